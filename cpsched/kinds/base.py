@@ -1,0 +1,80 @@
+"""What the API and the command line need from each kind of problem."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Generic, Protocol, TypeVar
+
+from cpsched import core
+from cpsched.errors import InputError
+from cpsched.results import Result, Verdict
+from cpsched.run import Run
+
+P = TypeVar("P")
+S = TypeVar("S")
+
+
+class Compiled(Protocol[S]):
+    """A line problem in core form, with equal objective values, and the way there and back."""
+
+    @property
+    def problem(self) -> core.Problem:
+        """The core problem."""
+
+    def decode(self, schedule: core.Schedule) -> S:
+        """A schedule in the user's terms."""
+
+    def encode(self, solution: S) -> core.Schedule:
+        """A valid solution as a schedule."""
+
+
+class Kind(ABC, Generic[P, S]):
+    """Ties a problem type to its solver, its checker and its files."""
+
+    name: str
+    """The kind in words, for messages."""
+
+    solution_suffix = ".json"
+
+    @abstractmethod
+    def solve(self, problem: P, run: Run, start_from: S | None) -> Result[S]:
+        """Solve within the run's limits. The caller checks the solution."""
+
+    @abstractmethod
+    def check(self, problem: P, solution: S | None) -> Verdict:
+        """Check a solution, or the problem's own timetable if there is none."""
+
+    @abstractmethod
+    def read_solution(self, problem: P, path: Path) -> S:
+        """Read a solution file."""
+
+    @abstractmethod
+    def dump_solution(self, solution: S, suffix: str) -> bytes:
+        """The content of a solution file with this suffix."""
+
+    @abstractmethod
+    def dump_problem(self, problem: P, suffix: str) -> bytes:
+        """The content of a problem file with this suffix."""
+
+    @abstractmethod
+    def describe(self, problem: P) -> str:
+        """The problem's size in a few words."""
+
+    def configure(self, problem: P, settings: Mapping[str, Any]) -> P:
+        """Apply the command-line flags that change the problem, such as `release`."""
+        for name in settings:
+            raise InputError(f"--{name.replace('_', '-')} does not apply to a {self.name} problem")
+        return problem
+
+
+class LineKind(Kind[P, S]):
+    """A kind that runs on the core."""
+
+    @abstractmethod
+    def compile(self, problem: P) -> Compiled[S]:
+        """The problem in core form."""
+
+    def solve(self, problem: P, run: Run, start_from: S | None) -> Result[S]:
+        from cpsched.search.line import solve_line
+
+        return solve_line(self.compile(problem), run, start_from)

@@ -1,0 +1,1 @@
+"""Every solver formulation. The only package that imports OR-Tools."""

@@ -1,0 +1,18 @@
+"""Maps the top-level folders under `cpsched`, so that nothing else lands in site-packages."""
+
+from setuptools import find_namespace_packages, setup
+
+FOLDERS = {
+    "cpsched": "cpsched",
+    "cpsched.instances": "instances",
+    "cpsched.models": "models",
+    "cpsched.parsers": "parsers",
+}
+DATA = ["py.typed", "*.toml", "*.json", "*.csv", "*.html", "*.css", "*.js", "*.svg", "*.railml"]
+
+packages = list(FOLDERS)
+for package, folder in FOLDERS.items():
+    found = find_namespace_packages(folder, exclude=["*__pycache__*"])
+    packages += [f"{package}.{name}" for name in found]
+
+setup(packages=packages, package_dir=FOLDERS, package_data={"": DATA})
