@@ -1,0 +1,276 @@
+"""Tables in CSV files and xlsx workbooks, read as people save them and written safely."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import TypeVar
+
+from cpsched.errors import InputError
+from cpsched.parsers import limits
+from cpsched.parsers.archives import is_zip
+from cpsched.parsers.cells import folded, parse_number, parse_time
+from cpsched.parsers.text import StrPath, collector_paused, decode, read_bytes, shown, warn
+
+T = TypeVar("T")
+
+Line = tuple[int, list[str]]
+"""A row that is not empty: its number in the file, and its cells without outer spaces."""
+
+Columns = Sequence[str] | Mapping[str, Sequence[str]]
+"""Column names, or each name with the other headings that it may have."""
+
+_DELIMITERS = ";\t,|"
+_HEADER_WITHIN = 50
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "vrai", "wahr", "ja", "oui"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0", "faux", "falsch", "nein", "nei", "non"), False)
+
+
+class Row:
+    """One row under the header. Its accessors raise errors that name the line and the column."""
+
+    __slots__ = ("_cells", "_table", "line")
+
+    def __init__(self, table: "Table", line: int, cells: list[str]) -> None:
+        self._table = table
+        self._cells = cells
+        self.line = line
+
+    def get(self, column: str) -> str:
+        """The text of a cell; empty if the cell or its column is missing."""
+        index = self._table.columns.get(column)
+        return self._cells[index] if index is not None and index < len(self._cells) else ""
+
+    def text(self, column: str) -> str:
+        """The text of a cell that must be filled."""
+        if text := self.get(column):
+            return text
+        raise self.error("the cell is empty", column)
+
+    def parsed(self, column: str, parse: Callable[[str], T]) -> T:
+        """A cell through a parser that raises ValueError with the cause."""
+        text = self.text(column)
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise self.error(str(error), column) from None
+
+    def number(self, column: str) -> float:
+        """A finite number, with a decimal point or comma."""
+        return self.parsed(column, lambda text: parse_number(text, self._table.decimal_mark))
+
+    def integer(self, column: str) -> int:
+        """A whole number; "3.0" counts."""
+        number = self.number(column)
+        if not number.is_integer() or abs(number) > 2**53:
+            raise self.error(f"{shown(self.get(column))} is not a whole number in range", column)
+        return int(number)
+
+    def time(self, column: str) -> int:
+        """A time of day or a duration, in seconds."""
+        return self.parsed(column, parse_time)
+
+    def flag(self, column: str) -> bool:
+        """True or false, yes or no, 1 or 0."""
+        text = self.text(column)
+        if text.lower() not in _FLAGS:
+            raise self.error(f"{shown(text)} is neither true nor false", column)
+        return _FLAGS[text.lower()]
+
+    def error(self, cause: str, column: str | None = None) -> InputError:
+        """An error located at this row."""
+        place = f"{self._table.unit} {self.line}" + (f", column {column}" if column else "")
+        return InputError(cause, self._table.file, place)
+
+
+class Table:
+    """The rows under a header. Headings match whatever their case, spaces, accents and order."""
+
+    def __init__(
+        self,
+        lines: Sequence[Line],
+        required: Columns,
+        optional: Columns = (),
+        *,
+        file: object = None,
+        unit: str = "line",
+    ) -> None:
+        self.file = file
+        self.unit = unit
+        names = _headings(optional) | _headings(required)
+        start = _find_header(lines, required, file, unit)
+        number, header = lines[start]
+        self.columns: dict[str, int] = {}
+        """The index of each wanted column that the file has."""
+        self.ignored: list[str] = []
+        """The headings of the other columns."""
+        for index, heading in enumerate(header):
+            name = names.get(_heading(heading, names))
+            if name in self.columns:
+                first = shown(header[self.columns[name]])
+                cause = f"the columns {first} and {shown(heading)} both give {name}; keep one"
+                raise InputError(cause, file, f"{unit} {number}")
+            if name is not None:
+                self.columns[name] = index
+            elif heading:
+                self.ignored.append(heading)
+        self._body = [line for line in lines[start + 1 :] if line[1] != header]
+        self.rows = [Row(self, *line) for line in self._body]
+        for row, (_, cells) in zip(self.rows, self._body, strict=True):
+            if unit == "line" and any(cells[len(header) :]):
+                raise row.error(
+                    "more cells than the header has; put quotes round a value with a separator"
+                )
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def decimal_mark(self) -> str | None:
+        """The mark that the table's unambiguous numbers use, if they agree."""
+        decimal = re.compile(r"[+-]?(?:0([.,])\d+|\d+([.,])(?:\d\d?|\d{4,}))(?:[eE][+-]?\d+)?")
+        wanted = self.columns.values()
+        cells = {cells[i] for _, cells in self._body for i in wanted if i < len(cells)}
+        marks = {found[1] or found[2] for cell in cells if (found := decimal.fullmatch(cell))}
+        return marks.pop() if len(marks) == 1 else None
+
+    def warn_of_ignored_columns(self) -> None:
+        """Tell the user which columns were not read."""
+        if self.ignored:
+            warn(f"ignored the columns {', '.join(map(shown, self.ignored[:20]))}", self.file)
+
+
+def read_table(path: StrPath, required: Columns, optional: Columns = ()) -> Table:
+    """The table with these columns in a CSV file or an xlsx workbook."""
+    return parse_table(read_bytes(path), required, optional, file=path)
+
+
+def parse_table(
+    data: bytes, required: Columns, optional: Columns = (), *, file: object = None
+) -> Table:
+    """The table with these columns in the bytes of a CSV file or an xlsx workbook."""
+    if data.startswith(_OLD_EXCEL):
+        raise InputError("an .xls or password-protected workbook; save it as xlsx or CSV", file)
+    with collector_paused():
+        if is_zip(data):
+            return _workbook_table(data, required, optional, file)
+        lines = split_lines(decode(data, file), file, expected=required)
+        return Table(lines, required, optional, file=file)
+
+
+def split_lines(text: str, file: object = None, *, expected: Columns = ()) -> list[Line]:
+    """The rows of CSV text. The separator is the one that shows the `expected` headings."""
+    limits.check_count(text.count("\n"), limits.MAX_ROWS, "rows", file)
+    if stated := re.match(r'"?sep=([;,|\t])"?\n', text):
+        delimiter, text = stated[1], text[stated.end() - 1 :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda mark: _fit(text[:65536], mark, expected))
+    limits.check_count(text.count(delimiter), limits.MAX_ITEMS, "cells", file)
+    return list(_split(text, delimiter, file))
+
+
+def dump_csv(rows: Iterable[Iterable[object]], *, delimiter: str = ",") -> bytes:
+    """CSV in which a spreadsheet takes no name for a formula. `split_lines` reads it back."""
+    stream = io.StringIO()
+    writer = csv.writer(stream, delimiter=delimiter, lineterminator="\r\n")
+    writer.writerows([as_text(cell) for cell in row] for row in rows)
+    text = stream.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+
+
+def as_text(cell: T) -> T | str:
+    """A cell with an apostrophe before any text that a spreadsheet would run as a formula."""
+    if isinstance(cell, str) and _looks_like_formula(cell):
+        return f"'{cell}"
+    return cell
+
+
+def _looks_like_formula(text: str) -> bool:
+    return text.lstrip("' ").startswith(_FORMULA_STARTS) and not re.fullmatch(r"-\d+(\.\d+)?", text)
+
+
+def _split(text: str, delimiter: str, file: object) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for raw in reader:
+            cells = [_unguarded(cell) if cell[:1] == "'" else cell.strip() for cell in raw]
+            if reader.line_num > number and raw[-1].endswith("\n") and text.endswith(raw[-1]):
+                raise InputError("a quote is never closed", file, f"line {number}")
+            if any(cells):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        cause = "a cell is too long, or a quote is never closed"
+        raise InputError(cause, file, f"line {number}") from None
+
+
+def _unguarded(cell: str) -> str:
+    return (cell[1:] if _looks_like_formula(cell[1:]) else cell).strip()
+
+
+def _fit(sample: str, delimiter: str, expected: Columns) -> tuple[int, int]:
+    """How many expected headings a separator shows, and how many rows it splits alike."""
+    try:
+        rows = [cells for _, cells in islice(_split(sample, delimiter, None), _HEADER_WITHIN)]
+    except InputError:
+        rows = [line.split(delimiter) for line in sample.split("\n")[:_HEADER_WITHIN]]
+    names = _headings(expected)
+    widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+    return max((len(_present(cells, names)) for cells in rows), default=0), widths.total()
+
+
+def _headings(columns: Columns) -> dict[str, str]:
+    others = columns if isinstance(columns, Mapping) else {}
+    return {folded(heading): name for name in columns for heading in (name, *others.get(name, ()))}
+
+
+def _heading(cell: str, names: Mapping[str, str]) -> str:
+    """A heading for matching, without a trailing "(hh:mm)" or "*"."""
+    whole = folded(cell)
+    return whole if whole in names else folded(re.sub(r"\((hh?:mm(:ss)?)\)", "", cell.lower()))
+
+
+def _present(cells: Sequence[str], names: Mapping[str, str]) -> set[str]:
+    return {names[key] for cell in cells[:1000] if (key := _heading(cell, names)) in names}
+
+
+def _find_header(lines: Sequence[Line], required: Columns, file: object, unit: str) -> int:
+    if not lines:
+        raise InputError("the file is empty", file)
+    names = _headings(required)
+    present = [_present(cells, names) for _, cells in lines[:_HEADER_WITHIN]]
+    best = max(range(len(present)), key=lambda index: len(present[index]))
+    if missing := [name for name in required if name not in present[best]]:
+        number, cells = lines[best]
+        found = ", ".join(shown(cell) for cell in cells[:12] if cell)
+        cause = f"no column for {', '.join(missing)}; the header has {found}"
+        raise InputError(cause, file, f"{unit} {number}")
+    return best
+
+
+def _workbook_table(data: bytes, required: Columns, optional: Columns, file: object) -> Table:
+    from cpsched.parsers.workbooks import read_sheets
+
+    sheets = {title: lines for title, lines in read_sheets(data, file).items() if lines}
+    tables, errors = {}, []
+    for title, lines in sheets.items():
+        try:
+            unit = f"sheet {shown(title)}, row"
+            tables[title] = Table(lines, required, optional, file=file, unit=unit)
+        except InputError as error:
+            errors.append(error)
+    if not tables:
+        raise errors[0] if errors else InputError("the workbook is empty", file)
+    title = next(iter(tables))
+    if others := [shown(other) for other in sheets if other != title]:
+        warn(f"read the sheet {shown(title)} and ignored {', '.join(others)}", file)
+    return tables[title]
