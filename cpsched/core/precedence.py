@@ -1,0 +1,164 @@
+"""What a schedule's routes and orders demand of its times."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cpsched.core.layout import Layout
+from cpsched.core.problem import FOREVER, Claim
+from cpsched.core.timing import Timing
+
+NEVER = -1
+"""The source of an arc that waits for the end of a job's last step."""
+
+
+class Arc(NamedTuple):
+    """The step `target` starts at least `lag` after the step `source` does."""
+
+    source: int
+    target: int
+    lag: int
+
+
+def resource_arcs(timing: Timing) -> Iterator[Arc]:
+    """Arcs that keep the order on every resource. Most that others imply are left out."""
+    layout, following = timing.layout, timing.following
+    job_of = layout.job_of
+    # Per resource: recent claims, each with the first later claim that had to wait for it.
+    recent: list[list[tuple[int, Claim, tuple[int, int] | None]]] = [[] for _ in layout.headways]
+    for step in timing.order:
+        job = job_of[step]
+        for claim in layout.claims[step]:
+            user = (job, claim.share)
+            kept = []
+            for earlier, held, waiter in recent[claim.resource]:
+                if waiter and _shields(layout, claim.resource, waiter, user):
+                    continue
+                if job_of[earlier] != job and not 0 < held.share == claim.share:
+                    source = following.get(earlier, NEVER) if held.until_end else earlier
+                    yield Arc(source, step, held.tail + claim.lead)
+                    waiter = waiter or user
+                kept.append((earlier, held, waiter))
+            kept.append((step, claim, None))
+            recent[claim.resource] = kept
+
+
+def _shields(layout: Layout, resource: int, one: tuple[int, int], other: tuple[int, int]) -> bool:
+    """Whether two `(job, share)` users conflict, and any third conflicts with one of them."""
+    if one[0] == other[0]:
+        return False
+    if not one[1] and not other[1]:
+        return True
+    return not any(
+        share in layout.classes.get((resource, job), ())
+        for job, share in ((one[0], other[1]), (other[0], one[1]))
+    )
+
+
+def headway_arcs(timing: Timing) -> Iterator[Arc]:
+    """Arcs that keep the jobs of a sharing class apart and in order."""
+    layout, following = timing.layout, timing.following
+    for resource, headways in enumerate(layout.headways):
+        if headways is None:
+            continue
+        users = [(s, c.share) for s, c in layout.users[resource] if c.share and s in timing.start]
+        users.sort(key=lambda user: (user[1], timing.rank[user[0]]))
+        for index, (step, share) in enumerate(users):
+            jobs_ahead = set()
+            for ahead, its_share in reversed(users[:index]):
+                jobs_ahead.add(layout.job_of[ahead])
+                if its_share != share or len(jobs_ahead) > 2:
+                    break
+                if layout.job_of[ahead] != layout.job_of[step]:
+                    yield Arc(ahead, step, headways[0])
+                    if step in following:
+                        yield Arc(following.get(ahead, NEVER), following[step], headways[1])
+
+
+def link_arcs(timing: Timing) -> Iterator[Arc]:
+    """The links in force."""
+    start, following = timing.start, timing.following
+    for gap in timing.layout.gaps:
+        if gap.first in start and gap.second in start:
+            source = following.get(gap.first, NEVER) if gap.first_at_end else gap.first
+            target = following.get(gap.second) if gap.second_at_end else gap.second
+            if target is not None:
+                yield Arc(source, target, gap.lag)
+
+
+def duration_arcs(timing: Timing) -> Iterator[Arc]:
+    """Minimum durations, and maximum durations as arcs that point back."""
+    layout = timing.layout
+    for step, following in timing.following.items():
+        yield Arc(step, following, layout.min_duration[step])
+        if layout.max_duration[step] < FOREVER:
+            yield Arc(following, step, -layout.max_duration[step])
+
+
+def all_arcs(timing: Timing) -> Iterator[Arc]:
+    """Every arc that holds while routes and orders stay as they are."""
+    for family in (duration_arcs, resource_arcs, headway_arcs, link_arcs):
+        yield from family(timing)
+
+
+def unmet_needs(timing: Timing) -> Iterator[int]:
+    """Steps whose tie no job meets, and no job that is left out could meet."""
+    layout = timing.layout
+    for step, options in layout.needs:
+        if step in timing.start and all(
+            option not in timing.start and timing.has_job(layout.job_of[option])
+            for option in options
+        ):
+            yield step
+
+
+def is_valid(timing: Timing) -> bool:
+    """Whether the jobs in a schedule keep every rule of the core."""
+    layout, start, rank = timing.layout, timing.start, timing.rank
+    return (
+        all(a <= b for a, b in zip(timing.times, timing.times[1:], strict=False))
+        and all(
+            (route[0], route[-1] + 1) == (layout.first[job], layout.first[job + 1])
+            for job, route in enumerate(timing.routes)
+            if route
+        )
+        and all(after in layout.successors[step] for step, after in timing.following.items())
+        and all(layout.earliest[step] <= t <= layout.latest[step] for step, t in start.items())
+        and next(unmet_needs(timing), None) is None
+        and all(
+            source != NEVER and start[source] + lag <= start[target]
+            for family in (duration_arcs, headway_arcs, link_arcs)
+            for source, target, lag in family(timing)
+        )
+        and all(
+            source != NEVER and start[source] + lag <= start[target] and rank[source] < rank[target]
+            for source, target, lag in resource_arcs(timing)
+        )
+    )
+
+
+def compact(timing: Timing) -> Timing:
+    """Move every start as early as its routes and orders allow, where that costs nothing."""
+    layout = timing.layout
+    start = {step: layout.earliest[step] for step in timing.order}
+    for step, time in timing.start.items():
+        if layout.slope.get(step, 0) < 0:
+            start[step] = time
+        for cost in layout.costs.get(step, ()):
+            if cost.early:
+                start[step] = max(start[step], min(time, cost.time))
+    leaving: dict[int, list[Arc]] = {step: [] for step in start}
+    for arc in all_arcs(timing):
+        leaving[arc.source].append(arc)
+    queue, queued = deque(timing.order), set(start)
+    while queue:
+        step = queue.popleft()
+        queued.remove(step)
+        for _, target, lag in leaving[step]:
+            if start[step] + lag > start[target]:
+                start[target] = start[step] + lag
+                if target not in queued:
+                    queued.add(target)
+                    queue.append(target)
+    order = sorted(timing.order, key=start.__getitem__)
+    return Timing(layout, order, [start[step] for step in order])

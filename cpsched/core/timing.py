@@ -1,0 +1,89 @@
+"""The engine's form of a schedule, which may leave out whole jobs."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from cpsched.core.layout import Layout
+from cpsched.core.problem import FOREVER, Claim
+from cpsched.core.schedule import Schedule, Start
+
+Path = list[tuple[int, int]]
+"""A job's steps with their start times, in running order."""
+
+
+class Timing:
+    """The steps that run, in event order, with their start times. Never changed once built."""
+
+    def __init__(self, layout: Layout, order: Sequence[int], times: Sequence[int]) -> None:
+        self.layout = layout
+        self.order = order
+        self.times = times
+        self.start = dict(zip(order, times, strict=True))
+        self.job_costs = [
+            sum(layout.price(step, self.start[step]) for step in steps if step in self.start)
+            for steps in layout.priced
+        ]
+        self.objective = layout.total(self.job_costs)
+        self.score = (self.objective, sum(self.job_costs))
+        """Lower is better. The sum breaks ties when the objective is the largest cost."""
+
+    @classmethod
+    def from_schedule(cls, layout: Layout, schedule: Schedule) -> "Timing":
+        """The same starts in the same order."""
+        order = [layout.first[job] + step for _, job, step in schedule.starts]
+        return cls(layout, order, [start.time for start in schedule.starts])
+
+    def to_schedule(self) -> Schedule:
+        """The same starts in the same order."""
+        job_of, first = self.layout.job_of, self.layout.first
+        return Schedule(
+            tuple(
+                Start(time, job_of[step], step - first[job_of[step]])
+                for step, time in self.start.items()
+            )
+        )
+
+    @cached_property
+    def routes(self) -> list[list[int]]:
+        """The steps that each job runs."""
+        routes: list[list[int]] = [[] for _ in range(self.layout.job_count)]
+        job_of = self.layout.job_of
+        for step in self.order:
+            routes[job_of[step]].append(step)
+        return routes
+
+    @cached_property
+    def following(self) -> dict[int, int]:
+        """The step that comes after each step but the last of a job."""
+        following: dict[int, int] = {}
+        for route in self.routes:
+            following.update(zip(route, route[1:], strict=False))
+        return following
+
+    @cached_property
+    def rank(self) -> dict[int, int]:
+        """Each step's place in the event order."""
+        return dict(zip(self.order, range(len(self.order)), strict=True))
+
+    def path(self, job: int) -> Path:
+        """A job's steps with their start times."""
+        return [(step, self.start[step]) for step in self.routes[job]]
+
+    def has_job(self, job: int) -> bool:
+        """Whether the job is scheduled."""
+        return self.layout.first[job] in self.start
+
+    def end(self, step: int) -> int:
+        """When a step ends."""
+        following = self.following.get(step)
+        return FOREVER if following is None else self.start[following]
+
+    def span(self, step: int, claim: Claim) -> tuple[int, int]:
+        """When a step's claim begins and ends."""
+        start = self.start[step]
+        return start - claim.lead, (self.end(step) if claim.until_end else start) + claim.tail
+
+    def only(self, jobs: set[int]) -> "Timing":
+        """The schedule of these jobs alone."""
+        order = [step for step in self.order if self.layout.job_of[step] in jobs]
+        return Timing(self.layout, order, [self.start[step] for step in order])

@@ -1,0 +1,94 @@
+"""The times at which steps can still start."""
+
+from cpsched.core.layout import Layout
+from cpsched.core.problem import FOREVER
+
+Windows = dict[int, tuple[int, int]]
+"""The first and last start time of some steps of one job, in step order.
+
+The first step and the last lie on every path through the others.
+"""
+
+
+def open_windows(layout: Layout, job: int, budget: int = FOREVER) -> Windows:
+    """The windows of a whole job that may cost at most `budget`. Empty if it cannot run."""
+    horizon = layout.horizon
+    windows = {s: (layout.earliest[s], min(layout.latest[s], horizon)) for s in layout.steps(job)}
+    return affordable(layout, windows, budget)
+
+
+def affordable(layout: Layout, windows: Windows, budget: int) -> Windows:
+    """Narrow the windows of a job that may cost at most `budget`."""
+    job = layout.job_of[next(iter(windows))]
+    windows = dict(windows)
+    for step in layout.priced[job]:
+        if step in windows:
+            low, high = windows[step]
+            for cost in layout.costs.get(step, ()):
+                if cost.fixed > budget:
+                    high = min(high, cost.time - 1)
+                elif cost.late:
+                    high = min(high, cost.time + (budget - cost.fixed) // cost.late)
+                if cost.early:
+                    low = max(low, cost.time - budget // cost.early)
+            windows[step] = low, high
+    for travel in layout.problem.travel_times:
+        first, last = layout.first[job] + travel.first, layout.first[job] + travel.last
+        if travel.job == job and travel.weight and first in windows and last in windows:
+            windows = narrow(layout, windows)
+            if windows:
+                low, high = windows[last]
+                windows[last] = low, min(high, windows[first][1] + budget // travel.weight)
+    return narrow(layout, windows)
+
+
+def narrow(layout: Layout, windows: Windows) -> Windows:
+    """Tighten windows by the durations between them, and drop the steps that no path can use."""
+    if not windows:
+        return {}
+    successors, shortest, longest = layout.successors, layout.min_duration, layout.max_duration
+    source, sink = next(iter(windows)), next(reversed(windows))
+    arrivals = {source: windows[source]}
+    forward: Windows = {}
+    for step, (low, high) in windows.items():
+        if step not in arrivals:
+            continue
+        low, high = max(low, arrivals[step][0]), min(high, arrivals[step][1])
+        if low > high or (step != sink and shortest[step] > longest[step]):
+            continue
+        forward[step] = low, high
+        low, high = low + shortest[step], high + longest[step]
+        for successor in successors[step]:
+            known = arrivals.get(successor)
+            arrivals[successor] = (
+                (min(low, known[0]), max(high, known[1])) if known else (low, high)
+            )
+    if sink not in forward:
+        return {}
+    backward = {sink: forward.pop(sink)}
+    for step in reversed(forward):
+        ends = [backward[successor] for successor in successors[step] if successor in backward]
+        if ends:
+            low = max(forward[step][0], min(ends)[0] - longest[step])
+            high = min(forward[step][1], max([end[1] for end in ends]) - shortest[step])
+            if low <= high:
+                backward[step] = low, high
+    if source not in backward:
+        return {}
+    reached = {source}
+    narrowed: Windows = {}
+    for step in reversed(backward):
+        if step in reached:
+            narrowed[step] = backward[step]
+            reached.update(successors[step])
+    return narrowed
+
+
+def unavoidable(layout: Layout, windows: Windows) -> list[int]:
+    """The steps on every path through these windows: those that no move jumps over."""
+    steps, furthest = [], -1
+    for step in windows:
+        if furthest <= step:
+            steps.append(step)
+        furthest = max([furthest, *(s for s in layout.successors[step] if s in windows)])
+    return steps
