@@ -1,0 +1,104 @@
+"""DISPLIB problems on the core: a train is a job, and an operation is a step."""
+
+from functools import cache
+from pathlib import Path
+
+from attrs import frozen
+
+from cpsched import core
+from cpsched.checkers.displib import check
+from cpsched.displib import DisplibProblem, DisplibSolution, Event, Operation, ResourceUse
+from cpsched.errors import InputError
+from cpsched.kinds.base import LineKind
+from cpsched.parsers import displib as files
+from cpsched.parsers.text import collector_paused
+from cpsched.results import Verdict
+
+
+@frozen
+class CompiledDisplib:
+    """Jobs and steps keep the positions of their trains and operations."""
+
+    problem: core.Problem
+
+    def decode(self, schedule: core.Schedule) -> DisplibSolution:
+        """A schedule as events, with its objective."""
+        times = {(job, step): time for time, job, step in schedule.starts}
+        objective = sum(
+            cost.at(times[cost.job, cost.step])
+            for cost in self.problem.costs
+            if (cost.job, cost.step) in times
+        )
+        return DisplibSolution(tuple(map(Event._make, schedule.starts)), objective)
+
+    def encode(self, solution: DisplibSolution) -> core.Schedule:
+        """A valid solution as a schedule."""
+        return core.Schedule(tuple(map(core.Start._make, solution.events)))
+
+
+class DisplibKind(LineKind[DisplibProblem, DisplibSolution]):
+    """Dispatching problems in the DISPLIB format."""
+
+    name = "DISPLIB"
+
+    def compile(self, problem: DisplibProblem) -> CompiledDisplib:
+        resources: dict[str, int] = {}
+
+        @cache
+        def claims(uses: tuple[ResourceUse, ...]) -> tuple[core.Claim, ...]:
+            """One claim for each resource. Listed twice, its longer release time counts."""
+            tails: dict[int, int] = {}
+            for name, release_time in uses:
+                resource = resources.setdefault(name, len(resources))
+                tails[resource] = max(release_time, tails.get(resource, 0))
+            return tuple(core.Claim(resource, 0, tail) for resource, tail in tails.items())
+
+        def step(operation: Operation, name: str) -> core.Step:
+            min_duration, successors, uses, earliest, latest = operation
+            if len(successors) > 1:
+                successors = tuple(dict.fromkeys(successors))
+            latest = core.FOREVER if latest is None else latest
+            return core.Step(
+                successors, min_duration, core.FOREVER, earliest, latest, claims(uses), name
+            )
+
+        names = [f"operation {index}" for index in range(max(map(len, problem.trains), default=0))]
+        with collector_paused():
+            jobs = tuple(
+                core.Job(f"train {index}", tuple(map(step, train, names)))
+                for index, train in enumerate(problem.trains)
+            )
+        costs = tuple(
+            core.Cost(cost.train, cost.operation, cost.threshold, cost.coeff, fixed=cost.increment)
+            for cost in problem.objective
+        )
+        named = tuple(map(core.Resource, resources))
+        return CompiledDisplib(core.Problem(jobs, named, costs=costs))
+
+    def check(self, problem: DisplibProblem, solution: DisplibSolution | None) -> Verdict:
+        if solution is None:
+            return Verdict(objective=None)
+        return check(problem, solution)
+
+    def read_solution(self, problem: DisplibProblem, path: Path) -> DisplibSolution:
+        return files.read_solution(path)
+
+    def dump_solution(self, solution: DisplibSolution, suffix: str) -> bytes:
+        _require_json(suffix)
+        return files.dump_solution(solution)
+
+    def dump_problem(self, problem: DisplibProblem, suffix: str) -> bytes:
+        _require_json(suffix)
+        return files.dump_problem(problem)
+
+    def describe(self, problem: DisplibProblem) -> str:
+        operations = sum(map(len, problem.trains))
+        return f"{len(problem.trains):,} trains, {operations:,} operations"
+
+
+def _require_json(suffix: str) -> None:
+    if suffix in {".toml", ".csv", ".xlsx", ".zip"}:
+        raise InputError(f"DISPLIB files are JSON, so they cannot be written as {suffix}")
+
+
+KIND = DisplibKind()
