@@ -8,7 +8,21 @@ FOLDERS = {
     "cpsched.models": "models",
     "cpsched.parsers": "parsers",
 }
-DATA = ["py.typed", "*.toml", "*.json", "*.csv", "*.html", "*.css", "*.js", "*.svg", "*.railml"]
+DATA = [
+    "py.typed",
+    "*.toml",
+    "*.json",
+    "*.csv",
+    "*.html",
+    "*.css",
+    "*.js",
+    "*.svg",
+    "*.railml",
+    "*.txt",
+    "*.j2",
+    "*.jinja",
+    "*.xlsx",
+]
 
 packages = list(FOLDERS)
 for package, folder in FOLDERS.items():

@@ -40,6 +40,10 @@ class DisplibKind(LineKind[DisplibProblem, DisplibSolution]):
     """Dispatching problems in the DISPLIB format."""
 
     name = "DISPLIB"
+    solution_suffixes = (".json",)
+
+    def validate(self, problem: DisplibProblem) -> None:
+        files.validate(problem)
 
     def compile(self, problem: DisplibProblem) -> CompiledDisplib:
         resources: dict[str, int] = {}

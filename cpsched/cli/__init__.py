@@ -1,0 +1,5 @@
+"""The `cpsched` command."""
+
+from cpsched.cli.dispatch import main
+
+__all__ = ["main"]

@@ -1,0 +1,144 @@
+"""Finds the command, runs it, and turns errors into messages and exit codes.
+
+A command is a module of this package with a docstring, `EXAMPLES`, `add_arguments(parser)` and
+`run(args) -> int`. Only the chosen one is imported.
+"""
+
+import argparse
+import gc
+import os
+import sys
+import textwrap
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, NoReturn
+
+from cpsched import __version__
+from cpsched.cli import output
+from cpsched.cli.exit_codes import ExitCode
+from cpsched.errors import InputError, InputWarning, SolverError
+
+COMMANDS = {
+    "solve": "find a schedule",
+    "check": "check a solution, or a timetable, against every rule",
+    "report": "draw a plan as a web page or an SVG diagram",
+    "compare": "run several solvers side by side",
+    "scenarios": "try a plan under random delays",
+    "convert": "turn railML, spreadsheets and other formats into the native form",
+    "generate": "make a test railway",
+    "example": "list the bundled examples, or copy one here",
+    "bench": "measure the solver on a set of problems",
+    "export": "write the MILP as MPS or LP, for CPLEX or Gurobi",
+    "import": "turn a MILP solver's solution file into a checked plan",
+}
+
+EXAMPLES = """\
+cpsched example junction
+cpsched solve junction.toml -o plan.json --report plan.html
+cpsched check junction.toml plan.json
+cpsched solve --help"""
+
+EXIT_CODES = """\
+exit codes: 0 done, 1 violations found, 2 bad input or usage,
+            3 proven infeasible, 4 no solution in time"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, by default this process's own, and return its exit code."""
+    started = time.monotonic()
+    if argv is None:
+        # So far the interpreter has only computed, so its CPU time stands for its age.
+        started -= min(time.process_time(), 0.5)
+        output.tolerate_any_character()
+    try:
+        code = _run(list(sys.argv[1:] if argv is None else argv), started)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = ExitCode.BROKEN_PIPE
+    if argv is None:
+        gc.freeze()  # Spares the exit a last collection over a large problem.
+    return int(code)
+
+
+def _run(arguments: list[str], started: float) -> int:
+    try:
+        args = _parser(arguments).parse_args(arguments, argparse.Namespace(started=started))
+        with _warnings_as_notes():
+            return int(args.run_command(args))
+    except SystemExit as request:
+        return int(request.code or 0)
+    except InputError as error:
+        _report(str(error), arguments, file=error.file, place=error.place, cause=error.cause)
+        return ExitCode.BAD_INPUT
+    except SolverError as error:
+        _report(f"{error}. This is a fault in the solver, not in your input", arguments)
+        return ExitCode.VIOLATIONS
+    except MemoryError:
+        _report("out of memory", arguments)
+        return ExitCode.NO_SOLUTION
+    except KeyboardInterrupt:
+        _report("interrupted", arguments)
+        return ExitCode.INTERRUPTED
+
+
+def _report(message: str, arguments: list[str], **details: object) -> None:
+    output.note(f"error: {message}")
+    if "--json" in arguments:
+        output.print_json({"error": message, **details})
+
+
+class _Parser(argparse.ArgumentParser):
+    """Takes no abbreviated flags, so that a new flag never breaks a script."""
+
+    def __init__(self, **settings: Any) -> None:
+        settings.setdefault("formatter_class", argparse.RawDescriptionHelpFormatter)
+        super().__init__(**settings, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _parser(arguments: list[str]) -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="cpsched",
+        description="Schedule trains, works and depots with constraint programming.",
+        epilog=f"{_examples(EXAMPLES)}\n\n{EXIT_CODES}",
+    )
+    parser.add_argument("--version", action="version", version=f"cpsched {__version__}")
+    parser.set_defaults(run_command=lambda args: parser.print_help() or ExitCode.BAD_INPUT)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary)
+        if arguments[:1] == [name]:
+            module = import_module(f"cpsched.cli.{'import_' if name == 'import' else name}")
+            command.description = module.__doc__
+            command.epilog = _examples(module.EXAMPLES)
+            command.set_defaults(run_command=module.run)
+            module.add_arguments(command)
+    return parser
+
+
+def _examples(text: str) -> str:
+    return "examples:\n" + textwrap.indent(textwrap.dedent(text).strip(), "  ")
+
+
+@contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    seen: set[str] = set()
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *where, **more)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            output.note(f"note: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield

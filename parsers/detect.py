@@ -1,0 +1,105 @@
+"""Tells a problem's format from its content. Only the reader that is needed is imported."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cpsched.errors import InputError
+from cpsched.parsers import text
+
+if TYPE_CHECKING:
+    from cpsched.depot import Depot
+    from cpsched.displib import DisplibProblem
+    from cpsched.railway import Railway
+    from cpsched.single_track import Line
+
+_NOT_A_PROBLEM = "this is a solution or a plan; give the problem here"
+
+
+def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
+    """Read a file or a folder in any supported format."""
+    if _is_folder(path):
+        return _read_folder(path)
+    data, suffix = text.read_bytes(path), path.suffix.lower()
+    if suffix in {".xlsx", ".xlsm", ".xls"}:
+        raise _needs_tracks(path)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _read_depot(path)
+
+    head = data[:8192].decode(text.marked_encoding(data) or "latin-1", errors="ignore").lstrip()
+    if not head and len(data) <= 8192:
+        raise InputError("the file is empty", path, "line 1")
+    if head.startswith("<"):
+        from cpsched.parsers.railml import read_railml
+
+        return read_railml(path)
+    if head.startswith("{") or suffix == ".json":
+        return _parse_json(text.parse_json(text.decode(data, path), path), path)
+    if suffix == ".toml" or re.search(r"(?m)^\w+ *= *[\"'\d\[]", head):
+        return _parse_native(text.parse_toml(text.decode(data, path), path), path)
+    if suffix in {".csv", ".tsv", ".txt"} and re.search(r"(?i)\bstation", head):
+        raise _needs_tracks(path)
+    if suffix in {".csv", ".zip"}:
+        return _read_depot(path)
+    raise InputError(
+        "the format is not one that cpsched reads: native TOML or JSON, DISPLIB JSON, railML, "
+        "a ROADEF folder, zip or CSV, or a RAS folder",
+        path,
+    )
+
+
+def _is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError:  # Reading it as a file names the cause.
+        return False
+
+
+def _read_folder(path: Path) -> "Railway | Depot":
+    if _is_folder(path / "network"):
+        from cpsched.parsers.ras import read_ras
+
+        return read_ras(path)
+    return _read_depot(path)
+
+
+def _read_depot(path: Path) -> "Depot":
+    from cpsched.parsers.roadef import read_depot
+
+    return read_depot(path)
+
+
+def _parse_json(document: object, path: Path) -> "DisplibProblem | Railway | Line":
+    if isinstance(document, dict):
+        if "events" in document and "trains" not in document:
+            raise InputError(_NOT_A_PROBLEM, path)
+        trains = document.get("trains")
+        lists_operations = isinstance(trains, list) and any(isinstance(t, list) for t in trains)
+        if _label(document) or not (lists_operations or set(document) <= {"trains", "objective"}):
+            return _parse_native(document, path)
+    from cpsched.parsers.displib import parse_problem
+
+    return parse_problem(document, path)
+
+
+def _parse_native(document: dict[str, Any], path: Path) -> "Railway | Line":
+    label = _label(document)
+    if label.endswith("plan"):
+        raise InputError(_NOT_A_PROBLEM, path)
+    if label.endswith("single-track"):
+        from cpsched.parsers.single_track import parse_line
+
+        return parse_line(document, path)
+    from cpsched.parsers.native import parse_railway
+
+    return parse_railway(document, path)
+
+
+def _label(document: dict[str, Any]) -> str:
+    label = document.get("format", document.get("kind"))
+    return label if isinstance(label, str) else ""
+
+
+def _needs_tracks(path: Path) -> InputError:
+    command = "cpsched convert INFRASTRUCTURE --timetable SHEET -o OUT"
+    return InputError(f"a timetable sheet needs tracks: {command}", path)
