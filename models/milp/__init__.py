@@ -1,0 +1,77 @@
+"""The published big-M formulations, solved with HiGHS or SCIP, as a rival to CP-SAT.
+
+They are built from the problem's own data and share no code with the compiler or the checkers, so
+equal optima are evidence that both sides are right.
+"""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from cpsched.displib import DisplibProblem
+from cpsched.errors import InputError
+from cpsched.models.milp.backend import BACKENDS
+from cpsched.models.milp.displib import DisplibMilp
+from cpsched.models.milp.files import lp_lines, mps_lines, read_values
+from cpsched.models.milp.formulation import Formulation, Scope, Unsupported
+from cpsched.models.milp.program import Abandoned, Program
+from cpsched.models.milp.single_track import SingleTrackMilp
+from cpsched.models.milp.steps import Builder, Steps
+from cpsched.parsers.files import write_atomic
+from cpsched.results import Result
+from cpsched.run import Run
+from cpsched.single_track import Line
+
+__all__ = ["Unsupported", "export", "read_solution", "solve", "supports"]
+
+_FORMULATIONS: dict[type, Any] = {DisplibProblem: DisplibMilp, Line: SingleTrackMilp}
+_WRITERS = {".mps": mps_lines, ".lp": lp_lines}
+
+
+def supports(problem: object) -> bool:
+    """Whether there is a formulation for this kind of problem."""
+    return type(problem) in _FORMULATIONS
+
+
+def solve(
+    problem: object, run: Run, start_from: object | None = None, *, backend: str = "highs"
+) -> Result[Any]:
+    """Solve within the run's limits, from a solution if given. The caller checks the result."""
+    if backend not in BACKENDS:
+        raise InputError(f"unknown MILP solver {backend!r}; choose from {', '.join(BACKENDS)}")
+    return Steps(_builder(problem), run, backend).solve(start_from)
+
+
+def export(problem: object, path: str | Path) -> None:
+    """Write the whole problem's MILP as an `.mps` or `.lp` file."""
+    writer = _WRITERS.get(Path(path).suffix.lower())
+    if writer is None:
+        raise InputError(f"a MILP is written as {' or '.join(_WRITERS)}", path)
+    lines = writer(_whole(problem).program)
+    write_atomic(Path(path), "".join(f"{line}\n" for line in lines).encode("ascii"))
+
+
+def read_solution(problem: object, path: str | Path) -> Any:
+    """Read what CPLEX, Gurobi, HiGHS or SCIP found for the file that `export` wrote."""
+    model = _whole(problem)
+    values = model.program.polish(read_values(model.program, Path(path)))
+    if values is None:
+        raise InputError(
+            "these values do not solve this problem's MILP; export it with the same settings, "
+            "and solve it with an integrality tolerance of 1e-6 or less",
+            path,
+        )
+    return model.decode(values)
+
+
+def _builder(problem: object) -> Builder[Any]:
+    if not supports(problem):
+        raise Unsupported(f"the MILP has no model of {type(problem).__name__.lower()} problems")
+    return partial(_FORMULATIONS[type(problem)], problem)
+
+
+def _whole(problem: object) -> Formulation[Any]:
+    try:
+        return _builder(problem)(Program(), Scope())
+    except Abandoned as reason:
+        raise Unsupported(str(reason)) from None
