@@ -1,0 +1,10 @@
+"""Shows plans as self-contained HTML pages, and their diagrams as SVG pictures."""
+
+from cpsched.report.output import (
+    check_report_path,
+    write_comparison,
+    write_report,
+    write_scenario_report,
+)
+
+__all__ = ["check_report_path", "write_comparison", "write_report", "write_scenario_report"]

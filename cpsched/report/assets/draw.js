@@ -1,0 +1,176 @@
+// Draws the part of a chart that is in view as SVG. Names only ever become text nodes.
+
+const FADED = "#c3cad2";
+const trainColour = (train) => THEME.palette[(train ?? 0) % THEME.palette.length];
+const tenth = (value) => Math.round(value * 10) / 10;
+const shorten = (text) => (text.length > THEME.maxLabel ? text.slice(0, THEME.maxLabel - 1) + "…" : text);
+
+function addShape(parent, tag, attributes = {}, text = "") {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) if (value !== "") node.setAttribute(name, value);
+  node.textContent = text;
+  parent?.append(node);
+  return node;
+}
+
+function paint(style, colour) {
+  return {
+    fill: style.hatched ? "url(#hatch)" : style.fill ? colour : "none",
+    "fill-opacity": style.fill || "",
+    stroke: style.stroke ? colour : "",
+    "stroke-width": style.stroke || "",
+    "stroke-dasharray": style.dash,
+  };
+}
+
+function swatch(parent, style, x, y) {
+  const d = { box: "h20v10h-20z", line: "m0 5h20", dot: "m7 5a3 3 0 1 0 6 0a3 3 0 1 0 -6 0" }[style.shape];
+  addShape(parent, "path", { d: `M${x} ${y}${d}`, ...paint(style, style.colour ?? trainColour(0)) });
+}
+
+// Turns a chart's values into pixels. `shifts` moves each row to its place among those shown.
+class Frame {
+  constructor(view, area, shifts) {
+    Object.assign(this, area, { view, shifts, right: area.left + area.width, bottom: area.top + area.height });
+    this.xScale = area.width / (view.x[1] - view.x[0]);
+    this.yScale = area.height / (view.y[1] - view.y[0]);
+  }
+
+  x(value) { return this.left + (value - this.view.x[0]) * this.xScale; }
+  y(value) { return this.top + (value - this.view.y[0]) * this.yScale; }
+  xValue(pixel) { return this.view.x[0] + (pixel - this.left) / this.xScale; }
+  yValue(pixel) { return this.view.y[0] + (pixel - this.top) / this.yScale; }
+
+  // A mark's [xs, ys] in pixels, or null when it is out of view. A box is cut to the view.
+  place(style, mark) {
+    if (mark.xs.at(-1) < this.view.x[0] || mark.xs[0] > this.view.x[1]) return null;
+    const shift = this.shifts ? this.shifts[Math.floor(mark.ys[0])] : 0;
+    if (shift === undefined) return null;
+    const xs = mark.xs.map((x) => this.x(x)), ys = mark.ys.map((y) => this.y(y + shift));
+    if (style.shape !== "box") return [xs, ys];
+    const span = ([a, b], low, high) => {
+      const half = Math.max(Math.abs(b - a), style.min_size) / 2, middle = (a + b) / 2;
+      return [Math.max(middle - half, low - 3), Math.min(middle + half, high + 3)];
+    };
+    const down = span(ys, this.top, this.bottom);
+    return down[0] < down[1] ? [span(xs, this.left, this.right), down] : null;
+  }
+}
+
+function outline(style, [xs, ys]) {
+  if (style.shape === "line") return "M" + xs.map((x, n) => `${tenth(x)} ${tenth(ys[n])}`).join("L");
+  if (style.shape === "dot") return `M${tenth(xs[0] - 3)} ${tenth(ys[0])}a3 3 0 1 0 6 0a3 3 0 1 0 -6 0`;
+  return `M${tenth(xs[0])} ${tenth(ys[0])}H${tenth(xs[1])}V${tenth(ys[1])}H${tenth(xs[0])}z`;
+}
+
+// An empty picture, and a group in it that is cut to the plot.
+function picture(frame, name) {
+  const width = frame.right + 28, height = frame.bottom + frame.below;
+  const svg = addShape(null, "svg", {
+    width, height, viewBox: `0 0 ${width} ${height}`, fill: THEME.ink,
+    "font-family": THEME.font, "font-size": 11, "stroke-linejoin": "round",
+  });
+  const defs = addShape(svg, "defs");
+  const area = { x: frame.left, y: frame.top, width: frame.width, height: frame.height };
+  addShape(addShape(defs, "clipPath", { id: `clip-${name}` }), "rect", area);
+  const hatch = { id: "hatch", width: 6, height: 6, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" };
+  addShape(addShape(defs, "pattern", hatch), "path", { d: "M3 0v6", stroke: THEME.muted });
+  const back = addShape(svg, "g"), plot = addShape(svg, "g", { "clip-path": `url(#clip-${name})` });
+  addShape(svg, "rect", { ...area, fill: "none", stroke: THEME.rule });
+  return { svg, back, plot };
+}
+
+function drawAxes(parent, frame, xAxis, yAxis) {
+  const { left, top, right, bottom } = frame, centred = { "text-anchor": "middle", fill: THEME.muted };
+  if (yAxis.kind === "rows" && frame.yScale >= 6) {
+    for (let row = Math.floor(frame.view.y[0]) | 1; row < frame.view.y[1]; row += 2) {
+      const from = Math.max(frame.y(row), top), to = Math.min(frame.y(row + 1), bottom);
+      addShape(parent, "path", { d: `M${left} ${from}H${right}V${to}H${left}z`, fill: THEME.band });
+    }
+  }
+  for (const [position, label] of axisTicks(xAxis, frame.view.x, frame.width, 76)) {
+    const x = Math.floor(frame.x(position)) + 0.5;
+    addShape(parent, "path", { d: `M${x} ${top}V${bottom}`, stroke: THEME.grid });
+    addShape(parent, "text", { x, y: bottom + 16, class: "x-tick", ...centred }, label);
+  }
+  for (const [position, label, major] of axisTicks(yAxis, frame.view.y, frame.height, 45)) {
+    const y = Math.floor(frame.y(position)) + 0.5, place = yAxis.kind === "places" && major;
+    if (yAxis.kind !== "rows") {
+      addShape(parent, "path", { d: `M${left} ${y}H${right}`, stroke: place ? THEME.rule : THEME.grid });
+    }
+    const look = place ? { "font-weight": "bold" } : { fill: THEME.muted };
+    addShape(parent, "text", { x: left - 8, y: y + 4, class: "y-tick", "text-anchor": "end", ...look }, shorten(label));
+  }
+  addShape(parent, "text", { x: (left + right) / 2, y: bottom + 34, ...centred }, xAxis.label);
+  addShape(parent, "text", { x: -(top + bottom) / 2, y: 12, transform: "rotate(-90)", ...centred }, yAxis.label);
+}
+
+// Draws the layers, with the trains that are not `wanted` faded behind the others.
+// Marks of one colour share a path, which keeps a whole day of trains quick to draw.
+function drawLayers(parent, frame, layers, wanted) {
+  const faded = addShape(parent, "g", { class: "faded", opacity: 0.6 });
+  const shapes = addShape(parent, "g", { class: "marks" });
+  const labels = addShape(parent, "g", { class: "labels", "font-size": 10, "text-anchor": "middle" });
+  const taken = new Set();
+  for (const { style, marks } of layers) {
+    const outlines = new Map();
+    for (const mark of marks) {
+      const points = frame.place(style, mark);
+      if (!points) continue;
+      const colour = wanted(mark.trains) ? style.colour ?? trainColour(mark.trains[0]) : FADED;
+      if (!outlines.has(colour)) outlines.set(colour, []);
+      outlines.get(colour).push(outline(style, points));
+      if (!mark.label || colour === FADED) continue;
+      if (style.shape === "box") labelBox(labels, shorten(mark.label), points, style);
+      else labelLine(labels, shorten(mark.label), points, colour, frame, taken);
+    }
+    for (const [colour, parts] of outlines) {
+      for (let first = 0; first < parts.length; first += 200) {
+        const d = parts.slice(first, first + 200).join("");
+        addShape(colour === FADED ? faded : shapes, "path", { d, ...paint(style, colour) });
+      }
+    }
+  }
+}
+
+function labelBox(parent, text, [xs, ys], style) {
+  if (xs[1] - xs[0] < text.length * THEME.character + 4 || ys[1] - ys[0] < 10) return;
+  const fill = style.fill > 0.6 ? "#fff" : THEME.ink;
+  addShape(parent, "text", { x: tenth((xs[0] + xs[1]) / 2), y: tenth((ys[0] + ys[1]) / 2 + 3.5), fill }, text);
+}
+
+// Writes along the first stretch of the line that is in view and that no other label has `taken`.
+function labelLine(parent, text, [xs, ys], fill, frame, taken) {
+  const stride = text.length * THEME.character + 8;
+  let ahead = stride / 2, last = null;
+  for (let n = 1; n < xs.length && xs[n - 1] < frame.right; n++) {
+    const dx = xs[n] - xs[n - 1], dy = ys[n] - ys[n - 1], length = Math.hypot(dx, dy);
+    for (; ahead < length; ahead += stride) {
+      const x = xs[n - 1] + (dx * ahead) / length, y = ys[n - 1] + (dy * ahead) / length;
+      const [x0, y0] = last ?? [];
+      last = x > frame.left && x < frame.right && y > frame.top + 12 && y < frame.bottom + 1 ? [x, y] : null;
+      if (!last || x0 === undefined) continue;
+      const cells = [0, 0.25, 0.5, 0.75, 1].map((part) =>
+        [x0 + (x - x0) * part, y0 + (y - y0) * part].map((pixel) => Math.floor(pixel / 14)).join());
+      if (cells.some((cell) => taken.has(cell))) continue;
+      cells.forEach((cell) => taken.add(cell));
+      const angle = tenth((Math.atan2(y - y0, x - x0) * 180) / Math.PI);
+      const transform = `translate(${tenth((x0 + x) / 2)} ${tenth((y0 + y) / 2)}) rotate(${angle})`;
+      addShape(parent, "text", { y: -4, transform, fill, "font-weight": "bold" }, text);
+      return;
+    }
+    ahead -= length;
+  }
+}
+
+// How far a pixel is from a placed mark.
+function distance(style, [xs, ys], x, y) {
+  if (style.shape === "box") return Math.hypot(x - clamp(x, ...xs), y - clamp(y, ...ys));
+  let least = Math.hypot(x - xs[0], y - ys[0]);
+  for (let n = 1; n < xs.length; n++) {
+    const dx = xs[n] - xs[n - 1], dy = ys[n] - ys[n - 1];
+    const part = clamp(((x - xs[n - 1]) * dx + (y - ys[n - 1]) * dy) / (dx * dx + dy * dy || 1), 0, 1);
+    least = Math.min(least, Math.hypot(x - xs[n - 1] - part * dx, y - ys[n - 1] - part * dy));
+  }
+  return least;
+}
