@@ -34,7 +34,7 @@ def problem_path(example: Path) -> Path:
 
 
 def summary(example: Path) -> str:
-    """One line on an example: its first comment, or the start of the text file that goes with it."""
+    """One line on an example: the start of the text file that goes with it, or of itself."""
     for source in (example / "README.txt", example.with_suffix(".txt"), example):
         if source.is_file():
             return source.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")

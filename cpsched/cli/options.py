@@ -67,6 +67,23 @@ def add_limit_flags(
     )
 
 
+def add_solver_flags(parser: argparse.ArgumentParser) -> None:
+    """Add --strategy and --solver."""
+    parser.add_argument(
+        "--strategy",
+        default="auto",
+        metavar="NAME",
+        help="auto (default): the anytime search; exact: one tuned CP-SAT model; "
+        "plain: that model with CP-SAT's own settings",
+    )
+    parser.add_argument(
+        "--solver",
+        default="cpsat",
+        metavar="NAME",
+        help="cpsat (default), milp, milp-highs, milp-scip, or an installed plugin",
+    )
+
+
 def add_problem_flags(parser: argparse.ArgumentParser) -> None:
     """Add the flags that change the problem."""
     group = parser.add_argument_group("changes to the problem")

@@ -33,19 +33,22 @@ def print_json(value: object) -> None:
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a table: drawn on a terminal, and as Markdown elsewhere. Figures align right."""
-    cells = [[plain(cell).replace("\n", " ") for cell in row] for row in rows]
-    right = [all(_FIGURE.fullmatch(row[i]) for row in cells) for i in range(len(headers))]
     if sys.stdout.isatty():
-        _draw_table([plain(header) for header in headers], cells, right)
-        return
-    lines = [[cell.replace("|", "\\|") for cell in row] for row in [list(headers), *cells]]
-    widths = [max(3, *(len(row[i]) for row in lines)) for i in range(len(headers))]
-    lines.insert(
-        1, ["-" * (w - 1) + (":" if r else "-") for w, r in zip(widths, right, strict=True)]
-    )
-    for row in lines:
-        columns = zip(row, widths, right, strict=True)
-        say("| " + " | ".join(c.rjust(w) if r else c.ljust(w) for c, w, r in columns) + " |")
+        _draw_table(headers, *_cells(len(headers), rows))
+    else:
+        say("\n".join(markdown_lines(headers, rows)))
+
+
+def markdown_lines(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """A table in Markdown, padded to read well as it stands."""
+    cells, right = _cells(len(headers), rows)
+    grid = [[cell.replace("|", "\\|") for cell in row] for row in [list(headers), *cells]]
+    columns = []
+    for column, is_figure in zip(zip(*grid, strict=True), right, strict=True):
+        width = max(3, *map(len, column))
+        header, *body = (cell.rjust(width) if is_figure else cell.ljust(width) for cell in column)
+        columns.append([header, "-" * (width - 1) + (":" if is_figure else "-"), *body])
+    return [f"| {' | '.join(row)} |" for row in zip(*columns, strict=True)]
 
 
 def number(value: float | None, digits: int = 2) -> str:
@@ -77,7 +80,13 @@ def _print(text: str, stream: TextIO, style: str | None) -> None:
         print(plain(text), file=stream, flush=True)
 
 
-def _draw_table(headers: list[str], rows: list[list[str]], right: list[bool]) -> None:
+def _cells(width: int, rows: Iterable[Sequence[object]]) -> tuple[list[list[str]], list[bool]]:
+    """The rows as text, and which columns hold only figures."""
+    cells = [[plain(cell).replace("\n", " ") for cell in row] for row in rows]
+    return cells, [all(_FIGURE.fullmatch(row[i]) for row in cells) for i in range(width)]
+
+
+def _draw_table(headers: Sequence[str], rows: list[list[str]], right: list[bool]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -85,7 +94,9 @@ def _draw_table(headers: list[str], rows: list[list[str]], right: list[bool]) ->
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header, is_figure in zip(headers, right, strict=True):
-        table.add_column(Text(header), justify="right" if is_figure else "left", overflow="fold")
+        table.add_column(
+            Text(plain(header)), justify="right" if is_figure else "left", overflow="fold"
+        )
     for row in rows:
         table.add_row(*map(Text, row))
     Console().print(table)

@@ -36,19 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--start-from", type=Path, metavar="SOLUTION", help="improve on a valid solution"
     )
-    parser.add_argument(
-        "--strategy",
-        default="auto",
-        metavar="NAME",
-        help="auto (default): the anytime search; exact: one tuned CP-SAT model; "
-        "plain: that model with CP-SAT's own settings",
-    )
-    parser.add_argument(
-        "--solver",
-        default="cpsat",
-        metavar="NAME",
-        help="cpsat (default), milp, milp-highs, milp-scip, or an installed plugin",
-    )
+    options.add_solver_flags(parser)
     options.add_json_flag(parser)
     options.add_limit_flags(parser, None, of="the whole command, start-up and writing included")
     options.add_problem_flags(parser)

@@ -1,0 +1,1 @@
+"""Measures and compares solvers, for `cpsched bench` and `cpsched compare`."""
