@@ -1,0 +1,58 @@
+"""The JSON Schema of an attrs class, as `structure` reads it."""
+
+import typing
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import attrs
+
+from cpsched.bounds import typed_fields
+from cpsched.parsers.native.structure import alternatives, is_table, unstructure
+from cpsched.times import CLOCK_PATTERN
+
+_SIMPLE = {str: ["string", "integer"], bool: "boolean", type(None): "null"}
+_BOUNDS = ("minimum", "exclusiveMinimum", "maximum")
+
+
+def object_schema(cls: Any, definitions: dict[str, Any]) -> dict[str, Any]:
+    """The schema of a class. Those of the classes inside it are added to `definitions`."""
+    properties, required = {}, []
+    for field, hint in typed_fields(cls):
+        properties[field.name] = _schema(hint, field.metadata, definitions)
+        if field.default is attrs.NOTHING:
+            required.append(field.name)
+        elif isinstance(field.default, str | int | float):
+            properties[field.name]["default"] = unstructure(field.default, field.metadata)
+    shorthand = any("shorthand" in field.metadata for field, _ in typed_fields(cls))
+    return {
+        "description": " ".join((cls.__doc__ or "").split("\n\n")[0].split()),
+        "type": ["object", "string", "integer"] if shorthand else "object",
+        "properties": properties,
+        "required": required,
+        "additionalProperties": False,
+    }
+
+
+def _schema(hint: Any, metadata: Mapping[str, Any], definitions: dict[str, Any]) -> dict[str, Any]:
+    parts = typing.get_args(hint)
+    if len(alternatives(hint)) > 1:
+        return {"anyOf": [_schema(part, metadata, definitions) for part in parts]}
+    if attrs.has(hint):
+        if hint.__name__ not in definitions:
+            definitions[hint.__name__] = object_schema(hint, definitions)
+        return {"$ref": f"#/$defs/{hint.__name__}"}
+    if typing.get_origin(hint) is tuple:
+        size = {} if parts[-1] is Ellipsis else {"minItems": len(parts), "maxItems": len(parts)}
+        kind = ["array", "string", "integer"] if parts[0] is str else "array"
+        return {"type": kind, "items": _schema(parts[0], metadata, definitions), **size}
+    if is_table(hint):
+        kind = ["object", "array"] if "or_list" in metadata else "object"
+        return {"type": kind, "additionalProperties": _schema(parts[1], metadata, definitions)}
+    if typing.get_origin(hint) is Literal:
+        return {"enum": list(parts)}
+    if hint not in (int, float):
+        return {"type": _SIMPLE[hint]}
+    bounds = {key: metadata[key] for key in _BOUNDS if key in metadata}
+    if "time" in metadata:
+        return {"type": ["integer", "string"], "pattern": CLOCK_PATTERN, **bounds}
+    return {"type": "integer" if hint is int else "number", **bounds}
