@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cpsched.errors import InputError
 from cpsched.parsers.files import write_atomic
@@ -12,6 +12,9 @@ from cpsched.report import svg
 from cpsched.report.model import Chart, Report
 from cpsched.report.views import comparison_report, plan_report
 from cpsched.results import Result, Verdict
+
+if TYPE_CHECKING:
+    from cpsched.scenarios.outcomes import Study
 
 
 def check_report_path(path: str | PathLike[str]) -> None:
@@ -52,7 +55,7 @@ def write_comparison(
 
 
 def write_scenario_report(
-    path: str | PathLike[str], study: Any, *, title: str = "", diagram: str | None = None
+    path: str | PathLike[str], study: "Study[Any]", *, title: str = "", diagram: str | None = None
 ) -> None:
     """Write the distribution of a scenario study, as a page or a picture."""
     from cpsched.report.views.scenarios import scenario_report

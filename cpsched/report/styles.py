@@ -2,7 +2,7 @@
 
 from cpsched.report.model import Style
 
-# Red is kept for conflicts and amber for speed limits, so no train has either.
+# Red is kept for conflicts and amber for restrictions, so no train has either.
 PALETTE = (
     "#1f66b3", "#1b8a6b", "#8250b5", "#b8691a", "#0f8fa8",
     "#b5478f", "#5f8a1e", "#4a55c7", "#86603f", "#4f6b80",
@@ -22,6 +22,8 @@ BLOCKING = Style(shape="box", fill=0.17)
 OCCUPIED = Style(shape="box", fill=0.85)
 RESERVED = Style(shape="box", fill=0.28)
 WAITING = Style(shape="box", colour=INK, fill=0.8)
+HIGHLIGHT = Style(shape="box", colour=AMBER, fill=1.0)
+SHADE = Style(shape="box", colour=MUTED, fill=0.08)
 WORKS = Style(shape="box", colour=INK, stroke=0.8, hatched=True, min_size=3)
 SPEED_LIMIT = Style(shape="box", colour=AMBER, fill=0.25, stroke=0.8, min_size=3)
 CONFLICT = Style(shape="box", colour=RED, fill=0.4, stroke=1.4, min_size=7)

@@ -15,15 +15,16 @@ def ticks(axis: Axis, pixels: float, gap: float) -> list[Tick]:
     if axis.kind in ("places", "rows"):
         return _thinned(axis.ticks, pixels / (high - low))
     least = (high - low) * gap / pixels
-    step = _round_step(least)
+    step = round_step(least)
     if axis.kind in ("clock", "days"):
-        days = 86400 * math.ceil(_round_step(least / 86400))
+        days = 86400 * math.ceil(round_step(least / 86400))
         step = next((step for step in CLOCK_STEPS if step >= least), days)
     positions = (n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1))
     return [Tick(position, _label(axis.kind, position, step)) for position in positions]
 
 
-def _round_step(least: float) -> float:
+def round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20 and so on, or of their tenths, that is at least this."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
 

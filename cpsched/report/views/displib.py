@@ -41,8 +41,11 @@ def view(problem: DisplibProblem, solution: DisplibSolution | None, verdict: Ver
         waits = {job.removeprefix("train "): found for job, found in by_job.items()}
     uses = {str(train): list(_uses(problem, run)) for train, run in runs.items()}
     delays = list(_delays(problem, runs, uses))
-    caption = "The most by which a train passes one of its thresholds."
-    table = parts.delay_table(delays, waits, caption, ("Cost",))
+    caption = (
+        "The most by which a train passes one of its thresholds, and by how much it would with no "
+        "other train on its route."
+    )
+    table = parts.delay_table(delays, waits, caption, ("Even alone", "Cost"))
     return View((_occupation(uses, waits or {}, verdict), table), parts.delay_facts(delays))
 
 
@@ -125,15 +128,25 @@ def _delays(
     problem: DisplibProblem, runs: dict[int, list[Event]], uses: dict[str, list[_Use]]
 ) -> Iterator[Delay]:
     starts = {(train, operation): time for run in runs.values() for time, train, operation in run}
+    earliest = {}
+    for run in runs.values():
+        ready = 0
+        for _, train, index in run:
+            operation = problem.trains[train][index]
+            earliest[train, index] = max(ready, operation.start_lb)
+            ready = earliest[train, index] + operation.min_duration
     late: dict[int, int] = defaultdict(int)
+    alone: dict[int, int] = defaultdict(int)
     cost: dict[int, int] = defaultdict(int)
-    for train, operation, threshold, coeff, increment in problem.objective:
-        start = starts.get((train, operation))
+    for train, index, threshold, coeff, increment in problem.objective:
+        start = starts.get((train, index))
         if start is not None and start >= threshold:
             cost[train] += coeff * (start - threshold) + increment
             # A threshold of zero with no price a second is the price of a route.
             if coeff or (increment and threshold):
                 late[train] = max(late[train], start - threshold)
+                alone[train] = max(alone[train], earliest[train, index] - threshold)
     for train, run in runs.items():
         first = min((use.start for use in uses[str(train)]), default=run[0].time)
-        yield Delay(str(train), late[train], (first, run[-1].time), (formats.number(cost[train]),))
+        extra = (formats.duration(alone[train]), formats.number(cost[train]))
+        yield Delay(str(train), late[train], (first, run[-1].time), extra)

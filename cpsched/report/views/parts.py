@@ -17,12 +17,16 @@ MAX_CAUSES = 3
 
 @frozen
 class View:
-    """What one kind shows of a plan. The cost breakdown needs `least_costs` parts to be shown."""
+    """What one kind shows of a plan, or of its own timetable if `is_timetable`.
+
+    The cost breakdown needs `least_costs` parts to be shown.
+    """
 
     sections: Sequence[Section] = ()
     facts: Sequence[Fact] = ()
     notes: Sequence[str] = ()
     least_costs: int = 2
+    is_timetable: bool = False
 
 
 class Wait(NamedTuple):
@@ -122,7 +126,7 @@ def delay_table(
     """Trains by falling delay. `waits` is `None` for a plan that breaks rules."""
     rows = []
     for train, seconds, span, more in sorted(delays, key=lambda delay: -abs(delay.seconds)):
-        causes = () if waits is None else (held_by(waits.get(train, ())),)
+        causes = () if waits is None else (held_by(waits.get(train, ())) or "–",)
         rows.append(
             Row((train, formats.duration(seconds), *more, *causes), (train,), seconds, span)
         )

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import Any
 
+from cpsched.errors import InputError
 from cpsched.kinds import kind_of
 from cpsched.report import formats
 from cpsched.report.model import Chart, Fact, Report, Row, Section, Table
@@ -23,7 +24,8 @@ def plan_report(
 ) -> Report:
     """The report of a solution, or of the problem's own timetable if there is none."""
     kind = kind_of(problem)
-    verdict = verdict or kind.check(problem, solution)
+    if verdict is None:
+        verdict = _verdict(problem, solution, result)
     # Each module of cpsched.kinds has its namesake here.
     name = type(kind).__module__.rpartition(".")[2]
     view: View = import_module(f"cpsched.report.views.{name}").view(problem, solution, verdict)
@@ -39,7 +41,7 @@ def plan_report(
         sections.append(progress_chart({"Objective": result}))
 
     facts = result_facts(result) if result else []
-    if solution is not None or view.sections or verdict.violations:
+    if solution is not None or view.is_timetable or verdict.violations:
         subject = "Check" if solution is not None else "Timetable as given"
         count = len(verdict.violations)
         found = formats.counted(count, "violation") if count else "valid"
@@ -56,6 +58,16 @@ def plan_report(
         notes=(*notes, *view.notes),
         sections=tuple(sections),
     )
+
+
+def _verdict(problem: object, solution: object | None, result: Result[Any] | None) -> Verdict:
+    try:
+        return kind_of(problem).check(problem, solution)
+    except InputError:
+        if solution is not None or result is None:
+            raise
+        # A run without a solution still has its notes to show, with or without a timetable.
+        return Verdict(objective=None)
 
 
 def _violations(verdict: Verdict, time_kind: str) -> Table:
