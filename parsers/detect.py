@@ -26,7 +26,8 @@ def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _read_depot(path)
 
-    head = data[:8192].decode(text.marked_encoding(data) or "latin-1", errors="ignore").lstrip()
+    head = data[:8192].decode(text.marked_encoding(data) or "utf-8", errors="ignore")
+    head = head.lstrip("\ufeff").lstrip()
     if not head and len(data) <= 8192:
         raise InputError("the file is empty", path, "line 1")
     if head.startswith("<"):
@@ -37,13 +38,15 @@ def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
         return _parse_json(text.parse_json(text.decode(data, path), path), path)
     if suffix == ".toml" or re.search(r"(?m)^\w+ *= *[\"'\d\[]", head):
         return _parse_native(text.parse_toml(text.decode(data, path), path), path)
+    from cpsched.parsers.roadef import is_depot
+
+    if is_depot(path):
+        return _read_depot(path)
     if suffix in {".csv", ".tsv", ".txt"} and re.search(r"(?i)\bstation", head):
         raise _needs_tracks(path)
-    if suffix in {".csv", ".zip"}:
-        return _read_depot(path)
     raise InputError(
         "the format is not one that cpsched reads: native TOML or JSON, DISPLIB JSON, railML, "
-        "a ROADEF folder, zip or CSV, or a RAS folder",
+        "a ROADEF folder, zip or inputData.csv, or a RAS folder",
         path,
     )
 

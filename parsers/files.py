@@ -16,8 +16,12 @@ def check_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
         if path.is_dir():
             raise InputError("this is a folder; name a file to write", path)
         for source in filter(None, inputs):
-            if path.exists() and source.exists() and path.samefile(source):
+            if not (path.exists() and source.exists()):
+                continue
+            if path.samefile(source):
                 raise InputError("this is an input; name another file to write", path)
+            if path.resolve().is_relative_to(source.resolve()):
+                raise InputError("this may be part of the input; write outside its folder", path)
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError("cannot be written: the file is read-only", path)
         if not _is_stream(path):

@@ -1,6 +1,6 @@
 """Run solvers one after the other, with the same time and cores, and check every solution.
 
-If one solver's schedule refutes another's proof or bound, or fails its check, the exit code is 1."""
+It exits 1 if a schedule fails its check, or refutes another solver's proof or bound."""
 
 import argparse
 import threading

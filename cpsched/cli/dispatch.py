@@ -27,6 +27,7 @@ COMMANDS = {
     "report": "draw a plan as a web page or an SVG diagram",
     "compare": "run several solvers side by side",
     "scenarios": "try a plan under random delays",
+    "disrupt": "replan a single-track line after a delay",
     "convert": "turn railML, spreadsheets and other formats into the native form",
     "generate": "make a test railway",
     "example": "list the bundled examples, or copy one here",

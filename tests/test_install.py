@@ -1,0 +1,77 @@
+"""cpsched works away from its checkout. The dependencies are borrowed, so nothing is downloaded."""
+
+import json
+import shutil
+import site
+import subprocess
+import sys
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = {
+    "cpsched": "cpsched",
+    "instances": "cpsched/instances",
+    "models": "cpsched/models",
+    "parsers": "cpsched/parsers",
+}
+OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
+
+
+def run(*command, cwd):
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture
+def source(tmp_path):
+    folder = tmp_path / "source"
+    for name in FOLDERS:
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "setup.py", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, folder)
+    return folder
+
+
+def install_and_solve(requirement, tmp_path):
+    venv.create(tmp_path / "venv", symlinks=True)
+    (packages,) = (tmp_path / "venv" / "lib").glob("python*/site-packages")
+    (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+    python, cpsched = (tmp_path / "venv" / "bin" / name for name in ("python", "cpsched"))
+    run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", requirement, cwd=tmp_path)
+    shutil.rmtree(tmp_path / "source")
+
+    where = run(python, "-c", "import cpsched.models as m; print(m.__file__)", cwd=tmp_path)
+    assert Path(where.strip()).is_relative_to(packages)
+    run(cpsched, "example", "junction", cwd=tmp_path)
+    flags = ["--workers=1", "--report=plan.html", "--json"]
+    result = json.loads(run(cpsched, "solve", "junction.toml", *flags, cwd=tmp_path))
+    assert result["status"] == "optimal"
+    assert "<svg" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+
+
+def test_the_wheel_is_pure_and_complete_and_solves_an_example(source, tmp_path):
+    expected = {
+        f"{package}/{file.relative_to(source / name).as_posix()}"
+        for name, package in FOLDERS.items()
+        for file in (source / name).rglob("*")
+        if file.is_file()
+    }
+    run(sys.executable, "-m", "pip", "wheel", *OFFLINE, source, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("cpsched-*-py3-none-any.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected
+    install_and_solve(wheel, tmp_path)
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_an_install_from_a_git_url_solves_an_example(source, tmp_path):
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    run("git", "init", "--quiet", cwd=source)
+    run("git", "add", ".", cwd=source)
+    run("git", *author, "-c", "commit.gpgsign=false", "commit", "-qm", "Source", cwd=source)
+    install_and_solve(f"git+{source.as_uri()}", tmp_path)
