@@ -41,6 +41,11 @@ class Row:
         self._cells = cells
         self.line = line
 
+    @property
+    def place(self) -> str:
+        """Where the row stands, for a message."""
+        return f"{self._table.unit} {self.line}"
+
     def get(self, column: str) -> str:
         """The text of a cell; empty if the cell or its column is missing."""
         index = self._table.columns.get(column)
@@ -84,7 +89,7 @@ class Row:
 
     def error(self, cause: str, column: str | None = None) -> InputError:
         """An error located at this row."""
-        place = f"{self._table.unit} {self.line}" + (f", column {column}" if column else "")
+        place = self.place + (f", column {column}" if column else "")
         return InputError(cause, self._table.file, place)
 
 

@@ -6,11 +6,17 @@ from lxml import etree
 
 from cpsched.errors import InputError
 from cpsched.parsers import limits
-from cpsched.parsers.text import StrPath, decode, read_bytes
+from cpsched.parsers.text import StrPath, decode, marked_encoding, read_bytes
 
 Element = etree._Element
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})["']""")
+
+
+def is_xml(data: bytes) -> bool:
+    """Whether these bytes start as XML does, in any encoding."""
+    head = data[:8192].decode(marked_encoding(data) or "latin-1", errors="ignore")
+    return head.lstrip("\ufeff \t\r\n").startswith("<")
 
 
 def read_xml(path: StrPath) -> Element:

@@ -1,0 +1,66 @@
+"""Infrastructure and timetables from other tools, put together as one railway."""
+
+import datetime
+
+from cpsched.errors import InputError
+from cpsched.parsers.findings import Findings, counted
+from cpsched.parsers.railml.document import Document
+from cpsched.parsers.railml.infrastructure import read_infrastructure
+from cpsched.parsers.railml.timetable import read_services
+from cpsched.parsers.text import collector_paused, read_bytes
+from cpsched.parsers.timetables import sheets
+from cpsched.parsers.timetables.placing import add_trains
+from cpsched.parsers.xml import is_xml, parse_xml
+from cpsched.railway import Railway
+
+LINE_SPEED = 80.0
+"""The speed in km/h where railML gives none."""
+
+
+def import_railml(
+    findings: Findings,
+    *,
+    date: datetime.date | None = None,
+    line_speed: float = LINE_SPEED,
+    own_trains: bool = True,
+) -> Railway:
+    """The railway in a railML file, with the file's own trains if they are wanted."""
+    path = str(findings.file)
+    with collector_paused():
+        document = Document(parse_xml(read_bytes(path), path), findings)
+        services = read_services(document, date)
+        railway = read_infrastructure(document, line_speed)
+    if railway is None and services:
+        raise InputError(
+            f"this is a timetable of {counted(len(services), 'train')} with no tracks; give them "
+            f"with: cpsched convert INFRASTRUCTURE --timetable {path} -o OUT",
+            path,
+        )
+    if railway is None:
+        raise InputError("the file has no tracks at the microscopic level", path)
+    if services and own_trains:
+        return add_trains(railway, services, findings, crop=True)
+    if services:
+        findings.ignored.append(
+            f"its own {counted(len(services), 'train')}, for the timetable given"
+        )
+    return railway
+
+
+def import_timetable(
+    railway: Railway, findings: Findings, *, date: datetime.date | None = None, crop: bool = False
+) -> Railway:
+    """A railway with the trains of a sheet or a railML 2.x file too."""
+    path = str(findings.file)
+    data = read_bytes(path)
+    with collector_paused():
+        if is_xml(data):
+            document = Document(parse_xml(data, path), findings)
+            if document.is_version_3:
+                raise InputError("timetables are read from railML 2.x only; use a sheet", path)
+            services = read_services(document, date)
+        else:
+            services = sheets.read_services(data, findings)
+            if date:
+                findings.ignored.append("--date, since a sheet has no operating days")
+        return add_trains(railway, services, findings, crop=crop)

@@ -1,0 +1,1 @@
+"""Timetables from other tools, and how they are laid on a railway."""
