@@ -1,30 +1,58 @@
 """A single-track line and the trains that want to run on it (El Amraoui and Mesghouni, §2–3)."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from attrs import field, frozen
 
+from cpsched.times import DURATION, TIME, TimeLike, optional_seconds, seconds
+
+_MOMENT = TIME | {"minimum": 0}
+
+Durations = int | tuple[int, ...]
+"""One duration for a train's whole journey, or one for each place in running order."""
+
+
+def _durations(value: TimeLike | Iterable[TimeLike]) -> Durations:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return tuple(map(seconds, value))
+    return seconds(value)
+
+
+def _optional_durations(value: TimeLike | Iterable[TimeLike] | None) -> Durations | None:
+    return None if value is None else _durations(value)
+
+
+def _pair(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(names)
+
 
 @frozen
 class Station:
     """A place where trains meet and overtake. Without `tracks`, it holds any number of them."""
 
-    name: str
+    name: str = field(metadata={"shorthand": True})
     km: float | None = field(default=None, kw_only=True)
-    tracks: int | None = field(default=None, kw_only=True)
-    meet_time: int | None = field(default=None, kw_only=True)
+    tracks: int | None = field(default=None, kw_only=True, metadata={"minimum": 1, "maximum": 100})
+    meet_time: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=DURATION
+    )
 
 
 @frozen
 class Segment:
     """The track between two neighbouring stations, where it differs from the line's rules."""
 
-    between: tuple[str, str]
+    between: tuple[str, ...] = field(converter=_pair)
     double_track: bool = field(default=False, kw_only=True)
-    departure_headway: int | None = field(default=None, kw_only=True)
-    arrival_headway: int | None = field(default=None, kw_only=True)
+    departure_headway: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=DURATION
+    )
+    arrival_headway: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=DURATION
+    )
 
 
 @frozen
@@ -32,13 +60,21 @@ class Window:
     """Limits on a train's times at one station."""
 
     station: str
-    earliest_arrival: int | None = field(default=None, kw_only=True)
-    latest_arrival: int | None = field(default=None, kw_only=True)
-    earliest_departure: int | None = field(default=None, kw_only=True)
-    latest_departure: int | None = field(default=None, kw_only=True)
+    earliest_arrival: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=_MOMENT
+    )
+    latest_arrival: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=_MOMENT
+    )
+    earliest_departure: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=_MOMENT
+    )
+    latest_departure: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=_MOMENT
+    )
 
 
-@frozen(kw_only=True)
+@frozen
 class Train:
     """A train that passes every station from its origin to its destination.
 
@@ -46,16 +82,26 @@ class Train:
     is one number, or one for each station on the way.
     """
 
-    name: str = field(kw_only=False)
-    origin: str
-    destination: str
-    min_run: int | tuple[int, ...]
-    max_run: int | tuple[int, ...] | None = None
-    min_wait: int | tuple[int, ...] = 0
-    max_wait: int | tuple[int, ...] | None = None
-    earliest_departure: int = 0
-    latest_departure: int | None = None
-    windows: tuple[Window, ...] = ()
+    name: str
+    origin: str = field(kw_only=True)
+    destination: str = field(kw_only=True)
+    min_run: Durations = field(converter=_durations, kw_only=True, metadata=DURATION)
+    max_run: Durations | None = field(
+        default=None, converter=_optional_durations, kw_only=True, metadata=DURATION
+    )
+    min_wait: Durations = field(default=0, converter=_durations, kw_only=True, metadata=DURATION)
+    max_wait: Durations | None = field(
+        default=None, converter=_optional_durations, kw_only=True, metadata=DURATION
+    )
+    earliest_departure: int = field(default=0, converter=seconds, kw_only=True, metadata=_MOMENT)
+    latest_departure: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=_MOMENT
+    )
+    windows: tuple[Window, ...] = field(default=(), converter=tuple, kw_only=True)
+
+
+def _stations(stations: Iterable[Station | str]) -> tuple[Station, ...]:
+    return tuple(Station(name) if isinstance(name, str) else name for name in stations)
 
 
 class Bounds(NamedTuple):
@@ -92,15 +138,26 @@ class SegmentRules(NamedTuple):
 
 @frozen(kw_only=True)
 class Line:
-    """Stations in their order along the line, and trains. Times are whole seconds."""
+    """Stations in their order along the line, and trains. Times are whole seconds.
+
+    `run_gain` and `wait_gain` are reserves: how far below its minimum each running time and each
+    wait may go, but only to recover from a disruption (§5).
+    """
 
     name: str = ""
-    departure_headway: int = 0
-    arrival_headway: int = 0
-    meet_time: int = 0
-    stations: tuple[Station, ...]
-    segments: tuple[Segment, ...] = ()
-    trains: tuple[Train, ...]
+    departure_headway: int = field(default=0, converter=seconds, metadata=DURATION)
+    arrival_headway: int = field(default=0, converter=seconds, metadata=DURATION)
+    meet_time: int = field(default=0, converter=seconds, metadata=DURATION)
+    run_gain: int = field(default=0, converter=seconds, metadata=DURATION)
+    wait_gain: int = field(default=0, converter=seconds, metadata=DURATION)
+    stations: tuple[Station, ...] = field(converter=_stations)
+    segments: tuple[Segment, ...] = field(default=(), converter=tuple)
+    trains: tuple[Train, ...] = field(converter=tuple)
+
+    def __attrs_post_init__(self) -> None:
+        from cpsched.single_track.validation import validate
+
+        validate(self)
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -152,7 +209,7 @@ def _or(value: int | None, default: int) -> int:
     return default if value is None else value
 
 
-def _bounds(least: int | tuple[int, ...], most: int | tuple[int, ...] | None, index: int) -> Bounds:
+def _bounds(least: Durations, most: Durations | None, index: int) -> Bounds:
     return Bounds(
         least[index] if isinstance(least, tuple) else least,
         most[index] if isinstance(most, tuple) else most,

@@ -1,6 +1,8 @@
 """A timetable for a single-track line."""
 
-from attrs import frozen
+from attrs import field, frozen
+
+from cpsched.times import TIME, optional_seconds
 
 
 @frozen
@@ -11,8 +13,8 @@ class Call:
     """
 
     station: str
-    arrival: int | None = None
-    departure: int | None = None
+    arrival: int | None = field(default=None, converter=optional_seconds, metadata=TIME)
+    departure: int | None = field(default=None, converter=optional_seconds, metadata=TIME)
     track: int | None = None
 
 
@@ -21,14 +23,14 @@ class TrainRun:
     """A train's calls at every station from its origin to its destination."""
 
     name: str
-    calls: tuple[Call, ...]
+    calls: tuple[Call, ...] = field(converter=tuple)
 
 
 @frozen
 class LinePlan:
     """When each train of a line arrives and departs."""
 
-    trains: tuple[TrainRun, ...]
+    trains: tuple[TrainRun, ...] = field(converter=tuple)
 
     def train(self, name: str) -> TrainRun:
         """The run of the train with this name."""
