@@ -1,0 +1,83 @@
+"""The plans that might be published, and the choice among them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cpsched.core.timing import Timing
+from cpsched.scenarios.draws import Draws
+from cpsched.scenarios.outcomes import Criterion, Distribution
+from cpsched.scenarios.solves import Solver
+from cpsched.scenarios.statistics import Exact
+
+
+class Candidate(NamedTuple):
+    """A plan that is valid with no delays. Lower is better, field by field."""
+
+    failure_rate: float
+    score: float
+    mean: float
+    objective: float
+    rank: int
+    source: str
+    plan: Timing
+
+
+class Candidates:
+    """Replays each plan in the scenarios of the choice, and keeps the best.
+
+    The plan that fails least wins, so that none gains by breaking a bound. Ties go to the lower
+    rank, which makes the choice independent of the order in which solves finish.
+    """
+
+    def __init__(
+        self,
+        solver: Solver,
+        draws: Draws,
+        probabilities: Sequence[float],
+        criterion: Criterion,
+        sd_weight: float,
+    ) -> None:
+        self._solver = solver
+        self._draws = draws
+        self._figures = Exact(probabilities)
+        self._criterion = criterion
+        self._sd_weight = sd_weight
+        self._known: dict[bytes, tuple[float, float, float]] = {}
+        self._distinct: set[int] = set()
+        self._best: Candidate | None = None
+        self.unusable = 0
+        """Plans of scenarios whose routes and orders cannot be run with no delays."""
+
+    def __len__(self) -> int:
+        return len(self._distinct)
+
+    @property
+    def best(self) -> Candidate:
+        """The best of the plans that were added."""
+        assert self._best is not None
+        return self._best
+
+    def add(self, plan: Timing, rank: int, source: str) -> None:
+        """Consider a plan as it stands."""
+        self._distinct.add(hash(frozenset(plan.start.items())))
+        key = np.array([plan.order, plan.times], np.int64).tobytes()
+        if key not in self._known:
+            self._known[key] = self._judge(plan)
+        candidate = Candidate(*self._known[key], plan.objective, rank, source, plan)
+        if self._best is None or candidate[:5] < self._best[:5]:
+            self._best = candidate
+
+    def add_orders_of(self, schedule: Timing, rank: int, source: str) -> None:
+        """Consider the routes and orders of a scenario's schedule, at nominal times."""
+        if plan := self._solver.replay(schedule).without_delays():
+            self.add(plan, rank, source)
+        else:
+            self.unusable += 1
+
+    def _judge(self, plan: Timing) -> tuple[float, float, float]:
+        costs, failed, _ = self._solver.replay(plan).run(self._draws)
+        spread = Distribution(tuple(costs.tolist()), self._figures.probabilities)
+        score = spread.score(self._criterion, self._sd_weight)
+        return round(self._figures.rate(failed).value, 9), round(score, 6), round(spread.mean, 6)

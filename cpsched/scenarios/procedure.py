@@ -1,0 +1,228 @@
+"""The stages of a study: the nominal plan, the scenario solves, the choice and the report."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cpsched import __version__
+from cpsched.batch import fingerprint
+from cpsched.core.timing import Timing
+from cpsched.errors import InputError
+from cpsched.kinds import kind_of
+from cpsched.kinds.base import LineKind
+from cpsched.results import Status
+from cpsched.run import Run
+from cpsched.scenarios.appraisal import appraise
+from cpsched.scenarios.candidates import Candidates
+from cpsched.scenarios.inputs import Scenario, Uncertainty
+from cpsched.scenarios.outcomes import (
+    Appraisal,
+    Distribution,
+    NoPlanError,
+    SolvedScenario,
+    Study,
+)
+from cpsched.scenarios.queue import SolveQueue
+from cpsched.scenarios.settings import Settings
+from cpsched.scenarios.solves import Answer, Solver, Task, pack
+from cpsched.scenarios.sources import GivenScenarios, SampledScenarios
+
+_NOMINAL = "the nominal plan"
+_TWO_STAGE = "the two-stage model"
+_PADDED = ("average delays", "high delays")
+"""Two made-up scenarios whose plans are often robust: each delay at its mean, and at `_HIGH`."""
+
+_HIGH = 0.8
+_NOMINAL_WORK = 10
+_TWO_STAGE_WORK = 30
+"""How many times the work limit of one scenario these solves get."""
+
+_MAX_TWO_STAGE_CONSTRAINTS = 1_000_000
+
+
+class Procedure:
+    """One study. `run.work_limit` is for each scenario, and `run.deadline` for everything."""
+
+    def __init__(
+        self,
+        problem: Any,
+        scenarios: Uncertainty | Sequence[Scenario],
+        plan: Any,
+        settings: Settings,
+        run: Run,
+    ) -> None:
+        kind = kind_of(problem)
+        if not isinstance(kind, LineKind):
+            raise InputError(f"scenarios need a line problem, not a {kind.name} problem")
+        self._settings, self._run = settings, run
+        self._solver = solver = Solver(problem, run.seed, run.stop)
+        self._source = source = (
+            SampledScenarios(solver, scenarios, settings.count, settings.fresh, run.seed)
+            if isinstance(scenarios, Uncertainty)
+            else GivenScenarios(solver, scenarios)
+        )
+        if settings.exact:
+            self._refuse_large_two_stage()
+        self._given_plan = None if plan is None else solver.encode(plan)
+        self._names = source.names[: settings.solves]
+        self._padded = bool(self._names) and len(source.names) > 1
+        self._candidates = Candidates(
+            solver, source.draws, source.probabilities, settings.criterion, settings.sd_weight
+        )
+        self._notes: list[str] = []
+        identity = fingerprint(
+            __version__,
+            solver.layout.problem,
+            source.draws.tobytes(),
+            (source.names, source.probabilities, pack(self._given_plan)),
+            (run.seed, run.work_limit, f"{run.deadline - run.started:.3f}"),
+        )
+        total = (plan is None) + len(self._names) + 2 * self._padded + settings.exact
+        self._queue = SolveQueue(solver, settings, identity, total)
+
+    def carry_out(self) -> Study[Any]:
+        """Run every stage."""
+        finished = False
+        try:
+            nominal = self._given_plan or self._solve_nominal()
+            self._candidates.add(nominal, 0, _NOMINAL)
+            solved = self._solve_each(nominal)
+            proven = self._settings.exact and self._solve_two_stage(nominal)
+            study = self._report(nominal, solved, proven)
+            finished = self._queue.complete or not self._run.stop.is_set()
+        except NoPlanError:
+            finished = True
+            raise
+        finally:
+            self._queue.tidy_up(finished=finished)
+        return study
+
+    def _solve_nominal(self) -> Timing:
+        task = Task("nominal", 0.3 * self._run.time_left(), _NOMINAL_WORK * self._run.work_limit)
+        answer = self._queue.solve({_NOMINAL: task}, self._run).get(_NOMINAL)
+        if answer is None:
+            raise NoPlanError(Status.UNKNOWN)
+        if answer["schedule"] is None:
+            raise NoPlanError(Status(answer["status"]), tuple(answer["notes"]))
+        return self._solver.unpack(answer["schedule"])
+
+    def _solve_each(self, nominal: Timing) -> tuple[SolvedScenario, ...]:
+        """Solve each scenario, from the nominal plan. Its orders then become a candidate."""
+        source, delays = self._source, {}
+        if self._padded:
+            chances = np.array(source.probabilities)
+            high = np.quantile(source.draws, _HIGH, 0, method="inverted_cdf", weights=chances)
+            delays = dict(zip(_PADDED, (chances @ source.draws, high), strict=True))
+        keys = [f"scenario {name}" for name in self._names]
+        delays.update(zip(keys, source.draws, strict=False))
+        ranks = {key: rank for rank, key in enumerate(delays, 1)}
+        stage = self._run.part(0.4 if self._settings.exact else 0.85)
+        seconds = 0.7 * stage.time_left() * min(1, stage.workers / max(1, len(delays)))
+        start, work = pack(nominal), self._run.work_limit
+
+        def use(key: str, answer: Answer) -> None:
+            if answer["schedule"]:
+                schedule = self._solver.unpack(answer["schedule"])
+                self._candidates.add_orders_of(schedule, ranks[key], f"the plan for {key}")
+                answer["schedule"] = None
+
+        tasks = {key: Task("scenario", seconds, work, row, start) for key, row in delays.items()}
+        answers = self._queue.solve(tasks, stage, use)
+        return tuple(
+            _solved(name, chance, answers.get(key))
+            for name, chance, key in zip(self._names, source.probabilities, keys, strict=False)
+        )
+
+    def _refuse_large_two_stage(self) -> None:
+        from cpsched.models.two_stage import count_constraints
+
+        layout, count = self._solver.layout, len(self._source.names)
+        if (size := count_constraints(layout, count)) > _MAX_TWO_STAGE_CONSTRAINTS:
+            fit = _MAX_TWO_STAGE_CONSTRAINTS // count_constraints(layout, 0) - 1
+            advice = f"use at most {fit} scenarios, or " if fit > 1 else ""
+            raise InputError(
+                f"the two-stage model would have about {size:,} constraints, and the limit is "
+                f"{_MAX_TWO_STAGE_CONSTRAINTS:,}; {advice}leave out --exact"
+            )
+
+    def _solve_two_stage(self, nominal: Timing) -> bool:
+        """Add the two-stage model's plan. Returns whether the best candidate is proven best."""
+        criterion = self._settings.criterion
+        chances = np.array(self._source.probabilities)
+        task = Task(
+            "worst" if criterion == "worst" else "mean",
+            0.8 * self._run.time_left(),
+            _TWO_STAGE_WORK * self._run.work_limit,
+            self._source.draws[chances > 0],
+            pack(nominal),
+            tuple(chances[chances > 0].tolist()),
+        )
+        key = f"{_TWO_STAGE}, {task.goal}"
+        answer = self._queue.solve({key: task}, self._run).get(key)
+        if answer and answer["status"] == Status.INFEASIBLE:
+            self._notes.append("The two-stage model proves that no plan holds in every scenario.")
+            return False
+        if not answer or not answer["schedule"] or answer["objective"] is None:
+            self._notes.append("The two-stage model found no plan within its limit.")
+            return False
+        plan, rank = self._solver.unpack(answer["schedule"]), len(self._names) + 3
+        self._candidates.add_orders_of(plan, rank, _TWO_STAGE)
+        self._candidates.add(plan, rank + 1, _TWO_STAGE)
+        best, value = self._candidates.best, answer["objective"]
+        if answer["status"] != Status.OPTIMAL:
+            self._notes.append("The two-stage model found a plan, but no proof within its limit.")
+        elif criterion == "mean-sd":
+            self._notes.append(f"The two-stage model minimised the mean alone, to {value:,.2f}.")
+        elif not best.failure_rate and math.isclose(best.score, value, rel_tol=1e-5, abs_tol=1e-5):
+            return True
+        else:
+            self._notes.append(
+                f"The two-stage model proves that no plan scores below {value:,.2f}."
+            )
+        return False
+
+    def _report(self, plan: Timing, solved: tuple[SolvedScenario, ...], proven: bool) -> Study[Any]:
+        best, source = self._candidates.best, self._source
+        nominal = self._appraise(plan, _NOMINAL)
+        robust = nominal if best.rank == 0 else self._appraise(best.plan, best.source)
+        if unusable := self._candidates.unusable:
+            self._notes.append(
+                f"{unusable} of the scenarios' plans cannot be run at nominal times, "
+                "so they were no candidates."
+            )
+        saving = np.subtract(nominal.costs.values, robust.costs.values)
+        return Study(
+            criterion=self._settings.criterion,
+            sd_weight=self._settings.sd_weight,
+            solved=solved,
+            hindsight=_hindsight(solved),
+            candidates=len(self._candidates),
+            nominal=nominal,
+            robust=robust,
+            saving=source.figures.mean(saving),
+            fresh=source.fresh,
+            proven=proven,
+            complete=self._queue.complete,
+            notes=tuple(self._notes),
+        )
+
+    def _appraise(self, plan: Timing, name: str) -> Appraisal[Any]:
+        draws, figures = self._source.for_report(), self._source.figures
+        return appraise(self._solver, plan, name, draws, figures, self._settings.sd_weight)
+
+
+def _solved(name: str, probability: float, answer: Answer | None) -> SolvedScenario:
+    if answer is None:
+        return SolvedScenario(name, probability, Status.UNKNOWN, None, None)
+    status = Status(answer["status"])
+    return SolvedScenario(name, probability, status, answer["objective"], answer["bound"])
+
+
+def _hindsight(solved: Sequence[SolvedScenario]) -> Distribution | None:
+    pairs = [(s.objective, s.probability) for s in solved if s.objective is not None]
+    total = math.fsum(chance for _, chance in pairs)
+    if not total:
+        return None
+    return Distribution(tuple(v for v, _ in pairs), tuple(chance / total for _, chance in pairs))

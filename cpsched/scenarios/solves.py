@@ -1,0 +1,155 @@
+"""The solves of a study. Each uses one worker, so a seed and a work limit fix its result."""
+
+import math
+import threading
+import time
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, TypedDict
+
+import numpy as np
+
+from cpsched.checked import solve_checked
+from cpsched.core.layout import Layout
+from cpsched.core.timing import Timing
+from cpsched.kinds import kind_of
+from cpsched.kinds.base import Compiled, LineKind
+from cpsched.results import Result, Status
+from cpsched.run import Run
+from cpsched.scenarios.draws import Draws
+from cpsched.scenarios.effects import Perturber
+from cpsched.scenarios.replay import Replay
+from cpsched.scenarios.sites import Site, find_sites
+
+Packed = list[list[int]]
+"""A schedule as its steps in event order, and their times."""
+
+
+class Task(NamedTuple):
+    """One solve, which may `start` from the nominal plan.
+
+    `delays` is the row of a scenario, or for the two-stage model, the rows of all.
+    """
+
+    goal: Literal["nominal", "scenario", "mean", "worst"]
+    seconds: float
+    work_limit: float
+    delays: Draws = np.zeros((0, 0))
+    start: Packed | None = None
+    probabilities: tuple[float, ...] = ()
+
+
+class Answer(TypedDict):
+    """The result of a task, as it is saved."""
+
+    status: str
+    objective: float | None
+    bound: float | None
+    schedule: Packed | None
+    notes: list[str]
+
+
+class Solver:
+    """Answers tasks about one problem. Only the problem and the seed travel to a worker."""
+
+    def __init__(self, problem: Any, seed: int, stop: threading.Event | None = None) -> None:
+        self.problem = problem
+        self._seed = seed
+        self._stop = stop or threading.Event()
+        self._start: tuple[Packed, Replay] | None = None
+
+    def __reduce__(self) -> tuple[type["Solver"], tuple[Any, int]]:
+        return Solver, (self.problem, self._seed)
+
+    @cached_property
+    def compiled(self) -> Compiled[Any]:
+        """The problem in core form."""
+        kind = kind_of(self.problem)
+        assert isinstance(kind, LineKind)
+        return kind.compile(self.problem)
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The core problem with no delays."""
+        return Layout(self.compiled.problem)
+
+    @cached_property
+    def sites(self) -> list[Site]:
+        """Where delays act."""
+        return find_sites(self.compiled)
+
+    @cached_property
+    def _perturber(self) -> Perturber:
+        return Perturber(self.layout, self.sites)
+
+    def encode(self, solution: Any) -> Timing:
+        """A valid solution in the engine's form."""
+        return Timing.from_schedule(self.layout, self.compiled.encode(solution))
+
+    def unpack(self, schedule: Packed) -> Timing:
+        """A saved schedule, with the nominal problem's rules."""
+        return Timing(self.layout, *schedule)
+
+    def replay(self, plan: Timing) -> Replay:
+        """A plan, ready to be replayed."""
+        return Replay(plan, self.sites)
+
+    def __call__(self, task: Task) -> Answer:
+        deadline = time.monotonic() + task.seconds
+        run = Run(deadline=deadline, work_limit=task.work_limit, seed=self._seed, stop=self._stop)
+        if task.goal == "nominal":
+            result = solve_checked(self.problem, run)[0]
+            return _answer(result, result.solution and self.encode(result.solution))
+        if task.goal == "scenario":
+            return self._solve_scenario(task, run)
+        return self._solve_two_stage(task, run)
+
+    def _solve_scenario(self, task: Task, run: Run) -> Answer:
+        """The paper's method (El Amraoui and Mesghouni, §4): solve with the delays known."""
+        from cpsched.search import solve_core
+
+        start = task.start and self._replay_of(task.start).timing(task.delays)
+        problem = self._perturber.problem(task.delays)
+        result = solve_core(problem, run, start.to_schedule() if start else None)
+        return _answer(
+            result, result.solution and Timing.from_schedule(self.layout, result.solution)
+        )
+
+    def _replay_of(self, schedule: Packed) -> Replay:
+        """Every scenario starts from the same plan, so its arcs are listed once."""
+        if self._start is None or self._start[0] != schedule:
+            self._start = schedule, self.replay(self.unpack(schedule))
+        return self._start[1]
+
+    def _solve_two_stage(self, task: Task, run: Run) -> Answer:
+        from cpsched.models.two_stage import solve_two_stage
+
+        plan, value, proven = solve_two_stage(
+            self.layout,
+            [self._perturber.problem(delays) for delays in task.delays],
+            task.probabilities,
+            self._perturber.asked,
+            run,
+            worst_case=task.goal == "worst",
+            hint=self.unpack(task.start) if task.start else None,
+        )
+        if plan:
+            status = Status.OPTIMAL if proven else Status.FEASIBLE
+        else:
+            status = Status.INFEASIBLE if proven else Status.UNKNOWN
+        return _answer(Result(status=status, objective=value), plan)
+
+
+def pack(timing: Timing | None) -> Packed | None:
+    """A schedule as JSON values."""
+    return timing and [list(timing.order), list(timing.times)]
+
+
+def _answer(result: Result[Any], timing: Timing | None) -> Answer:
+    bound = result.bound if result.bound is not None and math.isfinite(result.bound) else None
+    return Answer(
+        status=result.status.value,
+        objective=result.objective,
+        bound=bound,
+        schedule=pack(timing),
+        notes=list(result.notes),
+    )
