@@ -245,15 +245,13 @@ class _Reader:
         return positions
 
     def _reuses(self) -> dict[str, str]:
+        """Published instances want one departure for several arrivals; each such row counts."""
         reuses: dict[str, str] = {}
-        taken = set()
         for row in self.tables["reuses"]:
             arrival = known(row, "arrival", self.arrival_rows, "arrival")
-            departure = known(row, "departure", self.departure_rows, "departure")
-            if arrival in reuses or departure in taken:
-                raise row.error("an arrival or a departure can be in one reuse only")
-            reuses[arrival] = departure
-            taken.add(departure)
+            if arrival in reuses:
+                raise row.error(f"{shown(arrival)} is in two reuses", "arrival")
+            reuses[arrival] = known(row, "departure", self.departure_rows, "departure")
         return reuses
 
 
