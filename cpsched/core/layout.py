@@ -135,5 +135,5 @@ class Layout:
         return named + lags + sum(busy[first] for first in self.first[:-1])
 
     def _offsets(self, claim: Claim) -> int:
-        tail = claim.tail if claim.tail < FOREVER // 2 else 0
-        return claim.lead + tail + sum(self.headways[claim.resource] or ())
+        offsets = (claim.lead, claim.tail, *(self.headways[claim.resource] or ()))
+        return sum(offset for offset in offsets if offset < FOREVER // 2)

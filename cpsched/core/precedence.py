@@ -8,9 +8,6 @@ from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER, Claim
 from cpsched.core.timing import Timing
 
-NEVER = -1
-"""The source of an arc that waits for the end of a job's last step."""
-
 
 class Arc(NamedTuple):
     """The step `target` starts at least `lag` after the step `source` does."""
@@ -20,9 +17,17 @@ class Arc(NamedTuple):
     lag: int
 
 
+def _after(timing: Timing, step: int, at_end: bool, target: int, lag: int) -> Arc:
+    """The arc from a step's start or end. A last step never ends, so that arc cannot hold."""
+    if not at_end:
+        return Arc(step, target, lag)
+    following = timing.following.get(step)
+    return Arc(step, target, FOREVER) if following is None else Arc(following, target, lag)
+
+
 def resource_arcs(timing: Timing) -> Iterator[Arc]:
     """Arcs that keep the order on every resource. Most that others imply are left out."""
-    layout, following = timing.layout, timing.following
+    layout = timing.layout
     job_of = layout.job_of
     # Per resource: recent claims, each with the first later claim that had to wait for it.
     recent: list[list[tuple[int, Claim, tuple[int, int] | None]]] = [[] for _ in layout.headways]
@@ -35,8 +40,7 @@ def resource_arcs(timing: Timing) -> Iterator[Arc]:
                 if waiter and _shields(layout, claim.resource, waiter, user):
                     continue
                 if job_of[earlier] != job and not 0 < held.share == claim.share:
-                    source = following.get(earlier, NEVER) if held.until_end else earlier
-                    yield Arc(source, step, held.tail + claim.lead)
+                    yield _after(timing, earlier, held.until_end, step, held.tail + claim.lead)
                     waiter = waiter or user
                 kept.append((earlier, held, waiter))
             kept.append((step, claim, None))
@@ -62,7 +66,7 @@ def headway_arcs(timing: Timing) -> Iterator[Arc]:
         if headways is None:
             continue
         users = [(s, c.share) for s, c in layout.users[resource] if c.share and s in timing.start]
-        users.sort(key=lambda user: (user[1], timing.rank[user[0]]))
+        users.sort(key=lambda user: (user[1], timing.start[user[0]], timing.end(user[0])))
         for index, (step, share) in enumerate(users):
             jobs_ahead = set()
             for ahead, its_share in reversed(users[:index]):
@@ -72,7 +76,7 @@ def headway_arcs(timing: Timing) -> Iterator[Arc]:
                 if layout.job_of[ahead] != layout.job_of[step]:
                     yield Arc(ahead, step, headways[0])
                     if step in following:
-                        yield Arc(following.get(ahead, NEVER), following[step], headways[1])
+                        yield _after(timing, ahead, True, following[step], headways[1])
 
 
 def link_arcs(timing: Timing) -> Iterator[Arc]:
@@ -80,10 +84,9 @@ def link_arcs(timing: Timing) -> Iterator[Arc]:
     start, following = timing.start, timing.following
     for gap in timing.layout.gaps:
         if gap.first in start and gap.second in start:
-            source = following.get(gap.first, NEVER) if gap.first_at_end else gap.first
             target = following.get(gap.second) if gap.second_at_end else gap.second
             if target is not None:
-                yield Arc(source, target, gap.lag)
+                yield _after(timing, gap.first, gap.first_at_end, target, gap.lag)
 
 
 def duration_arcs(timing: Timing) -> Iterator[Arc]:
@@ -112,9 +115,21 @@ def unmet_needs(timing: Timing) -> Iterator[int]:
             yield step
 
 
+def clashing_jobs(timing: Timing) -> set[tuple[int, int]]:
+    """Pairs of jobs that break a rule between them: at least one, if any do."""
+    start, rank, job_of = timing.start, timing.rank, timing.layout.job_of
+    return {
+        (job_of[min(source, target)], job_of[max(source, target)])
+        for family in (resource_arcs, headway_arcs, link_arcs)
+        for source, target, lag in family(timing)
+        if start[source] + lag > start[target]
+        or (family is resource_arcs and rank[source] > rank[target])
+    }
+
+
 def is_valid(timing: Timing) -> bool:
     """Whether the jobs in a schedule keep every rule of the core."""
-    layout, start, rank = timing.layout, timing.start, timing.rank
+    layout, start = timing.layout, timing.start
     return (
         all(a <= b for a, b in zip(timing.times, timing.times[1:], strict=False))
         and all(
@@ -125,15 +140,8 @@ def is_valid(timing: Timing) -> bool:
         and all(after in layout.successors[step] for step, after in timing.following.items())
         and all(layout.earliest[step] <= t <= layout.latest[step] for step, t in start.items())
         and next(unmet_needs(timing), None) is None
-        and all(
-            source != NEVER and start[source] + lag <= start[target]
-            for family in (duration_arcs, headway_arcs, link_arcs)
-            for source, target, lag in family(timing)
-        )
-        and all(
-            source != NEVER and start[source] + lag <= start[target] and rank[source] < rank[target]
-            for source, target, lag in resource_arcs(timing)
-        )
+        and all(start[step] + lag <= start[after] for step, after, lag in duration_arcs(timing))
+        and not clashing_jobs(timing)
     )
 
 

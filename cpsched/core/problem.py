@@ -15,7 +15,7 @@ class Claim(NamedTuple):
     """A step's hold on a resource, from `lead` before its start to `tail` after its end.
 
     With `until_end` off, the tail counts from the step's start. Neither offset is negative, so a
-    claim always covers its step's start.
+    claim always covers its step's start. Either may be `FOREVER`.
 
     Claims of one job never conflict, nor do claims with the same positive `share` class. Of two
     claims that conflict, one ends before the other begins. They may touch, as long as the events
@@ -61,7 +61,8 @@ class Resource:
     """Something that jobs compete for.
 
     With `headways`, the jobs of one sharing class follow each other: their steps start at least
-    `headways[0]` apart, and end in the same order, at least `headways[1]` apart.
+    `headways[0]` apart, and end in the same order, at least `headways[1]` apart. Their claims on
+    it last until the end of their steps.
     """
 
     name: str

@@ -26,6 +26,7 @@ class Timing:
         self.objective = layout.total(self.job_costs)
         self.score = (self.objective, sum(self.job_costs))
         """Lower is better. The sum breaks ties when the objective is the largest cost."""
+        self._occupation: dict[int, list[tuple[int, int, int, Claim]]] = {}
 
     @classmethod
     def from_schedule(cls, layout: Layout, schedule: Schedule) -> "Timing":
@@ -82,6 +83,16 @@ class Timing:
         """When a step's claim begins and ends."""
         start = self.start[step]
         return start - claim.lead, (self.end(step) if claim.until_end else start) + claim.tail
+
+    def occupation(self, resource: int) -> list[tuple[int, int, int, Claim]]:
+        """The `(begin, end, step, claim)` of each use of a resource, in order of beginning."""
+        if resource not in self._occupation:
+            self._occupation[resource] = sorted(
+                (*self.span(step, claim), step, claim)
+                for step, claim in self.layout.users[resource]
+                if step in self.start
+            )
+        return self._occupation[resource]
 
     def only(self, jobs: set[int]) -> "Timing":
         """The schedule of these jobs alone."""

@@ -1,0 +1,63 @@
+"""What the operators of one worker share."""
+
+import random
+from collections.abc import Callable
+
+from cpsched.core.layout import Layout
+from cpsched.core.timing import Timing
+from cpsched.run import Run
+from cpsched.search.contacts import Contacts
+from cpsched.search.meter import Meter
+
+
+class Context:
+    """The problem, the effort meter, and the best schedule and bound that this worker knows."""
+
+    def __init__(self, layout: Layout, floors: list[int], run: Run) -> None:
+        self.layout = layout
+        self.floors = floors
+        self.meter = Meter(run)
+        self.rng = random.Random(run.seed)
+        self.contacts = Contacts(layout, self.rng)
+        self.best = Timing(layout, [], [])
+        """Leaves out some jobs until the first schedule is found."""
+        self.bound = layout.total(floors)
+        self.infeasible = False
+        self.exchange: Callable[[], None] = lambda: None
+        """Trades schedules and bounds with the other workers."""
+        self.source = ""
+
+    @property
+    def has_schedule(self) -> bool:
+        """Whether every job is scheduled."""
+        return all(map(self.best.has_job, range(self.layout.job_count)))
+
+    def offer(self, timing: Timing, source: str) -> None:
+        """Keep a valid schedule of every job, unless a better one is known."""
+        if not self.has_schedule or timing.score <= self.best.score:
+            self.best, self.source = timing, source
+            self.meter.run.report(timing.objective, self.bound, source)
+
+    def raise_bound(self, bound: int) -> None:
+        """Record a lower bound on the whole problem."""
+        if bound > self.bound:
+            self.bound = bound
+            self.meter.run.report(bound=bound, source="bound")
+
+    def is_done(self) -> bool:
+        """Whether there is no effort left, or nothing left to find."""
+        self.exchange()
+        solved = self.best.objective <= self.bound and self.has_schedule
+        return solved or self.infeasible or self.meter.is_over()
+
+    def costly_job(self) -> int:
+        """A job, drawn with a preference for those that cost more than they would alone."""
+        excess = [
+            cost - floor for cost, floor in zip(self.best.job_costs, self.floors, strict=True)
+        ]
+        jobs = range(len(excess))
+        if self.layout.problem.objective == "max" and self.rng.random() < 0.5:
+            return self.best.job_costs.index(self.best.objective)
+        if not any(excess) or self.rng.random() < 0.15:
+            return self.rng.choice(jobs)
+        return self.rng.choices(jobs, [extra**0.5 for extra in excess])[0]

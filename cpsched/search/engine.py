@@ -1,0 +1,84 @@
+"""The entry to the search."""
+
+from cpsched.core import Problem, Schedule
+from cpsched.core.layout import Layout
+from cpsched.core.precedence import compact, is_valid
+from cpsched.core.sequencing import Deadlock, sequence
+from cpsched.core.timing import Timing
+from cpsched.errors import InputError
+from cpsched.results import Result
+from cpsched.run import Run
+from cpsched.search.construction import Construction
+from cpsched.search.context import Context
+from cpsched.search.floors import job_floor
+
+STRATEGIES = ("auto", "exact", "plain")
+
+
+def solve_core(problem: Problem, run: Run, start: Schedule | None = None) -> Result[Schedule]:
+    """Search within the run's limits, from `start` if that is a valid schedule."""
+    if run.strategy not in STRATEGIES:
+        raise InputError(f"unknown strategy {run.strategy!r}: choose from {', '.join(STRATEGIES)}")
+    layout = Layout(problem)
+    floors = [job_floor(layout, job) for job in range(layout.job_count)]
+    if None in floors:
+        return run.result(None, infeasible=True)
+    context = Context(layout, [floor or 0 for floor in floors], run)
+    if run.history and run.history[-1].bound is not None:
+        context.bound = max(context.bound, int(run.history[-1].bound))
+    run.report(bound=context.bound, source="each train alone")
+    notes = () if start is None else _resume(context, start)
+    if not problem.jobs:
+        context.offer(context.best, "")
+    _search(context)
+    if context.has_schedule:
+        return run.result(context.best.to_schedule(), notes=notes)
+    if not context.infeasible:
+        notes += _unplaced(context.best)
+    return run.result(None, infeasible=context.infeasible, notes=notes)
+
+
+def _search(context: Context) -> None:
+    run = context.meter.run
+    if run.strategy != "plain" and not context.has_schedule:
+        Construction(context).build()
+    if context.is_done():
+        return
+    from cpsched.search.exact import solve_whole
+    from cpsched.search.neighbourhoods import Neighbourhood
+    from cpsched.search.reinsertion import Reinsertion
+    from cpsched.search.scopes import QUICK
+
+    if run.strategy != "auto" or not context.has_schedule:
+        solve_whole(context, {"num_workers": run.workers, "random_seed": run.seed})
+    effort = 1.0
+    while not context.is_done():
+        if context.layout.size < 3000:
+            solve_whole(context, QUICK, effort, False)
+        effort *= 2
+        until = context.meter.now() + effort
+        operators = [
+            Reinsertion(context),
+            Neighbourhood(context, True),
+            Neighbourhood(context, False),
+        ]
+        while context.meter.now() < until and not context.is_done():
+            context.rng.choice(operators).apply()
+
+
+def _resume(context: Context, start: Schedule) -> tuple[str, ...]:
+    timing = Timing.from_schedule(context.layout, start)
+    try:
+        timing = timing if is_valid(timing) else sequence(timing)
+    except Deadlock:
+        pass
+    if all(map(timing.has_job, range(context.layout.job_count))) and is_valid(timing):
+        context.offer(compact(timing), "the given schedule")
+        return ()
+    return ("The schedule to start from does not fit this problem, so the search began afresh.",)
+
+
+def _unplaced(timing: Timing) -> tuple[str, ...]:
+    names = [job.name for j, job in enumerate(timing.layout.problem.jobs) if not timing.has_job(j)]
+    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
+    return (f"Not placed when the search ended: {', '.join(names[:10])}{more}.",)

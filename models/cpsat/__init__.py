@@ -1,0 +1,1 @@
+"""The core problem in CP-SAT, whole or in part."""

@@ -1,0 +1,99 @@
+"""One CP-SAT model of a scope, and the way back from its solutions."""
+
+import math
+from collections.abc import Container, Sequence
+
+from ortools.sat.python import cp_model
+
+from cpsched.core.scope import Scope
+from cpsched.core.sequencing import Handover, sequence
+from cpsched.core.timing import Timing
+from cpsched.models.cpsat.builder import Builder, holds, negated
+from cpsched.models.cpsat.capacity import add_capacity
+from cpsched.models.cpsat.holds import find_holds
+from cpsched.models.cpsat.links import add_links, add_ties
+from cpsched.models.cpsat.objective import Objective, Terms
+from cpsched.models.cpsat.orders import add_orders
+from cpsched.models.cpsat.pairs import find_pairs
+from cpsched.models.cpsat.routes import Routes
+
+
+class Model:
+    """Routes, times and orders within a scope.
+
+    With `intervals`, resources are no-overlap constraints too. With `ordered`, only those pairs
+    of jobs get order literals, which makes the model a relaxation.
+    """
+
+    def __init__(
+        self,
+        scope: Scope,
+        floors: Sequence[int],
+        *,
+        intervals: bool = False,
+        ordered: Container[tuple[int, int]] | None = None,
+        pair_limit: float = math.inf,
+    ) -> None:
+        self.scope = scope
+        self.builder = Builder()
+        self.routes = Routes(self.builder, scope)
+        self.holds = find_holds(self.routes)
+        self.pairs = find_pairs(self.routes, self.holds, ordered, pair_limit)
+        add_orders(self.builder, scope, list(self.pairs.values()))
+        if intervals:
+            add_capacity(self.builder, self.holds)
+        add_links(self.builder, self.routes)
+        add_ties(self.builder, self.routes)
+        self.costs = Objective(self.builder, self.routes, floors)
+        by_largest = scope.layout.problem.objective == "max"
+        self.objective: Terms = self.costs.largest() if by_largest else self.costs.total()
+
+    def break_ties(self) -> None:
+        """Among schedules with the same largest cost, prefer a low sum."""
+        if self.scope.layout.problem.objective == "max":
+            weight = 10 * len(self.costs.job_costs)
+            self.objective = [(v, weight) for v, _ in self.objective] + self.costs.total()
+
+    def bound_objective(self, low: int, high: int) -> None:
+        """Keep the objective in `low..high`."""
+        self.builder.linear(self.objective, low, high)
+
+    def build(self, hinted: bool) -> cp_model.CpModel:
+        """The model as it stands, hinted with the base schedule or not."""
+        return self.builder.build(self.objective, hinted)
+
+    def decode(self, values: Sequence[int]) -> Timing:
+        """The schedule of a solution. Raises `Deadlock` if its handovers wait in a circle."""
+        base, paths = self.scope.base, self.routes.paths(values)
+
+        def giver_first(handover: Handover) -> bool:
+            literal = self._order_literal(handover)
+            if literal is not None:
+                return holds(values, literal)
+            giver, taker, _ = handover
+            return base.rank.get(giver, giver) < base.rank.get(taker, taker)
+
+        seconds = {time for path in paths.values() for _, time in path}
+        return sequence(self.scope.splice(paths), seconds, giver_first)
+
+    def forbid(self, handovers: list[Handover]) -> None:
+        """Rule out a circle of handovers: with these orders, no times can resolve it."""
+        when = []
+        for handover, before in zip(handovers, [handovers[-1], *handovers], strict=False):
+            literal = self._order_literal(handover)
+            when += [self.routes.literal(handover.giver), self.routes.literal(handover.taker)]
+            when += [] if literal is None else [literal]
+            if (handover.giver, before.taker) in self.routes.moves:
+                when.append(self.routes.moves[handover.giver, before.taker])
+        self.builder.clause((), when)
+
+    def _order_literal(self, handover: Handover) -> int | None:
+        """The literal which says that the giver goes first, if the model has one."""
+        giver, taker = (self._hold_of(step, handover.resource) for step in handover[:2])
+        pair = self.pairs.get((min(giver, taker), max(giver, taker)))
+        if pair is None:
+            return None
+        return pair.literal if giver < taker else negated(pair.literal)
+
+    def _hold_of(self, step: int, resource: int) -> int:
+        return next((h.step for h in self.holds.get(resource, ()) if step in h.steps), step)
