@@ -32,6 +32,7 @@ def parse_xml(data: bytes, file: object = None) -> Element:
         raise InputError("the file is empty", file)
     data = _without_declaration(text).encode(errors="replace")
     check_markup(data, file)
+    # Leave collect_ids alone: turning it off makes libxml2 open an external DTD.
     parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -40,7 +41,6 @@ def parse_xml(data: bytes, file: object = None) -> Element:
         remove_comments=True,
         remove_pis=True,
         remove_blank_text=True,
-        collect_ids=False,
     )
     try:
         root = etree.fromstring(data, parser)
@@ -61,10 +61,12 @@ def parse_xml(data: bytes, file: object = None) -> Element:
 
 def check_markup(data: bytes, file: object) -> None:
     """Refuse entity declarations, and more tags and attributes than fit in memory."""
-    if (found := data.find(b"<!ENTITY")) >= 0:
-        line = data.count(b"\n", 0, found) + 1
+    if found := re.search(rb"<!(ENTITY|ATTLIST)", data):
+        line = data.count(b"\n", 0, found.start()) + 1
         raise InputError(
-            "XML entities are never resolved; write their text in place", file, f"line {line}"
+            "XML entities are never resolved, nor attribute defaults; write their text in place",
+            file,
+            f"line {line}",
         )
     count = data.count(b"<") - data.count(b"</") + data.count(b"=")
     limits.check_count(count, limits.MAX_ITEMS, "XML tags and attributes", file)
