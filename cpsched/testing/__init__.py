@@ -1,0 +1,46 @@
+"""A property-based test harness for solvers. It needs `pip install 'cpsched[testing]'`."""
+
+from importlib.util import find_spec
+
+if find_spec("hypothesis") is None:
+    raise ImportError("cpsched.testing needs Hypothesis: pip install 'cpsched[testing]'")
+
+from cpsched.testing.conflicts import conflict_rate
+from cpsched.testing.properties import (
+    agrees_with,
+    corruption_is_caught,
+    freedom_never_hurts,
+    ignores_names_and_order,
+    ignores_time_shift,
+    passes_checker,
+    round_trips,
+)
+from cpsched.testing.runner import PROPERTIES, save_case, verify_solver
+from cpsched.testing.strategies.depot import depots
+from cpsched.testing.strategies.displib import displib_problems
+from cpsched.testing.strategies.railway import railways, railways_with_works, works
+from cpsched.testing.strategies.single_track import single_track_lines
+from cpsched.testing.strategies.timetables import timetables
+from cpsched.testing.strategies.tracks import infrastructures
+
+__all__ = [
+    "PROPERTIES",
+    "agrees_with",
+    "conflict_rate",
+    "corruption_is_caught",
+    "depots",
+    "displib_problems",
+    "freedom_never_hurts",
+    "ignores_names_and_order",
+    "ignores_time_shift",
+    "infrastructures",
+    "passes_checker",
+    "railways",
+    "railways_with_works",
+    "round_trips",
+    "save_case",
+    "single_track_lines",
+    "timetables",
+    "verify_solver",
+    "works",
+]

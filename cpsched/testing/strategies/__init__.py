@@ -1,0 +1,1 @@
+"""Hypothesis strategies for tiny, crowded problems. Every feature shrinks to being absent."""
