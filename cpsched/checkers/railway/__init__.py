@@ -1,0 +1,55 @@
+"""Checks a plan against the railway's data, by the rules in docs/concepts.md and docs/works.md.
+
+Only a plan's routes, entries, speed limits and works times are taken as given. Arrivals,
+departures, blocking times and the objective are recomputed, by code that no solver uses.
+"""
+
+import math
+
+from cpsched.checkers.railway import plans
+from cpsched.checkers.railway.conflicts import check_conflicts, holds_by_section
+from cpsched.checkers.railway.links import check_links
+from cpsched.checkers.railway.objective import costs
+from cpsched.checkers.railway.routes import check_route
+from cpsched.checkers.railway.timing import check_timing
+from cpsched.checkers.railway.works import check_works
+from cpsched.railway import Plan, Railway
+from cpsched.results import Verdict, Violation
+
+__all__ = ["as_given", "check"]
+
+
+def check(railway: Railway, plan: Plan | None = None) -> Verdict:
+    """Every rule that a plan breaks, in order of time. With no plan, check the timetable as given."""
+    found: list[Violation] = []
+    if plan is None:
+        journeys = plans.given_journeys(railway)
+        plan = Plan((), works=plans.given_possessions(railway))
+    else:
+        journeys, found = plans.read_journeys(railway, plan)
+        found += plans.check_trains(railway, plan)
+    for journey in journeys.values():
+        found += check_route(journey)
+        found += check_timing(journey)
+    sections = holds_by_section(journeys)
+    found += check_conflicts(railway, journeys, sections)
+    found += check_links(railway, journeys)
+    found += check_works(railway, plan.works, journeys, sections)
+    found.sort(key=lambda violation: -math.inf if violation.time is None else violation.time)
+    same_release = plan.release == railway.rules.release
+    for name, run in {run.name: run for run in plan.trains}.items():
+        if name in journeys:
+            found += plans.check_stated(journeys[name], run, blocking=same_release)
+
+    left_out = set(plan.dropped) - journeys.keys()
+    dropped = [train for train in railway.trains if train.name in left_out]
+    if len(journeys) + len(dropped) < len(railway.trains):
+        return Verdict(objective=None, violations=tuple(found))
+    parts = costs(railway, journeys, dropped)
+    return Verdict(objective=sum(parts.values()), violations=tuple(found), costs=parts)
+
+
+def as_given(railway: Railway) -> Plan:
+    """The timetable as a plan: each train unhindered, and the works at their earliest."""
+    runs = map(plans.run_of, plans.given_journeys(railway).values())
+    return Plan(tuple(runs), works=plans.given_possessions(railway), release=railway.rules.release)

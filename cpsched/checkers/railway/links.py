@@ -1,0 +1,93 @@
+"""Checks connections, turns and pinned orders."""
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+
+from cpsched.checkers.railway.journey import Journey
+from cpsched.railway import Connection, Order, Railway, Turn
+from cpsched.results import Violation
+from cpsched.times import clock
+
+
+def check_links(railway: Railway, journeys: Mapping[str, Journey]) -> Iterator[Violation]:
+    """Every broken rule that names two trains, where both run."""
+    for connection in railway.connections:
+        if connection.arriving in journeys and connection.departing in journeys:
+            arriving, departing = journeys[connection.arriving], journeys[connection.departing]
+            yield from _check_connection(connection, arriving, departing)
+    for order in railway.orders:
+        if order.first in journeys and order.second in journeys:
+            yield from _check_order(order, journeys[order.first], journeys[order.second])
+    for turn in railway.turns:
+        if all(name in journeys for name in turn.arriving + turn.departing):
+            yield from _check_turn(turn, journeys)
+
+
+def _calls_at(journey: Journey, place: str) -> list[int]:
+    network = journey.railway.network
+    return [
+        at
+        for at, stop in enumerate(journey.train.stops)
+        if network.place(stop) is network.place(place)
+    ]
+
+
+def _check_connection(
+    connection: Connection, arriving: Journey, departing: Journey
+) -> Iterator[Violation]:
+    """Passengers have `min_time` to change trains."""
+    last = len(departing.train.stops) - 1
+    arrival = arriving.times[min(n for n in _calls_at(arriving, connection.at) if n)][0]
+    departure = departing.times[max(n for n in _calls_at(departing, connection.at) if n < last)][1]
+    if (short := arrival + connection.min_time - departure) > 0:
+        yield Violation(
+            "connection",
+            f"{departing.name} leaves {connection.at} at {clock(departure)}, {short} s too soon "
+            f"for its connection from {arriving.name}, which arrives at {clock(arrival)}",
+            trains=(arriving.name, departing.name),
+            time=departure,
+            duration=short,
+        )
+
+
+def _check_order(order: Order, first: Journey, second: Journey) -> Iterator[Violation]:
+    """The first train frees the section, and the buffer passes, before the second reserves it."""
+    ends = [hold.end for hold in first.holds if hold.section == order.section]
+    starts = [hold.start for hold in second.holds if hold.section == order.section]
+    if ends and starts and (short := max(ends) + first.railway.rules.buffer - min(starts)) > 0:
+        yield Violation(
+            "order",
+            f"{first.name} must use {order.section} before {second.name}, but holds it until "
+            f"{clock(max(ends))}, and {second.name} reserves it at {clock(min(starts))}",
+            trains=(first.name, second.name),
+            resource=order.section,
+            time=min(starts),
+            duration=short,
+        )
+
+
+def _check_turn(turn: Turn, journeys: Mapping[str, Journey]) -> Iterator[Violation]:
+    """The trains use one platform, the turn has its time, and the platform is held throughout."""
+    first_arrival = min(journeys[name].arrival for name in turn.arriving)
+    for names in product(turn.arriving, turn.departing):
+        arriving, departing = (journeys[name] for name in names)
+        about = f"{arriving.name} forms {departing.name} in a {turn.kind}"
+        if arriving.platform(-1) != departing.platform(0):
+            platforms = f"{arriving.route.platforms[-1]} and {departing.route.platforms[0]}"
+            message = f"{about}, but they use platforms {platforms}"
+            yield Violation("turn", message, trains=names, time=arriving.arrival)
+        if (short := arriving.arrival + turn.min_time - departing.departure) > 0:
+            message = (
+                f"{about} of {turn.min_time} s, but arrives at {clock(arriving.arrival)}, "
+                f"and {departing.name} leaves at {clock(departing.departure)}"
+            )
+            yield Violation("turn", message, trains=names, time=departing.departure, duration=short)
+    for name in turn.departing:
+        journey = journeys[name]
+        due = journey.departure if turn.kind == "turnaround" else first_arrival
+        if journey.entries[0] != due and due <= journey.departure:
+            cause = (
+                f"must take over its platform at {clock(due)} after its {turn.kind}, "
+                f"not at {clock(journey.entries[0])}"
+            )
+            yield journey.breach("turn", cause, resource=journey.passages[0].section, time=due)

@@ -1,0 +1,148 @@
+"""Checks one train's running times, waits, dwells and time limits."""
+
+from collections.abc import Iterator
+
+from cpsched.checkers.railway.journey import Journey
+from cpsched.railway import Stop
+from cpsched.results import Violation
+from cpsched.times import clock
+
+
+def check_timing(journey: Journey) -> Iterator[Violation]:
+    """Every rule on time that the train breaks without regard to other trains."""
+    yield from _check_waits(journey)
+    yield from _check_appearance(journey)
+    for number in range(len(journey.train.stops)):
+        yield from _check_departure(journey, number)
+        yield from _check_window(journey, number)
+        yield from _check_pins(journey, number)
+    yield from _check_past(journey)
+
+
+def _check_waits(journey: Journey) -> Iterator[Violation]:
+    """The head never runs too fast, and stands only at halts and at signals where it may."""
+    passages = journey.passages
+    for position, passage in enumerate(passages[:-1]):
+        time, section = journey.reaches(position), passage.section
+        wait = journey.entries[position + 1] - time
+        if wait < 0:
+            cause = (
+                f"crosses {section} in {passage.running + wait} s, but needs {passage.running} s"
+            )
+            yield journey.breach("running time", cause, resource=section, time=time, duration=-wait)
+        elif passage.halts:
+            if passage.stop and (fault := _dwell_fault(journey, passage.stop, wait)):
+                cause = f"stands at {journey.train.stops[passage.stop].at} for {wait} s, {fault}"
+                yield journey.breach("dwell", cause, resource=section, time=time)
+        elif wait and (fault := _wait_fault(journey, position)):
+            cause = f"waits {wait} s at the end of {section} from {clock(time)}, {fault}"
+            yield journey.breach("wait", cause, resource=section, time=time, duration=wait)
+
+
+def _dwell_fault(journey: Journey, number: int, dwell: int) -> str | None:
+    stop = journey.train.stops[number]
+    if journey.railway.rules.dwell == "fixed":
+        fixed = stop.planned_dwell
+        return None if dwell == fixed else f"but its dwell is fixed at {fixed} s"
+    if dwell < stop.shortest_dwell:
+        return f"but needs {stop.shortest_dwell} s"
+    if stop.max_dwell is not None and dwell > stop.max_dwell:
+        return f"but may stay only {stop.max_dwell} s"
+    return None
+
+
+def _wait_fault(journey: Journey, position: int) -> str | None:
+    passage = journey.passages[position]
+    if passage.standing or passage.block == journey.passages[position + 1].block:
+        return "where there is no signal to wait at"
+    if not journey.railway.rules.may_wait(journey.train):
+        return "against the green wave"
+    if journey.railway.network.sections[passage.section].no_stop:
+        return "where no train may stop"
+    return None
+
+
+def _check_appearance(journey: Journey) -> Iterator[Violation]:
+    """A train that starts standing is on its platform for its dwell, or from `stands_from`."""
+    train = journey.train
+    if not journey.passages[0].standing or train.name in journey.railway.network.turn_before:
+        return
+    appears = journey.entries[0]
+    due = train.stands_from
+    if due is None:
+        due = journey.departure - train.stops[0].shortest_dwell
+    if appears != due:
+        cause = f"must stand at {train.stops[0].at} from {clock(due)}, not from {clock(appears)}"
+        yield journey.breach("dwell", cause, resource=journey.passages[0].section, time=appears)
+
+
+def _check_departure(journey: Journey, number: int) -> Iterator[Violation]:
+    """No departure is before time 0, before the timetable's, or before a primary delay is over."""
+    train = journey.train
+    if number == len(train.stops) - 1:
+        return
+    stop, time = train.stops[number], journey.times[number][1]
+    delay = train.primary_delay(number)
+    if stop.departure is not None and delay:
+        rule, earliest, reason = "primary delay", stop.departure + delay, "its primary delay ends"
+    elif stop.departure is not None and not journey.railway.rules.may_run_early:
+        rule, earliest, reason = "early", stop.departure, "its timetable departure"
+    else:
+        rule, earliest, reason = "early", 0, "the plan starts"
+    if time < earliest:
+        cause = f"leaves {stop.at} at {clock(time)}, before {reason} at {clock(earliest)}"
+        yield journey.breach(rule, cause, time=time, duration=earliest - time)
+
+
+def _check_window(journey: Journey, number: int) -> Iterator[Violation]:
+    """The departure, or the arrival at the last stop, lies in the stop's window."""
+    stop = journey.train.stops[number]
+    last = number == len(journey.train.stops) - 1
+    time = journey.times[number][0 if last else 1]
+    if stop.earliest is not None and time < stop.earliest:
+        limit, words = stop.earliest, "before its earliest time"
+    elif stop.latest is not None and time > stop.latest:
+        limit, words = stop.latest, "after its latest time"
+    else:
+        return
+    cause = f"{_does(stop, time, arrives=last)}, {words}, {clock(limit)}"
+    yield journey.breach("window", cause, time=time, duration=abs(time - limit))
+
+
+def _check_pins(journey: Journey, number: int) -> Iterator[Violation]:
+    """A pinned stop keeps its timetable's times exactly."""
+    stop = journey.train.stops[number]
+    if not stop.pinned:
+        return
+    arrival, departure = journey.times[number]
+    pins = [(stop.arrival, arrival, True)] if number else []
+    if number < len(journey.train.stops) - 1:
+        pins.append((stop.departure, departure, False))
+    for pinned, time, arrives in pins:
+        if pinned is not None and time != pinned:
+            cause = f"{_does(stop, time, arrives=arrives)}, but is pinned to {clock(pinned)}"
+            yield journey.breach("pinned", cause, time=time, duration=abs(time - pinned))
+
+
+def _does(stop: Stop, time: int, *, arrives: bool) -> str:
+    return f"{'reaches' if arrives else 'leaves'} {stop.at} at {clock(time)}"
+
+
+def _check_past(journey: Journey) -> Iterator[Violation]:
+    """What has happened stays as it was, and all else happens from now on."""
+    now, passages = journey.railway.now, journey.passages
+    past = journey.train.past.entries if journey.train.past else ()
+    if len(past) > len(passages):
+        yield journey.breach("past", "has already entered more sections than its route has")
+    first = next((at + 1 for at, passage in enumerate(passages) if passage.stop == 0), 0)
+    for position in range(first, min(len(passages), len(past) + first + 1)):
+        time, section = journey.entries[position], passages[position].section
+        cause = f"enters {section} at {clock(time)}"
+        if position < len(past) and time != past[position]:
+            cause += f", but it did so at {clock(past[position])}"
+            yield journey.breach("past", cause, resource=section, time=time)
+            return
+        if position >= len(past) and now is not None and time < now:
+            cause += f", but that has not happened, and it is now {clock(now)}"
+            yield journey.breach("now", cause, resource=section, time=time, duration=now - time)
+            return
