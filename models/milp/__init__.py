@@ -15,16 +15,22 @@ from cpsched.models.milp.displib import DisplibMilp
 from cpsched.models.milp.files import lp_lines, mps_lines, read_values
 from cpsched.models.milp.formulation import Formulation, Scope, Unsupported
 from cpsched.models.milp.program import Abandoned, Program
+from cpsched.models.milp.railway.model import RailwayMilp
 from cpsched.models.milp.single_track import SingleTrackMilp
 from cpsched.models.milp.steps import Builder, Steps
 from cpsched.parsers.files import write_atomic
+from cpsched.railway import Railway
 from cpsched.results import Result
 from cpsched.run import Run
 from cpsched.single_track import Line
 
 __all__ = ["Unsupported", "export", "read_solution", "solve", "supports"]
 
-_FORMULATIONS: dict[type, Any] = {DisplibProblem: DisplibMilp, Line: SingleTrackMilp}
+_FORMULATIONS: dict[type, Any] = {
+    DisplibProblem: DisplibMilp,
+    Line: SingleTrackMilp,
+    Railway: RailwayMilp,
+}
 _WRITERS = {".mps": mps_lines, ".lp": lp_lines}
 
 

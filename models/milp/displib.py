@@ -9,31 +9,27 @@ from cpsched.displib import DelayCost, DisplibProblem, DisplibSolution, Event, O
 from cpsched.models.milp.formulation import Formulation, Scope
 from cpsched.models.milp.linear import Expr, Moment, total
 from cpsched.models.milp.network import ANY_TIME, OUTSIDE, Graph, Move, Network
-from cpsched.models.milp.orders import Holder, Use, stretches
-from cpsched.models.milp.program import Precedence, Program, assign
+from cpsched.models.milp.orders import Holder, Use, order_trains
+from cpsched.models.milp.program import Precedence, Program
+from cpsched.models.milp.ranks import Ranks
 
 
 class DisplibMilp(Formulation[DisplibSolution]):
-    """A flow for each train, and an order for each pair of trains on each shared stretch.
-
-    Events within one second have an order too, or trains could swap places at an instant. Each
-    operation therefore has a rank, which follows every precedence that may take no time.
-    """
+    """A flow for each train, and an order for each pair of trains on each shared stretch."""
 
     def __init__(self, problem: DisplibProblem, program: Program, scope: Scope) -> None:
         super().__init__(program, scope)
         self._problem = problem
         self._horizon = _horizon(problem)
-        self._last_rank = sum(map(len, problem.trains))
-        self._ranks: dict[tuple[int, int], Moment] = {}
         self._costs: dict[int, list[DelayCost]] = defaultdict(list)
         for cost in problem.objective:
             self._costs[cost.train].append(cost)
         graphs = [_graph(train, self._horizon) for train in problem.trains]
         self._narrow(graphs)
         self._networks = [Network(program, graph, f"t{i}") for i, graph in enumerate(graphs)]
-        self._rank_operations()
+        self._ranks = Ranks(program, self._networks)
         self._separate_trains()
+        self._ranks.follow_routes()
         program.objective = total(self._charge(cost) for cost in problem.objective)
 
     def _narrow(self, graphs: list[Graph]) -> None:
@@ -73,19 +69,6 @@ class DisplibMilp(Formulation[DisplibSolution]):
             charge += cost.increment * (1 - on_time)
         return charge
 
-    def _rank(self, train: int, operation: int) -> Moment:
-        if (train, operation) not in self._ranks:
-            self._ranks[train, operation] = self.program.moment("rank", 0, self._last_rank)
-        return self._ranks[train, operation]
-
-    def _rank_operations(self) -> None:
-        """An operation that may take no time ranks before its successor."""
-        for train, network in enumerate(self._networks):
-            for a, b in network.graph.windows:
-                if OUTSIDE not in (a, b) and not self._problem.trains[train][a].min_duration:
-                    pair = self._rank(train, a) + 1, self._rank(train, b)
-                    self.program.precede_all([pair], network.taken([(a, b)]))
-
     def _uses(self, train: int) -> Iterator[tuple[Use, bool]]:
         """Each use of a resource, and whether the resource may be free the moment it ends."""
         operations, network = self._problem.trains[train], self._networks[train]
@@ -106,42 +89,16 @@ class DisplibMilp(Formulation[DisplibSolution]):
                 use = Use(resource, start, end, starts, ends, entries + exits)
                 yield use, 0 in ends.values()
 
-    def _rank_at(self, train: int, use: Use, *, end: bool) -> Moment:
-        """The rank of the event that starts a use, or of the one that ends it."""
-        network, last = self._networks[train], self._last_rank
-        moves = use.ends if end else use.starts
-        operations = {node for _, node in moves}
-        if len(operations) == 1:
-            rank = self._rank(train, *operations).time
-        else:
-            ranks = [(self._rank(train, m[1]).time, network.taken([m])) for m in sorted(moves)]
-            parts = [(r if end else last - r) - last * (1 - taken) for r, taken in ranks]
-            rank = self.program.largest("rank", parts)
-            rank = rank if end else last - rank
-        return Moment(rank, 0, last, use.start.happens)
-
     def _separate_trains(self) -> None:
         """A train takes a resource only after the other's use has ended and been released."""
         uses = [dict(self._uses(train)) for train in range(len(self._networks))]
-        ranks: dict[tuple[int, frozenset[Move], bool], Moment] = {}
-
-        def rank(train: int, use: Use, end: bool) -> Moment:
-            key = train, use.ends if end else use.starts, end
-            if key not in ranks:
-                ranks[key] = self._rank_at(train, use, end=end)
-            return ranks[key]
 
         def before(i: int, a: Use, j: int, b: Use) -> Iterator[Precedence]:
             yield a.end, b.start
             if uses[i][a]:
-                yield rank(i, a, True) + 1, rank(j, b, False)
+                yield self._ranks.handover(i, a, j, b)
 
-        for i, j, meetings in stretches([Holder(list(own)) for own in uses]):
-            self.program.either(
-                f"order_t{i}_t{j}",
-                [pair for a, b in meetings for pair in before(i, a, j, b)],
-                [pair for a, b in meetings for pair in before(j, b, i, a)],
-            )
+        order_trains(self.program, [Holder(list(own)) for own in uses], before)
 
     def decode(self, values: Sequence[float]) -> DisplibSolution:
         events = [
@@ -150,17 +107,15 @@ class DisplibMilp(Formulation[DisplibSolution]):
             for (_, operation), time in network.path(values)
             if operation != OUTSIDE
         ]
-        ranks = {key: rank.value(values) for key, rank in self._ranks.items()}
-        events.sort(key=lambda event: (event.time, ranks.get((event.train, event.operation), 0)))
+        events.sort(key=lambda e: (e.time, self._ranks.value(e.train, e.operation, values)))
         return DisplibSolution(tuple(events), round(self.program.objective.value(values)))
 
     def encode(self, solution: DisplibSolution) -> dict[int, float] | None:
         decisions: dict[int, float] = {}
         starts: list[dict[int, int]] = [{} for _ in self._networks]
-        for position, (time, train, operation) in enumerate(solution.events):
+        for time, train, operation in solution.events:
             starts[train][operation] = time
-            if (train, operation) in self._ranks:
-                assign(decisions, self._ranks[train, operation].time, position)
+        self._ranks.encode([(e.train, e.operation) for e in solution.events], decisions)
         for network, times in zip(self._networks, starts, strict=True):
             moves = pairwise([OUTSIDE, *times, OUTSIDE])
             path = {(a, b): times[a if b == OUTSIDE else b] for a, b in moves}

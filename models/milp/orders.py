@@ -1,14 +1,15 @@
 """Keeps trains apart on shared track, with as few order variables as the layout allows."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from itertools import combinations, product
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from itertools import combinations
 
 from attrs import field, frozen
 from networkx.utils import UnionFind
 
 from cpsched.models.milp.linear import Moment
 from cpsched.models.milp.network import Move
+from cpsched.models.milp.program import Precedence, Program
 
 
 @frozen(eq=False)
@@ -53,33 +54,54 @@ class Holder:
 Meeting = tuple[Use, Use]
 
 
-def stretches(
+def order_trains(
+    program: Program,
     holders: Sequence[Holder],
-    exempt: Callable[[int, int, Use, Use], bool] | None = None,
-) -> Iterator[tuple[int, int, list[Meeting]]]:
-    """For each pair of trains, the sets of shared resources on which they keep one order.
+    before: Callable[[int, Use, int, Use], Iterable[Precedence]],
+    *,
+    gap: int = 0,
+    exempt: Callable[[int, Use, int, Use], bool] = lambda *_: False,
+) -> None:
+    """Of two trains, one goes first on each stretch (Pellegrini et al. 2014, constraints 17 to 19).
 
-    This is the reduction of Arenas (2016, §3.4.6). If both trains hold a second resource whenever
-    they hold a first, and at the same time, they cannot change order between the two. `exempt`
-    names the uses that may overlap.
+    `before` says what that takes for two uses, which is never more than `gap` between them.
+    `exempt` names the uses that may overlap.
     """
     for (i, one), (j, other) in combinations(enumerate(holders), 2):
-        if one.latest < other.earliest or other.latest < one.earliest:
-            continue
-        meetings = [
-            (a, b)
-            for resource, uses in one.uses.items()
-            for a, b in product(uses, other.uses.get(resource, ()))
-            if a.start.earliest <= b.end.latest and b.start.earliest <= a.end.latest
-            if not (exempt and exempt(i, j, a, b))
-        ]
-        implied: dict[Meeting, list[Meeting]] = {meeting: [] for meeting in meetings}
-        for (a, b), found in implied.items():
-            with_b = other.implied[b]
-            pairs = ((use, with_b[name]) for name, use in one.implied[a].items() if name in with_b)
-            found.extend(pair for pair in pairs if pair in implied)
-        for group in _groups(implied):
-            yield i, j, group
+        shared = [(a, b) for a, b in meetings(one, other, gap) if not exempt(i, a, j, b)]
+        for stretch in stretches(one, other, shared):
+            program.either(
+                f"order_t{i}_t{j}",
+                [pair for a, b in stretch for pair in before(i, a, j, b)],
+                [pair for a, b in stretch for pair in before(j, b, i, a)],
+            )
+
+
+def meetings(one: Holder, other: Holder, gap: int = 0) -> list[Meeting]:
+    """The uses of one resource whose windows come within `gap` of each other."""
+    if one.latest + gap < other.earliest or other.latest + gap < one.earliest:
+        return []
+    return [
+        (a, b)
+        for resource, uses in one.uses.items()
+        for b in other.uses.get(resource, ())
+        for a in uses
+        if a.start.earliest <= b.end.latest + gap and b.start.earliest <= a.end.latest + gap
+    ]
+
+
+def stretches(one: Holder, other: Holder, shared: Sequence[Meeting]) -> list[list[Meeting]]:
+    """The sets of meetings at which two trains keep one order.
+
+    This is the reduction of Arenas (2016, §3.4.6). If both trains hold a second resource whenever
+    they hold a first, and at the same time, they cannot change order between the two.
+    """
+    implied: dict[Meeting, list[Meeting]] = {meeting: [] for meeting in shared}
+    for (a, b), found in implied.items():
+        with_b = other.implied[b]
+        pairs = ((use, with_b[name]) for name, use in one.implied[a].items() if name in with_b)
+        found.extend(pair for pair in pairs if pair in implied)
+    return _groups(implied)
 
 
 def _groups(implied: Mapping[Meeting, list[Meeting]]) -> list[list[Meeting]]:

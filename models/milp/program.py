@@ -145,6 +145,11 @@ class Program:
             for first, second in pairs:
                 self.precede(first, second, 1 - when)
 
+    def check_time(self) -> None:
+        """Give up building if the time has run out."""
+        if self._is_over():
+            raise Abandoned("Time ran out while the MILP was being built.")
+
     def complete(self, decisions: Mapping[int, float]) -> list[float] | None:
         """The value of every variable given the decisions, or None if they break a row."""
         values = [decisions.get(variable, 0.0) for variable in range(len(self.names))]
@@ -184,8 +189,8 @@ class Program:
         row = len(self.row_upper)
         if row >= MAX_ROWS:
             raise Abandoned(f"The MILP has more than {MAX_ROWS:,} constraints.")
-        if row % 256 == 0 and self._is_over():
-            raise Abandoned("Time ran out while the MILP was being built.")
+        if row % 256 == 0:
+            self.check_time()
         for variable, factor in sorted(excess.terms.items()):
             self.rows.append(row)
             self.columns.append(variable)

@@ -20,7 +20,7 @@ __all__ = ["as_given", "check"]
 
 
 def check(railway: Railway, plan: Plan | None = None) -> Verdict:
-    """Every rule that a plan breaks, in order of time. With no plan, check the timetable as given."""
+    """Every rule that a plan breaks, in order of time. With no plan, check the timetable."""
     found: list[Violation] = []
     if plan is None:
         journeys = plans.given_journeys(railway)

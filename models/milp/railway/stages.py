@@ -1,0 +1,208 @@
+"""A train's routes as a graph whose moves say which sections are reserved and released.
+
+A reservation depends on the blocks ahead and a release on the waits behind the head. So each leg
+is split by what lies ahead of it and what is still held behind it. After that, every blocking time
+starts and ends at a fixed lag from one move, as in the papers' models of a single route.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from cpsched.models.milp.network import OUTSIDE, Move
+from cpsched.railway import Railway, Train, Turn
+from cpsched.railway.graph import Graph
+from cpsched.railway.routes import Leg
+
+Limits = tuple[float | None, ...]
+Vary = Callable[[Train, Leg], Sequence[tuple[Leg, Limits]]]
+"""Gives a leg's forms under temporary speed limits, each with its limit on each section."""
+
+
+class Visit(NamedTuple):
+    """A passage over a section that no route makes twice, whichever leg it is part of.
+
+    `turns` are the joins and splits whose trains may share the section in this passage.
+    """
+
+    section: str
+    standing: bool
+    turns: frozenset[Turn]
+    repeat: tuple[int, int] | None = None
+
+
+class _Tail(NamedTuple):
+    """A visit that ends once the head has run `to_go` seconds more, and `release` has passed."""
+
+    visit: int
+    to_go: int
+    release: int
+
+
+class _Behind(NamedTuple):
+    """A leg and what it hands on: tails still to clear, and those that route release locks."""
+
+    leg: Leg
+    limits: Limits
+    visits: tuple[int, ...]
+    position: int
+    last: bool
+    tails: tuple[_Tail, ...] = ()
+    locked: tuple[_Tail, ...] = ()
+
+
+class _Reservation(NamedTuple):
+    """A block's visits, whose reference moment is the entry `blocks_back` blocks earlier."""
+
+    visits: tuple[int, ...]
+    formation: int
+    blocks_back: int
+
+
+class _Ahead(NamedTuple):
+    """A leg with the visits left in its block, and the blocks reserved as the head enters it."""
+
+    behind: _Behind
+    rest_of_block: tuple[int, ...]
+    reserved: tuple[_Reservation, ...]
+
+
+class Stage(NamedTuple):
+    """A leg on some of the routes. `position` counts sections before it, up to the past's end."""
+
+    leg: Leg
+    limits: Limits
+    visits: tuple[int, ...]
+    position: int
+
+
+class Stages:
+    """`reserves` and `releases` give each visit's lag from the moves that start and end it."""
+
+    def __init__(self, railway: Railway, train: Train, legs: Graph[Leg], vary: Vary) -> None:
+        self._railway = railway
+        self._train = train
+        self.visits: list[Visit] = []
+        named = self._name_visits(legs)
+        cap = len(train.past.entries) + 1 if train.past else 0
+
+        def forward(before: _Behind | None, node: int) -> Iterator[_Behind]:
+            position = min(cap, before.position + len(before.visits)) if before else 0
+            for leg, limits in vary(train, legs.nodes[node]):
+                here = _Behind(leg, limits, named[node], position, not legs.successors[node])
+                yield self._run_through(before, here)[0]
+
+        numbered = Graph(range(len(legs.nodes)), legs.successors, legs.starts)
+        graph = numbered.forward(forward).backward(self._look_ahead).merged(lambda node: node)
+        self.nodes = [Stage(*node.behind[:4]) for node in graph.nodes]
+        self.moves: list[Move] = [(OUTSIDE, node) for node in graph.starts]
+        for node, successors in enumerate(graph.successors):
+            self.moves += [(node, after) for after in successors or [OUTSIDE]]
+        self.reserves: list[dict[Move, int]] = [{} for _ in self.visits]
+        self.releases: list[dict[Move, int]] = [{} for _ in self.visits]
+        self.spans: list[list[Move]] = [[] for _ in self.visits]
+        for move in self.moves:
+            self._record(move, *(None if at == OUTSIDE else graph.nodes[at] for at in move))
+
+    def _name_visits(self, legs: Graph[Leg]) -> list[tuple[int, ...]]:
+        """Routes share a section's visit, unless some route passes the section twice."""
+        plain = [[self._visit(leg, section) for section in leg.sections] for leg in legs.nodes]
+        bits: dict[Visit, int] = {}
+        passed = [0] * len(plain)
+        twice = 0
+        for node, visits in enumerate(plain):
+            for visit in visits:
+                bit = bits.setdefault(visit, 1 << len(bits))
+                twice |= passed[node] & bit
+                passed[node] |= bit
+            for after in legs.successors[node]:
+                passed[after] |= passed[node]
+        numbers: dict[Visit, int] = {}
+
+        def number(visit: Visit, place: tuple[int, int]) -> int:
+            own = visit._replace(repeat=place) if twice & bits[visit] else visit
+            return numbers.setdefault(own, len(numbers))
+
+        named = [
+            tuple(number(visit, (node, at)) for at, visit in enumerate(visits))
+            for node, visits in enumerate(plain)
+        ]
+        self.visits = list(numbers)
+        return named
+
+    def _visit(self, leg: Leg, section: str) -> Visit:
+        network, train = self._railway.network, self._train
+        turns = {0: network.turn_before, len(train.stops) - 1: network.turn_after}
+        if leg.stop in turns and (turn := turns[leg.stop].get(train.name)):
+            platform = network.place(train.stops[leg.stop]).platforms[leg.platform or ""]
+            if turn.kind != "turnaround" and section in platform:
+                return Visit(section, leg.standing, frozenset([turn]))
+        return Visit(section, leg.standing, frozenset())
+
+    def _run_through(self, before: _Behind | None, here: _Behind) -> tuple[_Behind, list[_Tail]]:
+        """What a leg hands on, and the tails that clear before the head reaches its end.
+
+        A long train that waits there holds the others (Arenas 2016, constraint 3.22). Route release
+        holds each section as long as the block's last (Pellegrini et al. 2014, constraint 20).
+        """
+        leg = here.leg
+        release = self._railway.network.release_time(leg.block)
+        own, run = [], 0
+        for visit, running, clearing in zip(here.visits, leg.running, leg.clearing, strict=True):
+            run += running
+            own.append(_Tail(visit, run + clearing, release))
+        waits_for_exit = {here.visits[-1]}
+        locked: list[_Tail] = []
+        if self._railway.rules.release == "route":
+            own = [*(before.locked if before else ()), *own]
+            if leg.halts:
+                own = [tail._replace(to_go=max(tail.to_go, run)) for tail in own]
+            elif leg.closes or here.last:
+                own = [tail._replace(to_go=max(tail.to_go, own[-1].to_go)) for tail in own]
+                waits_for_exit = {tail.visit for tail in own}
+            else:
+                locked, own = own, []
+        tails, cleared = [], []
+        for tail in [*(before.tails if before else ()), *own]:
+            if tail.to_go > run or tail.visit in waits_for_exit:
+                tails.append(tail._replace(to_go=tail.to_go - run))
+            else:
+                cleared.append(tail)
+        locked = [tail._replace(to_go=max(0, tail.to_go - run)) for tail in locked]
+        return here._replace(tails=tuple(tails), locked=tuple(locked)), cleared
+
+    def _look_ahead(self, here: _Behind, after: _Ahead | None) -> _Ahead:
+        """A block is reserved n - 2 blocks ahead (Pellegrini et al. 2014, constraint 14)."""
+        leg, network = here.leg, self._railway.network
+        rest = here.visits
+        if after and not after.behind.leg.opens:
+            rest += after.rest_of_block
+        reserved = [
+            block._replace(blocks_back=block.blocks_back - leg.opens)
+            for block in (after.reserved if after and not leg.halts else ())
+            if block.blocks_back
+        ]
+        if leg.opens:
+            back = network.aspects(leg.block) - 2
+            reserved.append(_Reservation(rest, network.formation_time(leg.block), back))
+        return _Ahead(here, rest, tuple(reserved))
+
+    def _record(self, move: Move, before: _Ahead | None, after: _Ahead | None) -> None:
+        behind = before.behind if before else None
+        held = [tail.visit for tail in (*behind.tails, *behind.locked)] if behind else []
+        if after is not None:
+            leg = after.behind.leg
+            at_speed = behind is None and not leg.standing
+            approach = self._railway.network.approach_time(leg.block) if at_speed else 0
+            held += after.rest_of_block
+            for visits, formation, blocks_back in after.reserved:
+                held += visits
+                if not blocks_back or behind is None or behind.leg.halts:
+                    for visit in visits:
+                        self.reserves[visit][move] = -formation - blocks_back * approach
+            for visit, to_go, release in self._run_through(behind, after.behind)[1]:
+                self.releases[visit][move] = to_go + release
+        elif behind is not None:
+            for visit, to_go, release in behind.tails:
+                self.releases[visit][move] = release + (0 if behind.leg.halts else to_go)
+        for visit in held:
+            self.spans[visit].append(move)
