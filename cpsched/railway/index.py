@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from cpsched.errors import InputError
@@ -65,6 +67,43 @@ class Index:
         """The time to unlock a section of this block."""
         own = self.blocks[block].release_time
         return self.railway.signalling.release_time if own is None else own
+
+    @cached_property
+    def chains(self) -> list[tuple[Train, ...]]:
+        """The trains, with those that follow each other by turnarounds in one tuple."""
+        following = {
+            turn.arriving[0]: turn.departing[0]
+            for turn in self.railway.turns
+            if turn.kind == "turnaround"
+        }
+        formed = set(following.values())
+        chains = [[name] for name in self.trains if name not in formed]
+        for chain in chains:
+            while chain[-1] in following:
+                chain.append(following[chain[-1]])
+        return [tuple(self.trains[name] for name in chain) for chain in chains]
+
+    @cached_property
+    def chain_number(self) -> dict[str, int]:
+        """The position in `chains` of each train's chain."""
+        return {train.name: at for at, chain in enumerate(self.chains) for train in chain}
+
+    def with_partners(self, names: Iterable[str]) -> set[str]:
+        """These trains, and all that turns link to them."""
+        queue = list(names)
+        found = set(queue)
+        for name in queue:
+            for turn in filter(None, (self.turn_before.get(name), self.turn_after.get(name))):
+                new = {*turn.arriving, *turn.departing} - found
+                found |= new
+                queue += new
+        return found
+
+    def optional_trains(self) -> set[str]:
+        """The trains that a plan may drop."""
+        trains = self.trains.values()
+        needed = (train.name for train in trains if train.value is None or train.past is not None)
+        return self.trains.keys() - self.with_partners(needed)
 
     def connected_stops(self, connection: Connection) -> tuple[int, int]:
         """The positions of a connection's stop in the arriving and the departing train."""

@@ -135,6 +135,21 @@ class Network(Index):
         times = list(zip(train.stops, self.unhindered(train), strict=True))
         return [None, *(max(arrival, stop.arrival or 0) for stop, (arrival, _) in times[1:])]
 
+    def why_no_route(self, train: Train) -> str:
+        """In words, what leaves a train with no route that it may take."""
+        used = (passage.section for passage in self.timetable_route(train).passages)
+        closed = [section for section in dict.fromkeys(used) if section in self.railway.closed]
+        turn = self.turn_after.get(train.name)
+        if closed:
+            cause = f"section {closed[0]!r} is closed, and it may take no way round"
+        elif turn and turn.kind != "turnaround":
+            cause = f"it fits no platform that is open to it for its {turn.kind}"
+        elif train.past:
+            cause = "none of those open to it starts as its past does"
+        else:
+            cause = "each is closed or barred to it, or halts on a no_stop section"
+        return f"train {train.name!r} has no route: {cause}"
+
     def _usual(self, train: Train, platforms: Sequence[str | None]) -> Graph[Leg]:
         choices = [
             (platform,) if platform else stop.other_platforms

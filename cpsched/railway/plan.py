@@ -42,7 +42,7 @@ class Blocking:
 
 @frozen
 class TrainRun:
-    """A train's route as block names, a call for each stop, and a blocking time for each section."""
+    """A train's route as block names, a call at each stop, and each section's blocking time."""
 
     name: str
     route: tuple[str, ...] = field(converter=names)

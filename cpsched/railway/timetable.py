@@ -99,7 +99,7 @@ class Train:
     green_wave: bool | None = field(default=None, kw_only=True)
     recovery: float = field(default=0, kw_only=True, metadata={"minimum": 0, "maximum": 1000})
     stands_from: int | None = field(
-        default=None, converter=optional_seconds, kw_only=True, metadata=TIME
+        default=None, converter=optional_seconds, kw_only=True, metadata=_MOMENT
     )
     past: Past | None = field(default=None, kw_only=True)
 

@@ -32,8 +32,8 @@ def validate(railway: Railway) -> None:
     _check_infrastructure(railway, index)
     for train in railway.trains:
         _check_train(train, index)
-    _check_links(railway, index)
     _check_turns(railway, index)
+    _check_links(railway, index)
     if railway.works:
         works.check_works(railway)
 
@@ -132,12 +132,18 @@ def _check_stop(train: Train, at: int, index: Index) -> None:
 def _check_links(railway: Railway, index: Index) -> None:
     for number, connection in enumerate(railway.connections, 1):
         with _at(f"connection {number}"):
-            _check_trains([connection.arriving, connection.departing], index)
+            _check_pair(connection.arriving, connection.departing, index)
             index.connected_stops(connection)
     for number, order in enumerate(railway.orders, 1):
         with _at(f"order {number}"):
-            _check_trains([order.first, order.second], index)
+            _check_pair(order.first, order.second, index)
             check_known("section", [order.section], index.sections, "")
+
+
+def _check_pair(one: str, other: str, index: Index) -> None:
+    _check_trains([one, other], index)
+    if index.chain_number[one] == index.chain_number[other]:
+        raise InputError(f"turnarounds already link {one!r} and {other!r}; set their min_time")
 
 
 def _check_trains(names: list[str], index: Index) -> None:

@@ -1,0 +1,78 @@
+"""Railways in the native format: rescheduling, timetabling and works."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve, fields_dict
+
+from cpsched.checkers.railway import check
+from cpsched.compiler import CompiledRailway, NoRouteError
+from cpsched.errors import InputError
+from cpsched.kinds.base import Compiled, LineKind
+from cpsched.parsers.native import PLAN, RAILWAY, dump_timetable
+from cpsched.railway import Plan, Railway, Rules
+from cpsched.results import Result, Verdict
+from cpsched.run import Run
+
+
+class RailwayKind(LineKind[Railway, Plan]):
+    """A railway with works takes the works' own compiler and strategies."""
+
+    name = "railway"
+    solution_suffixes = (".json", ".toml", ".csv")
+
+    def compile(self, problem: Railway) -> Compiled[Plan]:
+        if problem.works:
+            from cpsched.works import compile_works
+
+            return compile_works(problem)
+        return CompiledRailway(problem)
+
+    def solve(self, problem: Railway, run: Run, start_from: Plan | None) -> Result[Plan]:
+        _need_traffic(problem)
+        try:
+            if problem.works:
+                from cpsched.works import solve_works
+
+                return solve_works(problem, run, start_from)
+            return super().solve(problem, run, start_from)
+        except NoRouteError as error:
+            return run.result(None, infeasible=True, notes=(error.cause,))
+
+    def check(self, problem: Railway, solution: Plan | None) -> Verdict:
+        _need_traffic(problem)
+        return check(problem, solution)
+
+    def read_solution(self, problem: Railway, path: Path) -> Plan:
+        if path.suffix.lower() == ".csv":
+            raise InputError("a CSV timetable has no routes; give the plan as .json or .toml", path)
+        return PLAN.read(path)
+
+    def dump_solution(self, solution: Plan, suffix: str) -> bytes:
+        return dump_timetable(solution) if suffix == ".csv" else PLAN.dump(solution, suffix)
+
+    def dump_problem(self, problem: Railway, suffix: str) -> bytes:
+        return RAILWAY.dump(problem, suffix)
+
+    def describe(self, problem: Railway) -> str:
+        counts = [
+            (len(problem.trains), "train", "trains"),
+            (len(problem.stations), "station", "stations"),
+            (len(problem.sections), "track section", "track sections"),
+            (len(problem.works), "possession", "possessions"),
+        ]
+        return ", ".join(f"{n} {one if n == 1 else many}" for n, one, many in counts if n)
+
+    def configure(self, problem: Railway, settings: Mapping[str, Any]) -> Railway:
+        own = {name: settings[name] for name in fields_dict(Rules) if name in settings}
+        super().configure(problem, {name: settings[name] for name in settings if name not in own})
+        return evolve(problem, rules=evolve(problem.rules, **own)) if own else problem
+
+
+def _need_traffic(railway: Railway) -> None:
+    if not railway.trains and not railway.works:
+        raise InputError("the railway has no trains")
+
+
+KIND = RailwayKind()
