@@ -1,11 +1,38 @@
 """Flags that change a problem. Those given reach `Kind.configure`, by name with underscores."""
 
+import argparse
 from typing import Any
 
 PROBLEM_FLAGS: dict[str, dict[str, Any]] = {
     "--release": {
         "choices": ("sectional", "route"),
         "help": "railway: free each track section behind the train, or a whole block at once",
+    },
+    "--mode": {
+        "choices": ("rescheduling", "timetabling"),
+        "help": "railway: recover from delays, or fit requests under the green wave",
+    },
+    "--objective": {
+        "choices": ("total_delay", "max_delay", "inner", "outer", "travel_time"),
+        "metavar": "NAME",
+        "help": "railway: total_delay, max_delay, inner, outer or travel_time",
+    },
+    "--routes": {
+        "choices": ("all", "timetable"),
+        "help": "railway: allow every route, or only each train's timetable route",
+    },
+    "--platform-changes": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "railway: let trains use other platforms than the timetable's",
+    },
+    "--dwell": {
+        "choices": ("variable", "fixed"),
+        "help": "railway: let dwell times change, or keep the timetable's",
+    },
+    "--buffer": {
+        "type": int,
+        "metavar": "SECONDS",
+        "help": "railway: the least gap between two trains' blocking times",
     },
     "--uncovered-cost": {
         "type": float,
