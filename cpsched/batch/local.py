@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -46,8 +46,8 @@ def run_in_processes(
     pool = ProcessPoolExecutor(
         workers, context, _start_worker, (function, lifeline), max_tasks_per_child=fresh or None
     )
-    waiting = list(reversed(tasks))
-    running = {}
+    waiting = list(tasks)[::-1]
+    running: dict[Future[Any], str] = {}
     try:
         while (waiting or running) and not stop.is_set():
             while waiting and len(running) < 2 * workers:

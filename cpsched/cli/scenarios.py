@@ -29,12 +29,20 @@ from cpsched.settings import start_run
 
 EXAMPLES = """\
 cpsched scenarios single-track.toml
-cpsched scenarios line.toml --dwell 0..60 --entry 0..600 --entry-share 0.2 -o robust.json
+cpsched scenarios line.toml --dwell-delay 0..60 --entry-delay 0..600 -o robust.json
 cpsched scenarios line.toml --scenarios weather.toml --criterion worst --exact
 cpsched scenarios line.toml --plan plan.json --solves 0
 cpsched scenarios line.toml --count 1000 --scheduler tcp://127.0.0.1:8786"""
 
-_RANGES = ("running", "dwell", "entry", "entry_share")
+_FLAGS = {
+    "running": "--running-delay",
+    "dwell": "--dwell-delay",
+    "entry": "--entry-delay",
+    "entry_share": "--entry-share",
+    "count": "--count",
+    "fresh": "--fresh",
+}
+"""The flags for sampling, by the name of the setting."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,11 +55,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("scenarios").add_argument
     add("--scenarios", type=Path, metavar="FILE", help="scenarios with probabilities; or sample:")
     add(
-        "--running", type=_range, metavar="A..B", help="per cent added to each leg (default: 0..25)"
+        "--running-delay",
+        type=_range,
+        metavar="A..B",
+        help="per cent added to each leg (default: 0..25)",
     )
-    add("--dwell", type=_range, metavar="A..B", help="seconds added to each stop (default: 0)")
     add(
-        "--entry", type=_range, metavar="A..B", help="seconds that a train starts late (default: 0)"
+        "--dwell-delay", type=_range, metavar="A..B", help="seconds added to each stop (default: 0)"
+    )
+    add(
+        "--entry-delay",
+        type=_range,
+        metavar="A..B",
+        help="seconds that a train starts late (default: 0)",
     )
     add("--entry-share", type=float, metavar="P", help="the chance of a late start (default: 1)")
     whole: dict[str, Any] = {"type": options.positive_int, "metavar": "N"}
@@ -123,16 +139,15 @@ def _range(text: str) -> tuple[float, float]:
 
 
 def _delays(args: argparse.Namespace) -> Uncertainty | tuple[Scenario, ...]:
-    given = {name: value for name in _RANGES if (value := getattr(args, name)) is not None}
+    values = {name: getattr(args, flag[2:].replace("-", "_")) for name, flag in _FLAGS.items()}
+    given = {name: value for name, value in values.items() if value is not None}
     if args.scenarios:
-        for name in (*given, *(name for name in ("count", "fresh") if getattr(args, name))):
-            raise InputError(
-                f"--{name.replace('_', '-')} is for sampling; --scenarios gives a file"
-            )
+        for name in given:
+            raise InputError(f"{_FLAGS[name]} is for sampling, and --scenarios gives a file")
         return read_scenarios(args.scenarios)
     if "entry_share" in given and "entry" not in given:
-        raise InputError("--entry-share needs --entry, the seconds by which a train is late")
-    return Uncertainty(**given)
+        raise InputError("--entry-share needs --entry-delay, the seconds by which a train is late")
+    return Uncertainty(**{name: given[name] for name in given.keys() - {"count", "fresh"}})
 
 
 def _study(problem: Any, args: argparse.Namespace, limits: Run) -> Study[Any]:
@@ -159,8 +174,8 @@ def _study(problem: Any, args: argparse.Namespace, limits: Run) -> Study[Any]:
         place = error.place or ""
         if error.file is None and place.startswith("scenario"):
             raise InputError(error.cause, args.scenarios, place) from None
-        if place in (*_RANGES, "fresh"):
-            raise InputError(error.cause, place=f"--{place.replace('_', '-')}") from None
+        if place in _FLAGS:
+            raise InputError(error.cause, place=_FLAGS[place]) from None
         raise
     output.note(f"{args.input}: a {kind.name} problem with {kind.describe(problem)}")
     return procedure.carry_out()

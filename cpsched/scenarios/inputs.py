@@ -1,7 +1,7 @@
 """How a user states uncertainty: as ranges to sample, or as scenarios with probabilities."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from attrs import field, frozen
 
@@ -57,13 +57,17 @@ class Delay:
     entry: int = field(default=0, converter=seconds, metadata=DURATION)
 
 
+def _delays(delays: Iterable[Delay]) -> tuple[Delay, ...]:
+    return tuple(delays)
+
+
 @frozen
 class Scenario:
     """One way that the day may go."""
 
     name: str
     probability: float
-    delays: tuple[Delay, ...] = field(default=(), converter=tuple)
+    delays: tuple[Delay, ...] = field(default=(), converter=_delays)
 
 
 def check_scenarios(scenarios: Sequence[Scenario], file: object = None) -> None:

@@ -166,7 +166,7 @@ class Replay:
         event = ends[victim]
         spread = np.zeros_like(knock_on)
         while len(event):
-            event = causes[scenario, event]
+            event = causes[scenario, event].astype(np.intp)
             found = (event >= 0) & (self._job[event] != victim)
             rows = scenario[found]
             np.add.at(spread, (rows, self._job[event[found]]), knock_on[rows, victim[found]])

@@ -110,9 +110,8 @@ class Solver:
         start = task.start and self._replay_of(task.start).timing(task.delays)
         problem = self._perturber.problem(task.delays)
         result = solve_core(problem, run, start.to_schedule() if start else None)
-        return _answer(
-            result, result.solution and Timing.from_schedule(self.layout, result.solution)
-        )
+        found = result.solution
+        return _answer(result, Timing.from_schedule(self.layout, found) if found else None)
 
     def _replay_of(self, schedule: Packed) -> Replay:
         """Every scenario starts from the same plan, so its arcs are listed once."""
@@ -141,7 +140,7 @@ class Solver:
 
 def pack(timing: Timing | None) -> Packed | None:
     """A schedule as JSON values."""
-    return timing and [list(timing.order), list(timing.times)]
+    return None if timing is None else [list(timing.order), list(timing.times)]
 
 
 def _answer(result: Result[Any], timing: Timing | None) -> Answer:

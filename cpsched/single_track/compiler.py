@@ -78,7 +78,7 @@ class CompiledLine:
 
     def decode(self, schedule: core.Schedule) -> LinePlan:
         """A schedule as a timetable."""
-        runs = []
+        runs: list[TrainRun] = []
         paths = schedule.paths(len(self.line.trains))
         for train, layout, path in zip(self.line.trains, self.leg_steps, paths, strict=True):
             calls = [Call(train.origin, departure=path[0][1])]

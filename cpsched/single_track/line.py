@@ -74,6 +74,10 @@ class Window:
     )
 
 
+def _windows(windows: Iterable[Window]) -> tuple[Window, ...]:
+    return tuple(windows)
+
+
 @frozen
 class Train:
     """A train that passes every station from its origin to its destination.
@@ -97,7 +101,15 @@ class Train:
     latest_departure: int | None = field(
         default=None, converter=optional_seconds, kw_only=True, metadata=_MOMENT
     )
-    windows: tuple[Window, ...] = field(default=(), converter=tuple, kw_only=True)
+    windows: tuple[Window, ...] = field(default=(), converter=_windows, kw_only=True)
+
+
+def _segments(segments: Iterable[Segment]) -> tuple[Segment, ...]:
+    return tuple(segments)
+
+
+def _trains(trains: Iterable[Train]) -> tuple[Train, ...]:
+    return tuple(trains)
 
 
 def _stations(stations: Iterable[Station | str]) -> tuple[Station, ...]:
@@ -151,8 +163,8 @@ class Line:
     run_gain: int = field(default=0, converter=seconds, metadata=DURATION)
     wait_gain: int = field(default=0, converter=seconds, metadata=DURATION)
     stations: tuple[Station, ...] = field(converter=_stations)
-    segments: tuple[Segment, ...] = field(default=(), converter=tuple)
-    trains: tuple[Train, ...] = field(converter=tuple)
+    segments: tuple[Segment, ...] = field(default=(), converter=_segments)
+    trains: tuple[Train, ...] = field(converter=_trains)
 
     def __attrs_post_init__(self) -> None:
         from cpsched.single_track.validation import validate

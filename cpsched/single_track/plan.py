@@ -1,5 +1,7 @@
 """A timetable for a single-track line."""
 
+from collections.abc import Iterable
+
 from attrs import field, frozen
 
 from cpsched.times import TIME, optional_seconds
@@ -18,19 +20,27 @@ class Call:
     track: int | None = None
 
 
+def _calls(calls: Iterable[Call]) -> tuple[Call, ...]:
+    return tuple(calls)
+
+
 @frozen
 class TrainRun:
     """A train's calls at every station from its origin to its destination."""
 
     name: str
-    calls: tuple[Call, ...] = field(converter=tuple)
+    calls: tuple[Call, ...] = field(converter=_calls)
+
+
+def _runs(runs: Iterable[TrainRun]) -> tuple[TrainRun, ...]:
+    return tuple(runs)
 
 
 @frozen
 class LinePlan:
     """When each train of a line arrives and departs."""
 
-    trains: tuple[TrainRun, ...] = field(converter=tuple)
+    trains: tuple[TrainRun, ...] = field(converter=_runs)
 
     def train(self, name: str) -> TrainRun:
         """The run of the train with this name."""
