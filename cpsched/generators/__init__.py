@@ -1,0 +1,1 @@
+"""Seeded generators of problems at the scale of the published case studies."""
