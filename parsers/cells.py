@@ -26,6 +26,10 @@ _DATE_FIRST = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:,? |t)(.+)")
 _UNDECOMPOSED = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d"})
 
 
+class Number(str):
+    """The text of a cell that a workbook holds as a number, so its point is a decimal point."""
+
+
 def folded(name: str) -> str:
     """A name without case, accents, spaces or punctuation, for matching."""
     letters = unicodedata.normalize("NFKD", name[:200].casefold()).translate(_UNDECOMPOSED)
@@ -35,6 +39,7 @@ def folded(name: str) -> str:
 def parse_number(text: str, decimal_mark: str | None = None) -> float:
     """A finite number. `decimal_mark`, where the file shows it, settles "1,234" and "1.234"."""
     plain = text
+    decimal_mark = "." if isinstance(text, Number) else decimal_mark
     if decimal_mark == "," or not _PLAIN_NUMBER.fullmatch(text[:100]):
         plain = _without_grouping(" ".join(text.replace("−", "-").split()), decimal_mark)
     if len(plain) > 100 or not _PLAIN_NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
@@ -107,6 +112,8 @@ def _date(first: str, second: str, third: str, text: str) -> tuple[datetime.date
 def _clock(clock: str, text: str) -> int:
     if re.fullmatch(r"[01][.,]\d{3,}|\d[.,]\d+e-0?\d|0[.,]\d", clock):
         return round(float(clock.replace(",", ".")) * DAY)
+    if isinstance(text, Number) and 0 < float(text) < 1:
+        return round(float(text) * DAY)
     if re.fullmatch(r"[01][.,]\d\d", clock):
         raise ValueError(
             f"{shown(text)} could be a time or a fraction of a day; write hours:minutes"

@@ -208,7 +208,7 @@ def _split(text: str, delimiter: str, file: object) -> Iterator[Line]:
     try:
         for raw in reader:
             cells = [_unguarded(cell) if cell[:1] == "'" else cell.strip() for cell in raw]
-            if reader.line_num > number and raw[-1].endswith("\n") and text.endswith(raw[-1]):
+            if reader.line_num > number and "\n" in raw[-1] and text.endswith(raw[-1]):
                 raise InputError("a quote is never closed", file, f"line {number}")
             if any(cells):
                 yield number, cells

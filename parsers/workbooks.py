@@ -10,6 +10,7 @@ import openpyxl
 from cpsched.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.archives import unpack
+from cpsched.parsers.cells import Number
 from cpsched.parsers.text import marked_encoding
 from cpsched.parsers.xml import check_markup
 
@@ -69,6 +70,8 @@ def _text(value: object) -> str:
             return str(value).lower()
         case float() if value.is_integer():
             return str(int(value))
+        case float():
+            return Number(value)
         case datetime.timedelta():
             minutes, seconds = divmod(round(value.total_seconds()), 60)
             return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

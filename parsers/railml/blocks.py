@@ -125,7 +125,7 @@ def _as_routed(paths: list[Path], routes: list[Route], findings: Findings) -> li
         extra = counted(len(kept) - len(routed), "block")
         findings.assumed.append(f"{extra} from the topology, where the file has no route")
     if left_out:
-        names = listed(f"{path.entry.name} to {path.exit.name}" for path in left_out)
+        names = listed(f"{path.entry.name}-{path.exit.name}" for path in left_out)
         findings.ignored.append(f"paths for which the interlocking has no route: {names}")
     if unmatched:
         findings.ignored.append(f"routes that are no path to the next signal: {listed(unmatched)}")

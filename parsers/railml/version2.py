@@ -103,9 +103,9 @@ class _Reader:
         for crossing in self.document.each("crossing"):
             sides = [id for side in crossing.iter("connection") if (id := side.get("id")) in exits]
             if crossing.get("type") == "doubleSwitchCrossing":
-                self.layout.switches += 1
-            else:
-                no_turning.update(sides)
+                self.layout.switches += 1  # it works as two switches at one point
+                continue
+            no_turning.update(sides)
             if crossing.get("type") == "simpleSwitchCrossing":
                 self.document.findings.assumed.append(
                     f"that the single slip {label(crossing)} is a plain crossing"
