@@ -66,7 +66,9 @@ class TrainLimits:
             turn = self._after
             return Window(turn.min_time) if turn and turn.kind == "turnaround" else Window(0, 0)
         if leg.standing:
-            return Window() if leg.stop == 0 and self.stands_first else Window(0, 0)
+            if leg.stop != 0 or not self.stands_first:
+                return Window(0, 0)
+            return Window(0 if self._before else self.train.stops[0].shortest_dwell)
         if leg.halts and leg.stop is not None:
             stop = self.train.stops[leg.stop]
             if self._rules.dwell == "fixed":

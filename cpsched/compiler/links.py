@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from cpsched import core
 from cpsched.compiler.jobs import TrainJob
+from cpsched.compiler.limits import TrainLimits
 from cpsched.compiler.stages import Hold, Stage
-from cpsched.errors import InputError
 from cpsched.railway import Connection, Order, Railway, Turn
 
 
@@ -72,13 +72,27 @@ class Linker:
                     yield core.Tie(job, step, tuple(at[:2] for at in same), name)
 
     def travel_times(self) -> Iterator[core.TravelTime]:
-        """The time from each train's first departure to its last arrival (Zhang et al., §4)."""
+        """The time from each train's first departure to its last arrival (Zhang et al., §4).
+
+        No step starts with the arrival of a train that turns around: `final_runs` adds the rest.
+        """
         for number, job in enumerate(self._jobs):
+            drop = [job.drop] if job.drop else []
             for train in job.trains:
-                formed = train.name in self._railway.network.turn_before
-                if train.weight and (formed or job.trains[1:] or train.stands_from is not None):
-                    raise InputError("travel_time needs trains without turns")
-                yield core.TravelTime(number, 0, len(job.parts) - 1, train.weight)
+                first = [placed.step for placed in self.departures(train.name)] + drop
+                last = [placed.step for placed in self.arrivals(train.name)] + drop
+                if train is job.trains[0] and not TrainLimits(self._railway, train).stands_first:
+                    first = [0]
+                if train is job.trains[-1]:
+                    last = [len(job.parts) - 1]
+                yield core.TravelTime(number, tuple(first), tuple(last), train.weight)
+
+    def final_runs(self) -> Iterator[core.Cost]:
+        """The travel time over the last leg of each train that turns around."""
+        for job in self._jobs:
+            for train in job.trains[:-1]:
+                for placed in self.arrivals(train.name):
+                    yield core.Cost(placed.job, placed.step, fixed=train.weight * placed.running)
 
     def _couplings(self) -> list[Turn]:
         return [turn for turn in self._railway.turns if turn.kind != "turnaround"]

@@ -29,7 +29,7 @@ class Simplified:
         self._homes: list[dict[int, _Home]] = []
         anchors: dict[int, set[int]] = defaultdict(set)
         for travel in original.travel_times:
-            anchors[travel.job] |= {travel.first, travel.last}
+            anchors[travel.job] |= {*travel.first, *travel.last}
         alone = {at for at, resource in enumerate(original.resources) if resource.headways}
         jobs = enumerate(without_dominated_claims(original).jobs)
         self.problem = evolve(
@@ -102,7 +102,10 @@ class Simplified:
 
     def _travel_time(self, travel: core.TravelTime) -> core.TravelTime:
         homes = self._homes[travel.job]
-        return evolve(travel, first=homes[travel.first].step, last=homes[travel.last].step)
+        first, last = (
+            tuple(homes[at].step for at in steps) for steps in (travel.first, travel.last)
+        )
+        return evolve(travel, first=first, last=last)
 
 
 def _joined(

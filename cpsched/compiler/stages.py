@@ -123,11 +123,19 @@ class Stager:
     def _stage(
         self, before: tuple[Stage, tuple[_Uncleared, ...]] | None, outlook: _Outlook
     ) -> list[tuple[Stage, tuple[_Uncleared, ...]]]:
-        """A section is held until the tail has left it, and for the release time after that."""
+        """A section is held until the tail has left it, and for the release time after that.
+
+        A tagged leg is held by the next stage even if the tail leaves it on the move, so that the
+        last stage to hold it does not depend on the route.
+        """
         leg = outlook.leg
         end = 2 * sum(leg.running)
         own, *ahead = outlook.reserved
-        uncleared = [section for section in (before[1] if before else ()) if section.tick > end]
+        uncleared = [
+            section
+            for section in (before[1] if before else ())
+            if section.tick > end or section.leg.tag is not None
+        ]
         uncleared += [
             _Uncleared(own.leg, position, 0, max(tick, outlook.part_end))
             for position, tick in enumerate(_cleared(leg))

@@ -26,12 +26,14 @@ class Translation:
         self.jobs = [builder.build(trains, at) for at, trains in enumerate(railway.network.chains)]
         self.linker = linker = Linker(railway, self.jobs)
         goal = railway.rules.goal
+        costs = [cost for job in self.jobs for cost in job.costs]
+        costs += linker.final_runs() if goal == "travel_time" else ()
         self.problem = core.Problem(
             jobs=tuple(job.job for job in self.jobs),
             resources=tuple(core.Resource(section.name) for section in railway.sections),
             links=tuple(linker.links()),
             ties=tuple(linker.ties()),
-            costs=tuple(cost for job in self.jobs for cost in job.costs),
+            costs=tuple(costs),
             travel_times=tuple(linker.travel_times()) if goal == "travel_time" else (),
             objective="max" if goal == "max_delay" else "sum",
         )

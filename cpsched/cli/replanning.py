@@ -1,0 +1,59 @@
+"""What `replan` and `roll` share."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cpsched.cli import options, solve
+from cpsched.errors import InputError
+from cpsched.times import seconds
+
+if TYPE_CHECKING:
+    from cpsched.checked import Solver
+    from cpsched.railway import Railway
+
+
+def time_argument(text: str) -> int:
+    """An argument type: `07:15`, `07:15:30` or seconds."""
+    try:
+        time = seconds(int(text) if text.isdecimal() else text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    if not 0 <= time <= 366 * 86400:
+        raise argparse.ArgumentTypeError(f"expected a time within a year, found {text!r}")
+    return time
+
+
+def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add --keep, the outputs, the limits and the problem flags."""
+    parser.add_argument(
+        "--keep",
+        choices=("past", "routes", "orders", "times"),
+        default="past",
+        help="the earlier decisions that stay: only what has happened (default), also the routes, "
+        "also the train orders, or also the times",
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="write the new plan")
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE", help="draw the plan: a .html page or a .svg diagram"
+    )
+    options.add_json_flag(parser)
+    options.add_limit_flags(parser, None, of="the whole command, start-up and writing included")
+    options.add_problem_flags(parser)
+    parser.set_defaults(strategy="auto", solver="cpsat", start_from=None)
+
+
+def run_on_railway(
+    args: argparse.Namespace, prepare: Callable[["Railway"], tuple["Railway", "Solver"]]
+) -> int:
+    """Run as `solve` does, on the problem and with the solver that `prepare` gives."""
+
+    def checked(problem: Any) -> tuple["Railway", "Solver"]:
+        from cpsched.railway import Railway
+
+        if not isinstance(problem, Railway):
+            raise InputError("this command needs a railway in the native format", args.input)
+        return prepare(problem)
+
+    return solve.run(args, checked)

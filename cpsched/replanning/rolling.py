@@ -1,0 +1,130 @@
+"""Runs a day as a dispatcher would: plan ahead, let time pass, and plan again."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from attrs import evolve
+
+from cpsched.errors import InputError
+from cpsched.kinds.railway import KIND
+from cpsched.railway import Plan, Railway, Train
+from cpsched.replanning.decisions import Keep, keeping
+from cpsched.replanning.situation import advance
+from cpsched.results import Result, Status
+from cpsched.run import Run
+from cpsched.times import clock
+
+_SHARE_FOR_START = 0.2
+
+
+def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) -> Result[Plan]:
+    """Plan every `period` seconds, for the trains that start within `horizon`.
+
+    A train and its primary delay are unknown before then. The result claims no bound.
+    """
+    if not 0 < period <= horizon:
+        raise InputError("the period must be above 0, and no longer than the horizon")
+    starts = {train.name: _start(railway, train) for train in railway.trains}
+    first = min(starts.values(), default=0) if railway.now is None else railway.now
+    rounds = sorted({max(0, (start - horizon - first) // period + 1) for start in starts.values()})
+    plan = Plan([])
+    for number, at in enumerate(rounds or [0]):
+        now = first + at * period
+        part = _part(railway, _in_view(railway, plan, starts, now, horizon))
+        problem = keeping(advance(part, plan, now), plan, keep) if number else part
+        left = max(1, len(rounds) - number)
+        limits = evolve(
+            run.part(1 / left, run.strategy), work_limit=run.work_limit / len(rounds or [0])
+        )
+        result = _solve(problem, plan, limits, run)
+        if result.solution is None:
+            whole = not number and result.status is Status.INFEASIBLE and not railway.works
+            reason = "exists" if result.status is Status.INFEASIBLE else "was found"
+            notes = (f"No plan {reason} for the trains in view at {clock(now)}.", *result.notes)
+            return run.result(None, infeasible=whole and len(rounds) == 1, notes=notes)
+        plan = _updated(plan, result.solution, problem)
+    compiled = KIND.compile(railway)
+    plan = compiled.decode(compiled.encode(plan))
+    run.report(KIND.check(railway, plan).objective, source="rolling horizon")
+    note = f"Planned {len(rounds)} times, each for {horizon / 60:g} minutes ahead."
+    return run.result(plan, notes=(note,))
+
+
+def _solve(problem: Railway, last: Plan, limits: Run, whole: Run) -> Result[Plan]:
+    """Fit the new trains around the last plan first, since trains under way can block each other.
+
+    Without a plan by the end of this round's time, borrow from the later rounds.
+    """
+    start = None
+    if last.trains:
+        around = limits.part(_SHARE_FOR_START)
+        start = KIND.solve(keeping(problem, last, "times"), around, None).solution
+        limits = evolve(limits, work_limit=limits.work_limit * (1 - _SHARE_FOR_START))
+    result = KIND.solve(problem, limits, start)
+    if result.status is Status.UNKNOWN and not whole.is_over():
+        return KIND.solve(problem, whole.part(0.5, whole.strategy), None)
+    return result
+
+
+def _start(railway: Railway, train: Train) -> int:
+    """When a train first wants the track, by its timetable."""
+    if train.stands_from is not None:
+        return train.stands_from
+    return railway.network.unhindered(train)[0][0] - train.primary_delay(0)
+
+
+def _in_view(
+    railway: Railway, plan: Plan, starts: dict[str, int], now: int, horizon: int
+) -> set[str]:
+    """The trains that start within the horizon and may still matter, and those they wait for."""
+    since = now - _longest_lead(railway)
+    over = {run.name for run in plan.trains if max(use.end for use in run.blocking) < since}
+    over |= {name for name in plan.dropped if starts[name] < now}
+    names = {name for name, start in starts.items() if start < now + horizon}
+    names -= set() if railway.works else over
+    names.update(name for works in railway.works for name in works.trains)
+    awaited = defaultdict(list)
+    for connection in railway.connections:
+        awaited[connection.departing].append(connection.arriving)
+    for order in railway.orders:
+        awaited[order.second].append(order.first)
+    while True:
+        more = railway.network.with_partners(
+            [*names, *(at for name in names for at in awaited[name])]
+        )
+        if more == names:
+            return names
+        names = more
+
+
+def _longest_lead(railway: Railway) -> int:
+    """How long before one of its entries a train can need a section."""
+    network = railway.network
+    reservations = (
+        network.formation_time(block) + (aspects - 2) * network.approach_time(block)
+        for aspects in [max(map(network.aspects, network.blocks))]
+        for block in network.blocks
+    )
+    dwell = max((train.stops[0].shortest_dwell for train in railway.trains), default=0)
+    return max(reservations) + dwell + railway.rules.buffer
+
+
+def _part(railway: Railway, names: Collection[str]) -> Railway:
+    return evolve(
+        railway,
+        trains=[train for train in railway.trains if train.name in names],
+        turns=[turn for turn in railway.turns if turn.arriving[0] in names],
+        connections=[
+            at for at in railway.connections if at.arriving in names and at.departing in names
+        ],
+        orders=[at for at in railway.orders if at.first in names and at.second in names],
+    )
+
+
+def _updated(old: Plan, new: Plan, problem: Railway) -> Plan:
+    planned = problem.network.trains
+    return evolve(
+        new,
+        trains=[*(run for run in old.trains if run.name not in planned), *new.trains],
+        dropped=[*(name for name in old.dropped if name not in planned), *new.dropped],
+    )
