@@ -25,6 +25,14 @@ class Need(NamedTuple):
     options: tuple[int, ...]
 
 
+class Journey(NamedTuple):
+    """Each second from one of the `first` steps to one of the `last` costs `weight`."""
+
+    first: list[int]
+    last: list[int]
+    weight: int
+
+
 class Layout:
     """Lists indexed by step number. A job's steps are consecutive, in topological order."""
 
@@ -55,10 +63,16 @@ class Layout:
         """What a second's delay of a step's start adds to its job's travel time cost."""
         for cost in self.problem.costs:
             self.costs.setdefault(self.first[cost.job] + cost.step, []).append(cost)
+        self.journeys: list[list[Journey]] = [[] for _ in range(self.job_count)]
         for travel in self.problem.travel_times:
-            for local, sign in ((travel.first, -1), (travel.last, 1)):
-                step = self.first[travel.job] + local
-                self.slope[step] = self.slope.get(step, 0) + sign * travel.weight
+            first, last = (
+                [self.first[travel.job] + step for step in steps]
+                for steps in (travel.first, travel.last)
+            )
+            self.journeys[travel.job].append(Journey(first, last, travel.weight))
+            for steps, slope in ((first, -travel.weight), (last, travel.weight)):
+                for step in steps:
+                    self.slope[step] = self.slope.get(step, 0) + slope
         self.priced: list[list[int]] = [[] for _ in range(self.job_count)]
         for step in sorted({*self.costs, *self.slope}):
             self.priced[self.job_of[step]].append(step)

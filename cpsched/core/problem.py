@@ -5,7 +5,7 @@ Times are whole seconds. Jobs, steps and resources refer to each other by positi
 
 from typing import Literal, NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 
 FOREVER = 1 << 40
 """Stands for no upper limit on a time, a duration or a lag."""
@@ -123,13 +123,20 @@ class Cost:
         return self.late * (start - self.time) + self.fixed
 
 
+def _steps(steps: int | tuple[int, ...]) -> tuple[int, ...]:
+    return (steps,) if isinstance(steps, int) else steps
+
+
 @frozen
 class TravelTime:
-    """A price on each second between the starts of two steps that lie on every path of a job."""
+    """A price on each second from the start of a `first` step to the start of a `last` one.
+
+    Every path of the job has exactly one of each, in that order.
+    """
 
     job: int
-    first: int
-    last: int
+    first: tuple[int, ...] = field(converter=_steps)
+    last: tuple[int, ...] = field(converter=_steps)
     weight: int = 1
 
 
@@ -144,3 +151,5 @@ class Problem:
     costs: tuple[Cost, ...] = ()
     travel_times: tuple[TravelTime, ...] = ()
     objective: Literal["sum", "max"] = "sum"
+    clock: bool = True
+    """Whether messages give times as a time of day, rather than in seconds."""

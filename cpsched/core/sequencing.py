@@ -78,7 +78,7 @@ def _handovers(
                 freed.setdefault(claim.resource, []).append((event, giver, claim))
     for taker in events:
         for claim in layout.claims[taker]:
-            for event, giver, held in freed.get(claim.resource, ()):
+            for event, giver, held in () if claim.lead else freed.get(claim.resource, ()):
                 if layout.job_of[giver] == layout.job_of[taker] or 0 < held.share == claim.share:
                     continue
                 handover = Handover(giver, taker, claim.resource)

@@ -32,13 +32,13 @@ def affordable(layout: Layout, windows: Windows, budget: int) -> Windows:
                 if cost.early:
                     low = max(low, cost.time - budget // cost.early)
             windows[step] = low, high
-    for travel in layout.problem.travel_times:
-        first, last = layout.first[job] + travel.first, layout.first[job] + travel.last
-        if travel.job == job and travel.weight and first in windows and last in windows:
-            windows = narrow(layout, windows)
-            if windows:
-                low, high = windows[last]
-                windows[last] = low, min(high, windows[first][1] + budget // travel.weight)
+    for first, last, weight in layout.journeys[job]:
+        windows = narrow(layout, windows)
+        departures = [windows[step][1] for step in first if step in windows]
+        for step in last if departures and weight else ():
+            if step in windows:
+                low, high = windows[step]
+                windows[step] = low, min(high, max(departures) + budget // weight)
     return narrow(layout, windows)
 
 

@@ -34,7 +34,8 @@ class Kind(ABC, Generic[P, S]):
     name: str
     """The kind in words, for messages."""
 
-    solution_suffix = ".json"
+    solution_suffixes: tuple[str, ...] = (".json",)
+    """The forms in which a solution can be written, the usual one first."""
 
     @abstractmethod
     def solve(self, problem: P, run: Run, start_from: S | None) -> Result[S]:
@@ -59,6 +60,9 @@ class Kind(ABC, Generic[P, S]):
     @abstractmethod
     def describe(self, problem: P) -> str:
         """The problem's size in a few words."""
+
+    def validate(self, problem: P) -> None:
+        """Raise `InputError` if a problem that was built in code is unsound."""
 
     def configure(self, problem: P, settings: Mapping[str, Any]) -> P:
         """Apply the command-line flags that change the problem, such as `release`."""

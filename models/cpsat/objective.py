@@ -44,18 +44,36 @@ class Objective:
             runs = routes.literal(step)
             if runs == FALSE:
                 continue
-            start, slope = routes.moment(step), layout.slope.get(step, 0)
-            if slope:
-                terms += [(start.variable, slope), (TRUE, slope * start.offset)]
-                highest += slope * (start.high if slope > 0 else start.low)
+            start = routes.moment(step)
             for cost in layout.costs.get(step, ()):
                 terms += self._event_cost(cost, start, runs)
                 highest += max(cost.at(start.low), cost.at(start.high))
+        for first, last, weight in layout.journeys[job]:
+            leave, arrive = self._whichever_runs(first), self._whichever_runs(last)
+            terms += [(arrive.variable, weight), (leave.variable, -weight)]
+            terms.append((TRUE, weight * (arrive.offset - leave.offset)))
+            highest += weight * (arrive.high - leave.low)
         hint = sum(self._builder.hints[variable] * weight for variable, weight in terms)
         total = self._builder.integer(floor, max(floor, highest), hint)
         self._builder.linear([*terms, (total, -1)], 0, 0)
         self._highest[total] = max(floor, highest)
         return total
+
+    def _whichever_runs(self, steps: list[int]) -> Moment:
+        """The start of the one step of these that runs."""
+        builder, routes = self._builder, self._routes
+        options = [
+            (routes.literal(s), routes.moment(s)) for s in steps if routes.literal(s) != FALSE
+        ]
+        low, high = min(m.low for _, m in options), max(m.high for _, m in options)
+        if len({moment[:2] for _, moment in options}) == 1:
+            return options[0][1]._replace(low=low, high=high)
+        hint = sum(builder.hints[runs] * builder.hinted(moment) for runs, moment in options)
+        start = Moment(builder.integer(low, high, hint), 0, low, high)
+        for runs, moment in options:
+            builder.precede(start, moment, 0, [runs])
+            builder.precede(moment, start, 0, [runs])
+        return start
 
     def _event_cost(self, cost: Cost, start: Moment, runs: int) -> Terms:
         """Seconds late, seconds early and the fixed charge, for a step that may not run."""
