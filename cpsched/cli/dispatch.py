@@ -26,6 +26,8 @@ COMMANDS = {
     "check": "check a solution, or a timetable, against every rule",
     "report": "draw a plan as a web page or an SVG diagram",
     "compare": "run several solvers side by side",
+    "replan": "plan a railway again after new delays, or under other rules",
+    "roll": "plan a railway's day with a rolling horizon",
     "scenarios": "try a plan under random delays",
     "disrupt": "replan a single-track line after a delay",
     "convert": "turn railML, spreadsheets and other formats into the native form",

@@ -2,10 +2,11 @@
 
 import argparse
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from cpsched.checked import require_valid_start, solve_checked
+from cpsched.checked import Solver, require_valid_start, solve_checked
 from cpsched.cli import options, output, summary
 from cpsched.cli.exit_codes import ExitCode
 from cpsched.cli.interrupts import stop_on_signal
@@ -21,6 +22,9 @@ EXAMPLES = """\
 cpsched solve junction.toml -o plan.json --report plan.html
 cpsched solve junction.toml --start-from plan.json -o plan.json --time-limit 10
 cpsched solve junction.toml --workers 1 --seed 7 --work-limit 2 --json"""
+
+Preparation = Callable[[Any], tuple[Any, Solver | None]]
+"""How a command that builds on this one changes the problem read, and perhaps the solver."""
 
 _EXIT_CODES = {Status.INFEASIBLE: ExitCode.INFEASIBLE, Status.UNKNOWN: ExitCode.NO_SOLUTION}
 
@@ -42,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_problem_flags(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace, prepare: Preparation | None = None) -> int:
     with stop_on_signal() as stop:
         limits = start_run(
             time_limit=args.time_limit,
@@ -55,9 +59,10 @@ def run(args: argparse.Namespace) -> int:
         )
         check_report_path(args.report, [args.input, args.start_from], args.output)
         problem = options.read_problem(args.input, args)
+        problem, solver = prepare(problem) if prepare else (problem, None)
         check_solution_path(args.output, problem, [args.input])
         limits.deadline -= _closing_time(limits, with_report=args.report is not None)
-        result, verdict = _solve(problem, limits, args)
+        result, verdict = _solve(problem, solver, limits, args)
         written = _write(problem, result, verdict, args)
         if args.json:
             output.print_json(summary.result_json(result, verdict, limits.seconds()))
@@ -78,10 +83,10 @@ def _closing_time(limits: Run, *, with_report: bool) -> float:
 
 
 def _solve(
-    problem: object, limits: Run, args: argparse.Namespace
+    problem: object, solver: Solver | None, limits: Run, args: argparse.Namespace
 ) -> tuple[Result[Any], Verdict | None]:
-    kind, solver, start = kind_of(problem), None, None
-    if args.solver != "cpsat":
+    kind, start = kind_of(problem), None
+    if solver is None and args.solver != "cpsat":
         from cpsched.plugins import load_solver
 
         solver = load_solver(args.solver)
