@@ -206,7 +206,7 @@ def _no_plan(error: NoPlanError, args: argparse.Namespace) -> int:
 
 def _write(problem: Any, study: Study[Any], args: argparse.Namespace) -> list[Path]:
     if args.output:
-        write_solution(args.output, study.robust.plan)
+        write_solution(args.output, study.recommended.plan)
     if args.report:
         from cpsched.report import write_scenario_report
 

@@ -38,6 +38,7 @@ def study_json(study: Study[Any], seconds: float) -> dict[str, object]:
         "fresh": study.fresh,
         "nominal": _appraisal_json(study.nominal),
         "robust": _appraisal_json(study.robust),
+        "recommended": "nominal" if study.recommended is study.nominal else "robust",
         "saving": study.saving._asdict(),
         "notes": study.notes,
         "seconds": round(seconds, 3),
@@ -67,11 +68,11 @@ def print_study(study: Study[Any]) -> None:
     say()
     say(_advice(study), style="bold")
     if study.proven:
-        scope = "scenarios of the choice" if study.fresh else "given scenarios"
-        say(f"The two-stage model proves that no plan that holds in all {scope} does better there.")
+        scope = "scenarios that made it" if study.fresh else "given scenarios"
+        say(f"The two-stage model proves that choice optimal for the {scope}.")
     if any(study.nominal.failed + study.robust.failed):
         say("Where a plan breaks a hard bound, its figures count it with the upper bounds lifted.")
-    if spreaders := study.robust.spreaders[:_NAMED]:
+    if spreaders := study.recommended.spreaders[:_NAMED]:
         named = ", ".join(f"{train} ({number(seconds, 1)} s)" for train, seconds in spreaders)
         say(f"Trains that spread most delay, on average: {named}.")
     for note in study.notes:
@@ -130,20 +131,17 @@ def _advice(study: Study[Any]) -> str:
     nominal, robust = study.nominal, study.robust
     if robust is nominal:
         return f"Publish the nominal plan: it is the best of {among} by failures, then {goal}."
-    chosen = f"The robust plan comes from {robust.source.removeprefix('the plan for ')}"
-    chosen += f", and is the best of {among} by failures, then {goal}."
+    chosen = f"The robust plan is {robust.source}"
+    chosen += f", the best of {among} by failures, then {goal}."
     saving = f"It saves {_estimate(study.saving)} on average."
     if study.saving.value < 0:
         loss = Estimate(-study.saving.value, -study.saving.high, -study.saving.low)
         saving = f"It costs {_estimate(loss)} more on average."
-    scores = [
-        (plan.failure_rate.value, plan.costs.score(study.criterion, study.sd_weight))
-        for plan in (robust, nominal)
-    ]
-    if scores[0] > scores[1]:
+    fail_alike = robust.failure_rate.value == nominal.failure_rate.value
+    if study.recommended is nominal:
         verdict = "The fresh scenarios do not confirm the choice: keep the nominal plan."
-    elif study.criterion == "mean" and scores[0][0] == scores[1][0] and study.saving.low <= 0:
-        verdict = "The two plans are too close to tell apart."
+    elif study.criterion == "mean" and fail_alike and study.fresh and study.saving.low <= 0:
+        verdict = "Publish the robust plan, though the two are too close to tell apart."
     else:
         verdict = "Publish the robust plan."
     return f"{chosen}\n{saving} {verdict}"

@@ -126,6 +126,15 @@ class Study(Generic[S_co]):
     complete: bool
     notes: tuple[str, ...] = ()
 
+    @property
+    def recommended(self) -> Appraisal[S_co]:
+        """The robust plan, unless the fresh scenarios favour the nominal one."""
+
+        def standing(plan: Appraisal[S_co]) -> tuple[float, float]:
+            return plan.failure_rate.value, plan.costs.score(self.criterion, self.sd_weight)
+
+        return min(self.robust, self.nominal, key=standing) if self.fresh else self.robust
+
 
 class NoPlanError(RuntimeError):
     """The problem has no plan even without delays, or none was found within the limits."""

@@ -10,8 +10,6 @@ from cpsched import __version__
 from cpsched.batch import fingerprint
 from cpsched.core.timing import Timing
 from cpsched.errors import InputError
-from cpsched.kinds import kind_of
-from cpsched.kinds.base import LineKind
 from cpsched.results import Status
 from cpsched.run import Run
 from cpsched.scenarios.appraisal import appraise
@@ -30,7 +28,7 @@ from cpsched.scenarios.solves import Answer, Solver, Task, pack
 from cpsched.scenarios.sources import GivenScenarios, SampledScenarios
 
 _NOMINAL = "the nominal plan"
-_TWO_STAGE = "the two-stage model"
+_TWO_STAGE = "the two-stage model's plan"
 _PADDED = ("average delays", "high delays")
 """Two made-up scenarios whose plans are often robust: each delay at its mean, and at `_HIGH`."""
 
@@ -53,9 +51,6 @@ class Procedure:
         settings: Settings,
         run: Run,
     ) -> None:
-        kind = kind_of(problem)
-        if not isinstance(kind, LineKind):
-            raise InputError(f"scenarios need a line problem, not a {kind.name} problem")
         self._settings, self._run = settings, run
         self._solver = solver = Solver(problem, run.seed, run.stop)
         self._source = source = (

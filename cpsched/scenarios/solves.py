@@ -10,15 +10,18 @@ import numpy as np
 
 from cpsched.checked import solve_checked
 from cpsched.core.layout import Layout
+from cpsched.core.precedence import is_valid
+from cpsched.core.schedule import Schedule
+from cpsched.core.sequencing import sequence
 from cpsched.core.timing import Timing
-from cpsched.kinds import kind_of
-from cpsched.kinds.base import Compiled, LineKind
+from cpsched.kinds.base import Compiled
 from cpsched.results import Result, Status
 from cpsched.run import Run
 from cpsched.scenarios.draws import Draws
 from cpsched.scenarios.effects import Perturber
+from cpsched.scenarios.exposure import Exposure, expose
 from cpsched.scenarios.replay import Replay
-from cpsched.scenarios.sites import Site, find_sites
+from cpsched.scenarios.sites import Site
 
 Packed = list[list[int]]
 """A schedule as its steps in event order, and their times."""
@@ -61,21 +64,23 @@ class Solver:
         return Solver, (self.problem, self._seed)
 
     @cached_property
+    def _exposure(self) -> Exposure:
+        return expose(self.problem)
+
+    @property
     def compiled(self) -> Compiled[Any]:
         """The problem in core form."""
-        kind = kind_of(self.problem)
-        assert isinstance(kind, LineKind)
-        return kind.compile(self.problem)
+        return self._exposure.compiled
 
     @cached_property
     def layout(self) -> Layout:
         """The core problem with no delays."""
         return Layout(self.compiled.problem)
 
-    @cached_property
+    @property
     def sites(self) -> list[Site]:
         """Where delays act."""
-        return find_sites(self.compiled)
+        return self._exposure.sites
 
     @cached_property
     def _perturber(self) -> Perturber:
@@ -83,7 +88,7 @@ class Solver:
 
     def encode(self, solution: Any) -> Timing:
         """A valid solution in the engine's form."""
-        return Timing.from_schedule(self.layout, self.compiled.encode(solution))
+        return _sequenced(self.layout, self.compiled.encode(solution))
 
     def unpack(self, schedule: Packed) -> Timing:
         """A saved schedule, with the nominal problem's rules."""
@@ -107,11 +112,23 @@ class Solver:
         """The paper's method (El Amraoui and Mesghouni, §4): solve with the delays known."""
         from cpsched.search import solve_core
 
-        start = task.start and self._replay_of(task.start).timing(task.delays)
+        replayed = self._replay_of(task.start).timing(task.delays) if task.start else None
+        start = replayed.to_schedule() if replayed else None
         problem = self._perturber.problem(task.delays)
-        result = solve_core(problem, run, start.to_schedule() if start else None)
-        found = result.solution
-        return _answer(result, Timing.from_schedule(self.layout, found) if found else None)
+        if self._exposure.simplify:
+            from cpsched.compiler import Simplified
+
+            smaller = Simplified(problem)
+            result = solve_core(smaller.problem, run, smaller.contract(start) if start else None)
+            found = (
+                _sequenced(Layout(problem), smaller.expand(result.solution))
+                if result.solution
+                else None
+            )
+        else:
+            result = solve_core(problem, run, start)
+            found = Timing.from_schedule(self.layout, result.solution) if result.solution else None
+        return _answer(result, found)
 
     def _replay_of(self, schedule: Packed) -> Replay:
         """Every scenario starts from the same plan, so its arcs are listed once."""
@@ -141,6 +158,12 @@ class Solver:
 def pack(timing: Timing | None) -> Packed | None:
     """A schedule as JSON values."""
     return None if timing is None else [list(timing.order), list(timing.times)]
+
+
+def _sequenced(layout: Layout, schedule: Schedule) -> Timing:
+    """A schedule whose events within each second are in an order that can be run."""
+    timing = Timing.from_schedule(layout, schedule)
+    return timing if is_valid(timing) else sequence(timing)
 
 
 def _answer(result: Result[Any], timing: Timing | None) -> Answer:
