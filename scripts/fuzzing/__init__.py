@@ -1,0 +1,1 @@
+"""Seeded damage to input files, for scripts/fuzz.py and the tests."""

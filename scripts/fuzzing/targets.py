@@ -1,0 +1,131 @@
+"""Sample files of every format, and what a user would do with each."""
+
+import csv
+import shutil
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import openpyxl
+
+import cpsched
+from cpsched import examples
+from cpsched.kinds import kind_of
+from cpsched.parsers.findings import Findings
+from cpsched.parsers.importing import import_timetable
+from cpsched.parsers.scenarios import read_scenarios
+
+from .mutations import mutate
+
+SCENARIOS = """format = "cpsched-scenarios"
+version = 1
+scenarios = [
+  { name = "calm", probability = 0.75 },
+  { name = "snow", probability = 0.25, delays = [{ train = "A", running = 100 }] },
+]
+"""
+
+
+@dataclass
+class Target:
+    """A scratch copy of a sample, and a use of it that may fail only with `InputError`."""
+
+    path: Path
+    use: Callable[[Path], object]
+
+    def attempt(self, seed: int) -> bool:
+        """Use the sample with one file damaged, and say whether it was accepted."""
+        random = Random(f"{self.path.name} {seed}")
+        files = sorted(filter(Path.is_file, self.path.rglob("*"))) or [self.path]
+        file = random.choice(files)
+        original = file.read_bytes()
+        file.write_bytes(mutate(original, file.suffix, random))
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", cpsched.InputWarning)
+                self.use(self.path)
+        except cpsched.InputError as error:
+            str(error).encode()
+            return False
+        except BaseException as error:
+            kept = self.path.parent / "failures" / f"{seed}-{self.path.name}"
+            _copy(self.path, kept)
+            error.add_note(f"seed {seed}; the input is kept as {kept}")
+            raise
+        finally:
+            file.write_bytes(original)
+        return True
+
+
+def problem_target(sample: Path, folder: Path, *, solve: bool = False) -> Target:
+    """Read a problem, write it again, and check its timetable or solve it."""
+
+    def use(path: Path) -> None:
+        problem = cpsched.read(path)
+        kind = kind_of(problem)
+        kind.describe(problem)
+        if kind.name != "depot":
+            kind.dump_problem(problem, ".json")
+        _try(problem, solve)
+
+    return Target(_copy(sample, folder / sample.name), use)
+
+
+def solution_targets(sample: Path, folder: Path) -> Iterator[Target]:
+    """Read and check a damaged solution, in each form that can be read back."""
+    problem = cpsched.read(sample)
+    solution = cpsched.solve(problem, workers=1, work_limit=0.2).solution
+    kind = kind_of(problem)
+    for suffix in kind.solution_suffixes if solution else ():
+        path = folder / f"{sample.stem}-solution{suffix}"
+        cpsched.write(solution, path)
+        try:
+            cpsched.read_solution(path, problem)
+        except cpsched.InputError:
+            continue
+        yield Target(path, lambda at: cpsched.check(problem, cpsched.read_solution(at, problem)))
+
+
+def other_targets(folder: Path, *, solve: bool = False) -> Iterator[Target]:
+    """A timetable as CSV and as a workbook, and scenarios."""
+    valley = examples.find("valley")
+    tracks: Any = cpsched.read(valley / "valley.railml")
+    sheet = _copy(valley / "timetable.csv", folder / "timetable.csv")
+    book = openpyxl.Workbook()
+    for row in csv.reader(sheet.read_text("utf-8").splitlines()):
+        book.worksheets[0].append(row)
+    book.save(folder / "timetable.xlsx")
+    for path in (sheet, folder / "timetable.xlsx"):
+        yield Target(path, lambda at: _try(import_timetable(tracks, Findings(at)), solve))
+    (folder / "scenarios.toml").write_text(SCENARIOS)
+    yield Target(folder / "scenarios.toml", read_scenarios)
+
+
+def all_targets(folder: Path, more: Iterable[Path] = (), *, solve: bool = False) -> list[Target]:
+    """The bundled examples with their solutions, and more problems."""
+    bundled = [examples.problem_path(path) for path in examples.catalogue().values()]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", cpsched.InputWarning)
+        targets = [problem_target(path, folder, solve=solve) for path in (*bundled, *more)]
+        for path in bundled:
+            targets += solution_targets(path, folder) if path.suffix != ".railml" else ()
+        return [*targets, *other_targets(folder, solve=solve)]
+
+
+def _try(problem: Any, solve: bool) -> None:
+    if solve:
+        cpsched.solve(problem, workers=1, work_limit=0.05)
+    if kind_of(problem).name == "railway" and problem.trains:
+        cpsched.check(problem)
+
+
+def _copy(source: Path, target: Path) -> Path:
+    """A writable copy of a file or a folder."""
+    for file in filter(Path.is_file, [source, *source.rglob("*")]):
+        copy = target / file.relative_to(source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
+    return target
