@@ -98,3 +98,13 @@ def schedule_of(stays: list[Stay]) -> tuple[Event, ...]:
         events += stay.events
         events.append(Event(stay.end, EventKind.EXIT_RESOURCE, stay.resource, stay.exit_gate))
     return (*events, Event(stays[-1].end, EventKind.EXIT_SYSTEM, stays[-1].resource))
+
+
+def operation(
+    begin: EventKind, resource: str, start: int, duration: int, before: str, after: str
+) -> tuple[Event, Event]:
+    """The two events of a junction, a disjunction or maintenance, with their complements."""
+    end = EventKind(begin.value.replace("Beg", "End"))
+    return Event(start, begin, resource, None, before), Event(
+        start + duration, end, resource, None, after
+    )

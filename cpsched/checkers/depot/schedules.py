@@ -77,6 +77,8 @@ def _exit(depot: Depot, train: Train) -> Faults:
     if departure is None:
         if last.time != depot.end:
             yield f"has no departure, so it must stay until {format_time(depot.end)}", last
+        if depot.resources[last.resource].kind is ResourceKind.TRACK_GROUP:
+            yield "has no departure, and cannot stay on a track group", last
         return
     stated = [event for event in train.events if event.kind is EventKind.DEPARTURE]
     if len(stated) > 1:

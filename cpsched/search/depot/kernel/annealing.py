@@ -19,9 +19,9 @@ from cpsched.search.depot.kernel.records import (
     Trip,
 )
 from cpsched.search.depot.kernel.rows import copy_row
-from cpsched.search.depot.kernel.trips import is_sound, switch
+from cpsched.search.depot.kernel.trips import is_sound, reprice, switch
 
-ADVANCE, ADOPT, MEND = 0, 1, 2
+ADVANCE, ADOPT, MEND, PRICE = 0, 1, 2, 3
 
 
 def act(task: int, site: Site, state: State, pad: Pad, other: State, work: int) -> None:
@@ -30,8 +30,10 @@ def act(task: int, site: Site, state: State, pad: Pad, other: State, work: int) 
         advance(site, state, pad, work)
     elif task == ADOPT:
         adopt(site, state, pad, other)
-    else:
+    elif task == MEND:
         mend(site, state, pad)
+    else:
+        reprice(site, state)
 
 
 def advance(site: Site, state: State, pad: Pad, work: int) -> None:

@@ -121,8 +121,10 @@ def book_stays(site: Site, state: State, pad: Pad, option: Option, index: int, c
         needed = stays.shortest_stay(
             site.terms[0], site.ports, halt.stop, halt.from_side, halt.to_side
         )
-        if halt.end - halt.start < needed or FREE != obstacle(
-            place, state.halts, state.room, state.listed, halt, trip.length, trip.size
+        if (
+            halt.end - halt.start < needed
+            or obstacle(place, state.halts, state.room, state.listed, halt, trip.length, trip.size)
+            != FREE
         ):
             return False
         if place.service & missing:

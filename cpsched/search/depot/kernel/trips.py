@@ -185,3 +185,25 @@ def is_sound(site: Site, state: State, index: int) -> bool:
             if not site.admits[unit.category, state.moves[move].place]:
                 return False
     return length <= trip.length
+
+
+def reprice(site: Site, state: State) -> None:
+    """Add the cost up afresh, which rids it of the rounding errors of a long search."""
+    terms, cost = site.terms[0], 0.0
+    for index in range(len(site.journeys)):
+        journey, number = site.journeys[index], state.trip_of[index]
+        departure = NONE
+        if number == NONE:
+            cost += terms.uncovered
+        else:
+            trip = state.trips[number]
+            further = mate_of(journey, state.trip_of) != number
+            if index == trip.train:
+                cost += trip.cost + terms.disjunction * further
+            elif index == trip.departure:
+                cost += terms.junction * further
+            if index < terms.trains:
+                cost += state.units[index].waste
+                departure = departure_of(trip, index)
+        cost += terms.broken_reuse * (journey.reuse != NONE and journey.reuse != departure)
+    state.ledger[0].cost = cost

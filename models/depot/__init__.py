@@ -1,0 +1,1 @@
+"""Solver formulations of the depot problem: the assignment relaxation and the whole model."""
