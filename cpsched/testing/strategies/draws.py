@@ -1,5 +1,10 @@
-"""Small strategies whose simplest value comes first."""
+"""Small strategies whose simplest value comes first.
 
+Where they can, strategies draw every part and then leave some out. Dropping one part then does not
+change the meaning of the draws after it, so Hypothesis can shrink each by itself.
+"""
+
+from collections.abc import Sequence
 from typing import TypeVar
 
 from hypothesis import strategies as st
@@ -22,12 +27,24 @@ def sometimes(
     values: st.SearchStrategy[T], otherwise: D, one_in: int = 4
 ) -> st.SearchStrategy[T | D]:
     """Now and then one of the values, and else the default."""
-    return rarely(one_in).flatmap(lambda chosen: values if chosen else st.just(otherwise))
+    return st.tuples(rarely(one_in), values).map(lambda drawn: drawn[1] if drawn[0] else otherwise)
 
 
 def maybe(*values: T, one_in: int = 4) -> st.SearchStrategy[T | None]:
     """Now and then one of the values, and else None."""
     return sometimes(pick(*values), None, one_in)
+
+
+@st.composite
+def some_of(draw: st.DrawFn, parts: Sequence[st.SearchStrategy[T]], least: int) -> list[T]:
+    """The first `least` of the parts, and each of the others more often than not."""
+    drawn = [(draw(pick(False, True, True)), draw(part)) for part in parts]
+    return [part for index, (kept, part) in enumerate(drawn) if kept or index < least]
+
+
+def train_names(count: int) -> list[str]:
+    """T1, T2 and so on."""
+    return [f"T{number + 1}" for number in range(count)]
 
 
 def after(time: int, lag: int | None) -> int | None:

@@ -7,7 +7,15 @@ from attrs import evolve
 from hypothesis import strategies as st
 
 from cpsched.railway import Connection, Order, Railway, Station, Stop, Train, Turn
-from cpsched.testing.strategies.draws import after, maybe, pick, rarely, sometimes
+from cpsched.testing.strategies.draws import (
+    after,
+    maybe,
+    pick,
+    rarely,
+    some_of,
+    sometimes,
+    train_names,
+)
 
 START = 100
 """The earliest time of any timetable. It leaves room to run early."""
@@ -19,13 +27,13 @@ def timetables(draw: st.DrawFn, infrastructure: Railway, *, max_trains: int = 3)
 
     Its stations must lie along a line, in their listed order, with routes both ways.
     """
-    count = draw(st.integers(min(2, max_trains), max_trains))
-    trains = [draw(_trains(f"T{number + 1}", infrastructure)) for number in range(count)]
+    trains = draw(some_of([_trains(name, infrastructure) for name in train_names(max_trains)], 2))
     turns = []
-    if count > 1 and draw(rarely()):
+    if len(trains) > 1 and draw(rarely()):
         trains, turn = draw(_turned(trains, infrastructure))
         turns.append(turn)
-    pairs = list(permutations(trains, 2))
+    turned = {name for turn in turns for name in (*turn.arriving, *turn.departing)}
+    pairs = [(a, b) for a, b in permutations(trains, 2) if not {a.name, b.name} <= turned]
     connections = [
         Connection(arriving.name, departing.name, stop.at, lag)
         for arriving, departing in pairs
@@ -39,7 +47,7 @@ def timetables(draw: st.DrawFn, infrastructure: Railway, *, max_trains: int = 3)
         for section in infrastructure.sections
     ]
     connection = draw(maybe(*connections)) if connections else None
-    order = draw(maybe(*orders, one_in=6)) if orders and not turns else None
+    order = draw(maybe(*orders, one_in=6)) if orders else None
     return evolve(
         infrastructure,
         trains=trains,
@@ -52,23 +60,23 @@ def timetables(draw: st.DrawFn, infrastructure: Railway, *, max_trains: int = 3)
 @st.composite
 def _trains(draw: st.DrawFn, name: str, railway: Railway) -> Train:
     way = list(railway.stations[::-1] if draw(st.booleans()) else railway.stations)
-    if len(way) > 2:
-        way = draw(pick(way, way, [way[0], way[-1]], way[:2], way[1:]))
-    reverses = len(way) == 2 and draw(rarely(8))
+    part = draw(pick(way, way, [way[0], way[-1]], way[:2], way[1:]))
+    way = part if len(part) > 1 else way
+    reverses = draw(rarely(8)) and len(way) == 2
     stops = draw(_stops([*way, way[0]] if reverses else way, START + draw(st.integers(0, 40))))
     if reverses:
         stops[1] = evolve(stops[1], passes=False, reverses=True)
-    stands = None if stops[0].passes else draw(maybe(START, one_in=10))
+    stands = draw(maybe(START, one_in=10))
     return Train(
         name,
         stops,
-        stock=draw(pick(None, *(stock.name for stock in railway.rolling_stock))),
+        stock=draw(pick(None, None, *(stock.name for stock in railway.rolling_stock))),
         pin_route=draw(rarely(8)),
         delay=draw(sometimes(pick(10, 25), 0)),
         weight=draw(pick(1, 1, 2, 5)),
         value=draw(maybe(30, 5, one_in=8)),
         green_wave=draw(maybe(True, False, one_in=6)),
-        stands_from=stands,
+        stands_from=None if stops[0].passes else stands,
     )
 
 
@@ -77,26 +85,28 @@ def _stops(draw: st.DrawFn, way: Sequence[Station], time: int) -> list[Stop]:
     stops = []
     for index, station in enumerate(way):
         is_first, is_last = index == 0, index == len(way) - 1
-        passes = draw(rarely(3))
-        dwell = 0 if passes else draw(pick(0, 10))
+        passes, pinned = draw(rarely(3)), draw(rarely(20)) and is_first
+        dwell, least, most = draw(pick(0, 10)), draw(maybe(0, 5)), draw(maybe(10, 25, one_in=6))
+        if passes:
+            dwell, least, most = 0, None, None
         arrival = time - dwell if is_first else time + draw(pick(30, 20, 50))
         time = arrival + dwell
+        platform, platforms = draw(maybe(0, -1)), list(station.platforms)
+        earliest = after(time, draw(maybe(-10, 5, one_in=10)))
         stops.append(
             Stop(
                 station.name,
                 None if is_first and not dwell else arrival,
                 None if is_last and not dwell else time,
-                platform=draw(maybe(*station.platforms)),
+                platform=None if platform is None else platforms[platform],
                 passes=passes,
-                min_dwell=None if passes else draw(maybe(0, 5)),
-                max_dwell=None if passes else draw(maybe(10, 25, one_in=6)),
-                earliest=after(time, draw(maybe(-10, 5, one_in=10))),
+                min_dwell=least,
+                max_dwell=most,
+                earliest=None if pinned else earliest,
                 latest=after(time, draw(maybe(90, 30, one_in=10))),
-                pinned=is_first and draw(rarely(20)),
+                pinned=pinned,
             )
         )
-        if stops[-1].pinned:
-            stops[-1] = evolve(stops[-1], earliest=None)
     return stops
 
 

@@ -1,13 +1,15 @@
 """Railway infrastructure: a short line with loops, signalled in both directions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from attrs import evolve
 from hypothesis import strategies as st
 
 from cpsched.railway import Block, Railway, RollingStock, Section, Signal, Signalling, Station
 from cpsched.testing.strategies.draws import maybe, pick, rarely
 
+_NEVER = st.just(False)
 _STOCK = RollingStock("unit", length=80, max_speed=72, acceleration=1, braking=1)
 
 
@@ -18,22 +20,20 @@ def infrastructures(draw: st.DrawFn) -> Railway:
     Station A has the platforms A1 and perhaps A2. The line from A to B is the section AB, or ABa
     and ABb. The signal `A1>` ends A1 towards C, and `A1<` ends it the other way.
     """
-    stations = [
-        Station(name, [f"{name}{number + 1}" for number in range(draw(pick(1, 2, 2)))])
-        for name in "ABC"[: draw(pick(2, 2, 3))]
-    ]
-    lines = [
-        [f"{one.name}{other.name}{part}" for part in draw(pick(("",), ("a", "b")))]
-        for one, other in pairwise(stations)
-    ]
+    stations = [Station(x, draw(pick([f"{x}1"], *[[f"{x}1", f"{x}2"]] * 2))) for x in "ABC"]
+    lines = [draw(pick([line], [f"{line}a", f"{line}b"])) for line in ("AB", "BC")]
+    if not draw(rarely(3)):
+        stations, lines = stations[:2], lines[:1]
     has_block_signals = draw(st.booleans())
     blocks = [
         *_blocks(stations, lines, ">", has_block_signals),
         *_blocks(stations[::-1], [line[::-1] for line in lines[::-1]], "<", has_block_signals),
     ]
-    platforms = [name for station in stations for name in station.platforms]
-    sections = [draw(_sections(name)) for name in platforms]
-    sections += [draw(_sections(name, draw(rarely(8)))) for line in lines for name in line]
+    sections = []
+    for station in stations:
+        sections += _named(draw(st.tuples(_sections(), _sections())), station.platforms)
+    for line in lines:
+        sections += _named(draw(st.tuples(_sections(rarely(8)), _sections(rarely(8)))), line)
     odd_signal = draw(maybe(*(block.entry for block in blocks), one_in=6))
     return Railway(
         signalling=Signalling(
@@ -51,12 +51,17 @@ def infrastructures(draw: st.DrawFn) -> Railway:
 
 
 @st.composite
-def _sections(draw: st.DrawFn, name: str, no_stop: bool = False) -> Section:
+def _sections(draw: st.DrawFn, no_stop: st.SearchStrategy[bool] = _NEVER) -> Section:
     """Its times are stated, or now and then computed from its length and speed."""
-    if draw(rarely(6)):
-        return Section(name, draw(pick(100, 300)), draw(pick(72, 40)), no_stop=no_stop)
-    running, clearing = draw(pick(10, 20, 7)), draw(pick(0, 4, 12))
-    return Section(name, 100, running_time=running, clearing_time=clearing, no_stop=no_stop)
+    stated = Section(
+        "", 100, running_time=draw(pick(10, 20, 7)), clearing_time=draw(pick(0, 4, 12))
+    )
+    computed = draw(maybe(Section("", 100, 72), Section("", 300, 40), one_in=6))
+    return evolve(computed or stated, no_stop=draw(no_stop))
+
+
+def _named(sections: Iterable[Section], names: Iterable[str]) -> list[Section]:
+    return [evolve(section, name=name) for section, name in zip(sections, names, strict=False)]
 
 
 def _blocks(

@@ -1,0 +1,71 @@
+"""The long profile: holds CP-SAT to every property, with the MILPs as reference, on new seeds.
+
+Each failing problem is saved as an input file, and the run goes on. It exits 1 after any failure.
+"""
+
+import argparse
+import random
+import sys
+import time
+from collections import Counter
+from itertools import count
+
+from measure import markdown_table
+
+from cpsched import testing
+
+KINDS = ["railways", "railways_with_works", "single_track_lines", "displib_problems", "depots"]
+STATUSES = ["optimal", "infeasible", "feasible", "unknown", "refused"]
+EXAMPLES_A_ROUND = 25
+
+
+def run_round(kind: str, seed: int, args: argparse.Namespace) -> Counter[str]:
+    """One seed on one kind. HiGHS and SCIP take turns, and a depot has no MILP."""
+    properties = [holds for holds in testing.PROPERTIES if holds.__name__ != "agrees"]
+    if kind != "depots":
+        properties.append(testing.agrees_with("milp-scip" if seed % 2 else "milp-highs"))
+    try:
+        return testing.verify_solver(
+            "cpsat",
+            getattr(testing, kind)(),
+            properties=properties,
+            examples=EXAMPLES_A_ROUND,
+            seed=seed,
+            time_limit=1 if kind == "depots" else 10,
+            shrink=not args.no_shrink,
+            save_to=args.save_to,
+        )
+    except Exception as error:
+        where = getattr(error, "__notes__", [""])[-1]
+        print(f"FAILED {kind}, seed {seed}: {error!r}\n  {where}", flush=True)
+        return Counter(failures=1)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=20)
+    parser.add_argument("--seed", type=int, default=random.randrange(10**6), help="the first seed")
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
+    parser.add_argument("--save-to", default="failures", metavar="FOLDER")
+    parser.add_argument("--no-shrink", action="store_true", help="save failures as they are found")
+    args = parser.parse_args()
+
+    started = time.monotonic()
+    tallies = {kind: Counter[str]() for kind in args.kinds}
+    for seed in count(args.seed):
+        for kind in args.kinds:
+            tallies[kind] += run_round(kind, seed, args)
+        if time.monotonic() - started >= 60 * args.minutes:
+            break
+
+    print(f"Seeds {args.seed} to {seed}, in {(time.monotonic() - started) / 60:.0f} minutes.\n")
+    columns = [*STATUSES, "failures"]
+    markdown_table(
+        ["Strategy", *(column.capitalize() for column in columns)],
+        [[kind, *(tally[column] for column in columns)] for kind, tally in tallies.items()],
+    )
+    return int(any(tally["failures"] for tally in tallies.values()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

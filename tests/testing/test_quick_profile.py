@@ -1,0 +1,45 @@
+"""Every property, on seeded problems of each kind. scripts/long_properties.py runs far more."""
+
+import pytest
+
+from cpsched import testing
+
+ON_ITS_OWN = [holds for holds in testing.PROPERTIES if holds.__name__ != "agrees"]
+LINE_KINDS = ["railways", "railways_with_works", "single_track_lines", "displib_problems"]
+
+
+@pytest.mark.parametrize("kind", LINE_KINDS)
+def test_cpsat_has_every_property_and_agrees_with_the_milp(kind):
+    properties = [*ON_ITS_OWN, testing.agrees_with("milp")]
+    problems = getattr(testing, kind)()
+    tally = testing.verify_solver(
+        "cpsat", problems, properties=properties, examples=40, shrink=False
+    )
+    # Without proofs the comparisons would be empty, and infeasible problems show little.
+    assert set(tally) <= {"optimal", "infeasible"}
+    assert tally["optimal"] >= 20
+
+
+@pytest.mark.parametrize("kind", LINE_KINDS)
+def test_scip_agrees_with_cpsat(kind):
+    properties, problems = [testing.agrees_with("cpsat")], getattr(testing, kind)()
+    tally = testing.verify_solver(
+        "milp-scip", problems, properties=properties, examples=10, seed=1, shrink=False
+    )
+    assert set(tally) <= {"optimal", "infeasible"}
+
+
+def test_depot_plans_have_every_property():
+    depots = testing.depots()
+    tally = testing.verify_solver("cpsat", depots, properties=ON_ITS_OWN, examples=10, time_limit=1)
+    assert set(tally) <= {"optimal", "feasible"}
+
+
+@pytest.mark.parametrize("kind", [*LINE_KINDS, "depots"])
+def test_trains_often_get_in_each_others_way(kind):
+    assert testing.conflict_rate(getattr(testing, kind)(), examples=50) >= 0.4
+
+
+def test_a_train_alone_has_no_conflict():
+    assert testing.conflict_rate(testing.railways(max_trains=1), examples=10) == 0
+    assert testing.conflict_rate(testing.displib_problems(max_trains=1), examples=10) == 0
