@@ -8,6 +8,7 @@ from attrs import evolve
 
 from cpsched.checkers.depot import check_plan
 from cpsched.depot import Depot, DepotPlan
+from cpsched.depot.validation import validate_depot
 from cpsched.errors import InputError
 from cpsched.kinds.base import Kind
 from cpsched.parsers import roadef
@@ -20,7 +21,7 @@ class DepotKind(Kind[Depot, DepotPlan]):
     """Has a solver of its own, and does not run on the core."""
 
     name = "depot"
-    solution_suffix = ".csv"
+    solution_suffixes = (".csv",)
 
     def solve(self, problem: Depot, run: Run, start_from: DepotPlan | None) -> Result[DepotPlan]:
         from cpsched.search.depot import solve_depot
@@ -36,6 +37,8 @@ class DepotKind(Kind[Depot, DepotPlan]):
         return roadef.read_plan(path)
 
     def dump_solution(self, solution: DepotPlan, suffix: str) -> bytes:
+        if suffix not in (".csv", ""):
+            raise InputError("a depot solution is written as .csv")
         return roadef.dump_plan(solution)
 
     def dump_problem(self, problem: Depot, suffix: str) -> bytes:
@@ -46,6 +49,9 @@ class DepotKind(Kind[Depot, DepotPlan]):
             f"{problem.days} day{'s' * (problem.days > 1)}, {len(problem.arrivals):,} arrivals, "
             f"{len(problem.departures):,} departures, {len(problem.initial_trains)} initial trains"
         )
+
+    def validate(self, problem: Depot) -> None:
+        validate_depot(problem)
 
     def configure(self, problem: Depot, settings: Mapping[str, Any]) -> Depot:
         others = dict(settings)
