@@ -1,6 +1,7 @@
 """A problem flattened for the engine: steps numbered across all jobs, with indexes into them."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -38,6 +39,7 @@ class Layout:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.by_sum = problem.objective == "sum"
         self.job_count = len(problem.jobs)
         self.first = [0, *accumulate(len(job.steps) for job in problem.jobs)]
         self.size = self.first[-1]
@@ -109,9 +111,18 @@ class Layout:
         """What starting a step at this time adds to its job's cost."""
         return sum(c.at(time) for c in self.costs.get(step, ())) + self.slope.get(step, 0) * time
 
-    def total(self, job_costs: list[int]) -> int:
-        """The objective, given the cost of each job."""
-        return max(job_costs, default=0) if self.problem.objective == "max" else sum(job_costs)
+    def job_cost(self, job: int, start: Mapping[int, int]) -> int:
+        """What a job costs, given the start of each step that runs."""
+        running = [step for step in self.priced[job] if step in start]
+        parts = [cost.at(start[step]) for step in running for cost in self.costs.get(step, ())]
+        for first, last, weight in self.journeys[job]:
+            leave, arrive = (sum(start.get(step, 0) for step in side) for side in (first, last))
+            parts.append(weight * (arrive - leave))
+        return self.total(parts)
+
+    def total(self, costs: Iterable[int]) -> int:
+        """Costs combined as the objective combines them."""
+        return sum(costs) if self.by_sum else max(costs, default=0)
 
     @cached_property
     def users(self) -> list[list[tuple[int, Claim]]]:

@@ -142,7 +142,10 @@ class TravelTime:
 
 @frozen
 class Problem:
-    """Jobs that compete for resources. The objective is the sum, or the largest, of their costs."""
+    """Jobs that compete for resources.
+
+    The objective is the sum of all costs and travel times, or the largest single one.
+    """
 
     jobs: tuple[Job, ...]
     resources: tuple[Resource, ...]

@@ -19,10 +19,7 @@ class Timing:
         self.order = order
         self.times = times
         self.start = dict(zip(order, times, strict=True))
-        self.job_costs = [
-            sum(layout.price(step, self.start[step]) for step in steps if step in self.start)
-            for steps in layout.priced
-        ]
+        self.job_costs = [layout.job_cost(job, self.start) for job in range(layout.job_count)]
         self.objective = layout.total(self.job_costs)
         self.score = (self.objective, sum(self.job_costs))
         """Lower is better. The sum breaks ties when the objective is the largest cost."""

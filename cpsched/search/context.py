@@ -56,7 +56,7 @@ class Context:
             cost - floor for cost, floor in zip(self.best.job_costs, self.floors, strict=True)
         ]
         jobs = range(len(excess))
-        if self.layout.problem.objective == "max" and self.rng.random() < 0.5:
+        if not self.layout.by_sum and self.rng.random() < 0.5:
             return self.best.job_costs.index(self.best.objective)
         if not any(excess) or self.rng.random() < 0.15:
             return self.rng.choice(jobs)

@@ -23,7 +23,7 @@ def solve_whole(
     spare = base.objective - sum(floors)
 
     def budget(job: int) -> int:
-        return base.objective if layout.problem.objective == "max" else floors[job] + spare
+        return base.objective if not layout.by_sum else floors[job] + spare
 
     windows = {
         job: open_windows(layout, job, budget(job)) if known else open_windows(layout, job)

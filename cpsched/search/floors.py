@@ -1,5 +1,8 @@
 """What each job costs when it runs alone."""
 
+from bisect import bisect_left
+
+from cpsched.core.windows import open_windows
 from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER
 from cpsched.core.timing import Timing
@@ -8,9 +11,11 @@ from cpsched.search.occupancy import Occupancy
 
 
 def job_floor(layout: Layout, job: int) -> int | None:
-    """The least cost of a job with no other job about, or None if it cannot run even so."""
+    """A bound on the cost of a job with no other job about, or None if it cannot run even so."""
     steps, priced = layout.steps(job), layout.priced[job]
     first, last = steps[0], steps[-1]
+    if not layout.by_sum:
+        return _least_budget(layout, job)
     if (
         priced in ([], [last])
         and not any(cost.early for cost in layout.costs.get(last, ()))
@@ -21,6 +26,15 @@ def job_floor(layout: Layout, job: int) -> int | None:
         return layout.price(last, _earliest_finish(layout, steps))
     path = cheapest_path(Occupancy(Timing(layout, [], [])), job)
     return None if path is None else path_cost(layout, path)
+
+
+def _least_budget(layout: Layout, job: int) -> int | None:
+    """The least limit on each single cost that leaves the job a window at every step."""
+    path = cheapest_path(Occupancy(Timing(layout, [], [])), job)
+    if path is None:
+        return None
+    budgets = range(path_cost(layout, path))
+    return bisect_left(budgets, True, key=lambda budget: bool(open_windows(layout, job, budget)))
 
 
 def _earliest_finish(layout: Layout, steps: range) -> int:

@@ -40,8 +40,7 @@ def insert(
 
 def path_cost(layout: Layout, path: Path) -> int:
     """What a job costs on this path."""
-    priced = layout.priced[layout.job_of[path[0][0]]]
-    return sum(layout.price(step, time) for step, time in path if step in priced)
+    return layout.job_cost(layout.job_of[path[0][0]], dict(path))
 
 
 def _ties(occupancy: Occupancy, job: int) -> tuple[set[int], list[set[int]]]:

@@ -29,7 +29,7 @@ class Neighbourhood:
         context = self._context
         scope = self._scope(context.best)
         costs = [scope.base.job_costs[job] for job in scope.windows]
-        by_sum = context.layout.problem.objective == "sum"
+        by_sum = context.layout.by_sum
         attempt = Attempt(
             scope=scope,
             floors=context.floors,
@@ -60,7 +60,7 @@ class Neighbourhood:
         windows, loose = {}, set()
         for job in moving:
             budget = context.floors[job] + spare
-            if layout.problem.objective == "max":
+            if not layout.by_sum:
                 budget = base.objective
             opened = _opened(base, job, period) if job in free else range(0)
             loose.update(opened)

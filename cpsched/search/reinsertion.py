@@ -44,7 +44,7 @@ class Reinsertion:
             if cost is None:
                 return
             spare -= cost - context.floors[job]
-            if spare < 0 and layout.problem.objective == "sum":
+            if spare < 0 and layout.by_sum:
                 return
         timing = occupancy.timing()
         if timing.score <= best.score and (not layout.needs or is_valid(timing)):

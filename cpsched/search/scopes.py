@@ -1,7 +1,7 @@
 """Solves a scope with CP-SAT, adding the rules that the model leaves out until none is broken."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from attrs import define, field
@@ -47,6 +47,7 @@ class Attempt:
     break_ties: bool = False
     hinted: bool = True
     at_most: int | None = None
+    known_bounds: Sequence[tuple[Collection[int], int]] = ()
     on_timing: Callable[[Timing], None] | None = None
     on_bound: Callable[[int], None] | None = None
     interrupted: Callable[[], bool] | None = None
@@ -54,6 +55,7 @@ class Attempt:
     best: Timing | None = field(default=None, init=False)
     bound: float = field(default=0, init=False)
     proven: bool = field(default=False, init=False)
+    too_large: bool = field(default=False, init=False)
     _ordered: set[tuple[int, int]] | None = field(default=None, init=False)
     _flaw: Deadlock | set[tuple[int, int]] | None = field(default=None, init=False)
 
@@ -87,12 +89,14 @@ class Attempt:
             )
         except TooLarge:
             self.meter.charge(self.pair_limit * _WORK_PER_ROW)
-            self._ordered = set()
+            self._ordered, self.too_large = set(), True
             return self._model() if self.lazy else None
         if self.break_ties:
             model.break_ties()
         if self.at_most is not None:
-            model.bound_objective(0, self.at_most)
+            model.cap_objective(self.at_most)
+        for jobs, low in self.known_bounds:
+            model.add_bound(jobs, low)
         return model
 
     def _should_stop(self, until: float) -> bool:

@@ -1,7 +1,7 @@
 """One CP-SAT model of a scope, and the way back from its solutions."""
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from ortools.sat.python import cp_model
 
@@ -45,18 +45,22 @@ class Model:
         add_links(self.builder, self.routes)
         add_ties(self.builder, self.routes)
         self.costs = Objective(self.builder, self.routes, floors)
-        by_largest = scope.layout.problem.objective == "max"
-        self.objective: Terms = self.costs.largest() if by_largest else self.costs.total()
+        self.objective: Terms = self.costs.combined(scope.windows)
 
     def break_ties(self) -> None:
-        """Among schedules with the same largest cost, prefer a low sum."""
-        if self.scope.layout.problem.objective == "max":
-            weight = 10 * len(self.costs.job_costs)
-            self.objective = [(v, weight) for v, _ in self.objective] + self.costs.total()
+        """Among schedules with the same largest cost, prefer those where other jobs cost less."""
+        if not self.scope.layout.by_sum:
+            costs = self.costs.job_costs.values()
+            self.objective = [(v, 10 * len(costs)) for v, _ in self.objective]
+            self.objective += [(cost, 1) for cost in costs]
 
-    def bound_objective(self, low: int, high: int) -> None:
-        """Keep the objective in `low..high`."""
-        self.builder.linear(self.objective, low, high)
+    def cap_objective(self, high: int) -> None:
+        """Rule out solutions above this value."""
+        self.builder.linear(self.objective, high=high)
+
+    def add_bound(self, jobs: Iterable[int], low: int) -> None:
+        """Pass on what an earlier solve proved about the cost of some jobs."""
+        self.builder.linear(self.costs.combined(jobs), low)
 
     def build(self, hinted: bool) -> cp_model.CpModel:
         """The model as it stands, hinted with the base schedule or not."""

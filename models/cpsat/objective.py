@@ -1,6 +1,6 @@
 """The cost of each job in scope, and the objective over them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cpsched.core.problem import Cost
 from cpsched.models.cpsat.builder import FALSE, TRUE, Builder, Moment, fixed, negated
@@ -16,48 +16,44 @@ class Objective:
         self._builder = builder
         self._routes = routes
         self._highest: dict[int, int] = {}
-        self.job_costs = [
-            self._job_cost(job, floors[job])
-            for job in routes.scope.windows
-            if routes.layout.priced[job]
-        ]
+        self.job_costs = {job: self._job_cost(job, floors[job]) for job in routes.scope.windows}
 
-    def total(self) -> Terms:
-        """The sum of the costs."""
-        return [(cost, 1) for cost in self.job_costs]
+    def combined(self, jobs: Iterable[int]) -> Terms:
+        """The objective over some jobs in scope."""
+        costs = [self.job_costs[job] for job in jobs]
+        if self._routes.layout.by_sum:
+            return [(cost, 1) for cost in costs]
+        return [(self._combine([([(cost, 1)], self._highest[cost]) for cost in costs], 0), 1)]
 
-    def largest(self) -> Terms:
-        """The largest of the costs."""
-        if not self.job_costs:
-            return []
-        hint = max(self._builder.hints[cost] for cost in self.job_costs)
-        largest = self._builder.integer(0, max(self._highest[c] for c in self.job_costs), hint)
-        for cost in self.job_costs:
-            self._builder.linear(((largest, 1), (cost, -1)), 0)
-        return [(largest, 1)]
+    def _combine(self, parts: list[tuple[Terms, int]], floor: int) -> int:
+        """A variable for the sum or the largest of some costs, each given with its highest value."""
+        builder, layout = self._builder, self._routes.layout
+        highest = max(floor, layout.total(high for _, high in parts))
+        hints = (sum(builder.hints[v] * weight for v, weight in terms) for terms, _ in parts)
+        total = builder.integer(floor, highest, layout.total(hints))
+        self._highest[total] = highest
+        if layout.by_sum:
+            builder.linear([*(term for terms, _ in parts for term in terms), (total, -1)], 0, 0)
+        else:
+            for terms, _ in parts:
+                builder.linear([*terms, (total, -1)], high=0)
+        return total
 
     def _job_cost(self, job: int, floor: int) -> int:
         routes, layout = self._routes, self._routes.layout
-        terms: Terms = []
-        highest = 0
+        parts = []
         for step in layout.priced[job]:
             runs = routes.literal(step)
-            if runs == FALSE:
-                continue
-            start = routes.moment(step)
-            for cost in layout.costs.get(step, ()):
-                terms += self._event_cost(cost, start, runs)
-                highest += max(cost.at(start.low), cost.at(start.high))
+            for cost in layout.costs.get(step, ()) if runs != FALSE else ():
+                start = routes.moment(step)
+                highest = max(cost.at(start.low), cost.at(start.high))
+                parts.append((self._event_cost(cost, start, runs), highest))
         for first, last, weight in layout.journeys[job]:
             leave, arrive = self._whichever_runs(first), self._whichever_runs(last)
-            terms += [(arrive.variable, weight), (leave.variable, -weight)]
+            terms = [(arrive.variable, weight), (leave.variable, -weight)]
             terms.append((TRUE, weight * (arrive.offset - leave.offset)))
-            highest += weight * (arrive.high - leave.low)
-        hint = sum(self._builder.hints[variable] * weight for variable, weight in terms)
-        total = self._builder.integer(floor, max(floor, highest), hint)
-        self._builder.linear([*terms, (total, -1)], 0, 0)
-        self._highest[total] = max(floor, highest)
-        return total
+            parts.append((terms, weight * (arrive.high - leave.low)))
+        return self._combine(parts, floor)
 
     def _whichever_runs(self, steps: list[int]) -> Moment:
         """The start of the one step of these that runs."""
