@@ -10,11 +10,12 @@ from cpsched.kinds.railway import KIND
 from cpsched.railway import Plan, Railway, Train
 from cpsched.replanning.decisions import Keep, keeping
 from cpsched.replanning.situation import advance
-from cpsched.results import Result, Status
+from cpsched.results import Progress, Result, Status
 from cpsched.run import Run
 from cpsched.times import clock
 
-_SHARE_FOR_START = 0.2
+_SHARE_FOR_FIRST_PLAN = 0.5
+_ROUNDS_TO_FINISH = 0.2
 
 
 def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) -> Result[Plan]:
@@ -26,22 +27,20 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
         raise InputError("the period must be above 0, and no longer than the horizon")
     starts = {train.name: _start(railway, train) for train in railway.trains}
     first = min(starts.values(), default=0) if railway.now is None else railway.now
-    rounds = sorted({max(0, (start - horizon - first) // period + 1) for start in starts.values()})
+    rounds = sorted({0, *(max(0, (at - horizon - first) // period + 1) for at in starts.values())})
     plan = Plan([])
-    for number, at in enumerate(rounds or [0]):
+    for number, at in enumerate(rounds):
         now = first + at * period
         part = _part(railway, _in_view(railway, plan, starts, now, horizon))
         problem = keeping(advance(part, plan, now), plan, keep) if number else part
-        left = max(1, len(rounds) - number)
-        limits = evolve(
-            run.part(1 / left, run.strategy), work_limit=run.work_limit / len(rounds or [0])
-        )
+        left = len(rounds) - number + _ROUNDS_TO_FINISH
+        limits = evolve(run.part(1 / left, run.strategy), work_limit=run.work_limit / len(rounds))
         result = _solve(problem, plan, limits, run)
         if result.solution is None:
-            whole = not number and result.status is Status.INFEASIBLE and not railway.works
+            proven = result.status is Status.INFEASIBLE and len(rounds) == 1
             reason = "exists" if result.status is Status.INFEASIBLE else "was found"
             notes = (f"No plan {reason} for the trains in view at {clock(now)}.", *result.notes)
-            return run.result(None, infeasible=whole and len(rounds) == 1, notes=notes)
+            return run.result(None, infeasible=proven, notes=notes)
         plan = _updated(plan, result.solution, problem)
     compiled = KIND.compile(railway)
     plan = compiled.decode(compiled.encode(plan))
@@ -53,17 +52,26 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
 def _solve(problem: Railway, last: Plan, limits: Run, whole: Run) -> Result[Plan]:
     """Fit the new trains around the last plan first, since trains under way can block each other.
 
-    Without a plan by the end of this round's time, borrow from the later rounds.
+    A round borrows time from the later ones until it has a plan.
     """
-    start = None
-    if last.trains:
-        around = limits.part(_SHARE_FOR_START)
-        start = KIND.solve(keeping(problem, last, "times"), around, None).solution
-        limits = evolve(limits, work_limit=limits.work_limit * (1 - _SHARE_FOR_START))
-    result = KIND.solve(problem, limits, start)
-    if result.status is Status.UNKNOWN and not whole.is_over():
-        return KIND.solve(problem, whole.part(0.5, whole.strategy), None)
-    return result
+    start = _first_plan(keeping(problem, last, "times"), whole).solution if last.trains else None
+    if start is None:
+        found = _first_plan(problem, whole)
+        if found.status is not Status.FEASIBLE:
+            return found
+        start = found.solution
+    return KIND.solve(problem, limits, start)
+
+
+def _first_plan(problem: Railway, whole: Run) -> Result[Plan]:
+    run = whole.part(_SHARE_FOR_FIRST_PLAN)
+
+    def stop_if_found(progress: Progress) -> None:
+        if progress.objective is not None:
+            run.deadline = run.started
+
+    run.on_progress = stop_if_found
+    return KIND.solve(problem, run, None)
 
 
 def _start(railway: Railway, train: Train) -> int:
