@@ -89,7 +89,7 @@ def solve(
         stop=stop,
         on_progress=on_progress,
     )
-    getattr(_kind(problem, start_from), "validate", id)(problem)
+    _kind(problem, start_from).validate(problem)
     if start_from is not None:
         require_valid_start(problem, start_from)
     if solver == "cpsat":
@@ -106,7 +106,7 @@ def solve(
 def check(problem: Problem, solution: "Solution | None" = None) -> Verdict:
     """Check a solution against every rule, or the problem's own timetable if there is none."""
     kind = _kind(problem, solution)
-    getattr(kind, "validate", id)(problem)
+    kind.validate(problem)
     return kind.check(problem, solution)
 
 

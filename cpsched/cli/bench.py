@@ -99,11 +99,14 @@ def _cases(args: argparse.Namespace) -> list[Case]:
 def _solve_flags(args: argparse.Namespace) -> list[str]:
     shared = ("solver", "strategy", "seed", "workers", "work_limit")
     values = {name: getattr(args, name) for name in shared} | options.problem_settings(args)
-    return [
-        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
-        for name, value in values.items()
-        if value is not None
-    ]
+    flags = []
+    for key, value in values.items():
+        name = key.replace("_", "-")
+        if isinstance(value, bool):
+            flags.append(f"--{name}" if value else f"--no-{name}")
+        elif value is not None:
+            flags.append(f"--{name}={value}")
+    return flags
 
 
 def _announce(key: str, result: Row, resumed: bool) -> None:

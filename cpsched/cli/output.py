@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_FIGURE = re.compile(r"[-+]?[\d,.]+ ?(%|s|MB|x)?|-|")
+_FIGURE = re.compile(r"[-+]?[\d,.]+ ?(%|s|MB|x|\*)?|-|")
 
 
 def plain(text: object) -> str:

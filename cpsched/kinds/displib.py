@@ -40,7 +40,6 @@ class DisplibKind(LineKind[DisplibProblem, DisplibSolution]):
     """Dispatching problems in the DISPLIB format."""
 
     name = "DISPLIB"
-    solution_suffixes = (".json",)
 
     def validate(self, problem: DisplibProblem) -> None:
         files.validate(problem)
@@ -77,7 +76,7 @@ class DisplibKind(LineKind[DisplibProblem, DisplibSolution]):
             for cost in problem.objective
         )
         named = tuple(map(core.Resource, resources))
-        return CompiledDisplib(core.Problem(jobs, named, costs=costs))
+        return CompiledDisplib(core.Problem(jobs, named, costs=costs, clock=False))
 
     def check(self, problem: DisplibProblem, solution: DisplibSolution | None) -> Verdict:
         if solution is None:

@@ -29,12 +29,12 @@ def displib_problems(draw: st.DrawFn, *, max_trains: int = 3) -> DisplibProblem:
 def _trains(draw: st.DrawFn) -> tuple[Operation, ...]:
     """An entry, stages of one or two parallel operations, and an exit."""
     widths = draw(st.lists(pick(1, 1, 2), min_size=1, max_size=3))
-    on_track = draw(sometimes(_uses(), (), 5))
+    on_track = draw(_uses(one_in=5))
     operations = [Operation(0, tuple(range(1, 1 + widths[0])), on_track, start_ub=0)]
     for width, next_width in zip(widths, [*widths[1:], 1], strict=True):
         first_next = len(operations) + width
         for _ in range(width):
-            earliest = draw(sometimes(st.integers(1, 8), 0))
+            earliest = draw(sometimes(0, 1, 4, 8))
             operations.append(
                 Operation(
                     min_duration=draw(pick(5, 3, 0, 1, 8)),
@@ -44,9 +44,11 @@ def _trains(draw: st.DrawFn) -> tuple[Operation, ...]:
                     start_ub=after(earliest, draw(maybe(12, 5, 0, one_in=10))),
                 )
             )
-    return (*operations, Operation(resources=draw(sometimes(_uses(), (), 15))))
+    return (*operations, Operation(resources=draw(_uses(one_in=15))))
 
 
-def _uses() -> st.SearchStrategy[tuple[ResourceUse, ...]]:
-    use = st.builds(ResourceUse, pick(*_TRACKS), pick(0, 0, 2, 7))
-    return pick(1, 1, 1, 2).flatmap(lambda count: st.tuples(*[use] * count))
+@st.composite
+def _uses(draw: st.DrawFn, one_in: int = 1) -> tuple[ResourceUse, ...]:
+    """One or two resources, but only once in `one_in` times."""
+    uses = [ResourceUse(draw(pick(*_TRACKS)), draw(pick(0, 0, 2, 7))) for _ in range(2)]
+    return tuple(uses[: draw(sometimes(0, 1, 1, 1, 2, one_in=one_in))])

@@ -5,7 +5,8 @@ change the meaning of the draws after it, so Hypothesis can shrink each by itsel
 """
 
 from collections.abc import Sequence
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 
 from hypothesis import strategies as st
 
@@ -15,6 +16,15 @@ D = TypeVar("D")
 
 def pick(*values: T) -> st.SearchStrategy[T]:
     """One of the values. It shrinks to the first; repeat a value to make it likelier."""
+    try:
+        return _kept(*values)
+    except TypeError:
+        return st.sampled_from(values)
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _kept(*values: Any) -> st.SearchStrategy[Any]:
+    """Building a strategy takes far longer than drawing from it."""
     return st.sampled_from(values)
 
 
@@ -23,16 +33,15 @@ def rarely(one_in: int = 4) -> st.SearchStrategy[bool]:
     return pick(*[False] * (one_in - 1), True)
 
 
-def sometimes(
-    values: st.SearchStrategy[T], otherwise: D, one_in: int = 4
-) -> st.SearchStrategy[T | D]:
+def sometimes(default: D, *values: T, one_in: int = 4) -> st.SearchStrategy[T | D]:
     """Now and then one of the values, and else the default."""
-    return st.tuples(rarely(one_in), values).map(lambda drawn: drawn[1] if drawn[0] else otherwise)
+    choices: list[T | D] = [*[default] * (len(values) * (one_in - 1)), *values]
+    return pick(*choices)
 
 
 def maybe(*values: T, one_in: int = 4) -> st.SearchStrategy[T | None]:
     """Now and then one of the values, and else None."""
-    return sometimes(pick(*values), None, one_in)
+    return sometimes(None, *values, one_in=one_in)
 
 
 @st.composite

@@ -19,10 +19,10 @@ def rules() -> st.SearchStrategy[Rules]:
         green_wave=maybe(True, False, one_in=6),
         early_running=maybe(True, False, one_in=6),
         release=pick("sectional", "route"),
-        routes=sometimes(pick("timetable"), "all", 6),
-        platform_changes=rarely(6).map(lambda fixed: not fixed),
-        dwell=sometimes(pick("fixed"), "variable", 5),
-        buffer=sometimes(pick(2, 10), 0),
+        routes=sometimes("all", "timetable", one_in=6),
+        platform_changes=sometimes(True, False, one_in=6),
+        dwell=sometimes("variable", "fixed", one_in=5),
+        buffer=sometimes(0, 2, 10),
         early_weight=pick(1, 1, 3),
         late_weight=pick(1, 1, 2),
     )
@@ -91,5 +91,5 @@ def works(draw: st.DrawFn, railway: Railway, *, name: str = "W1") -> Works:
         latest_start=after(start, draw(maybe(20, 90, one_in=2))),
         max_duration=after(duration, draw(maybe(0, 15))),
         speed_limits=[SpeedLimit([slowed], draw(pick(12, 24)))] if slowed else [],
-        speeds_after=draw(sometimes(pick((12,), (9, 18)), ())),
+        speeds_after=draw(sometimes((), (12,), (9, 18))),
     )

@@ -5,7 +5,7 @@ from itertools import pairwise
 from hypothesis import strategies as st
 
 from cpsched.single_track import Line, Segment, Station, Train, Window
-from cpsched.testing.strategies.draws import after, maybe, pick, some_of, sometimes, train_names
+from cpsched.testing.strategies.draws import after, maybe, pick, rarely, some_of, train_names
 
 _STATIONS = "ABCD"
 
@@ -19,7 +19,7 @@ def single_track_lines(draw: st.DrawFn, *, max_trains: int = 4) -> Line:
         Station(name, tracks=draw(maybe(2, 1, one_in=2)), meet_time=draw(maybe(0, 4)))
         for name in _STATIONS
     ]
-    segments = [draw(sometimes(_segments(pair), None)) for pair in pairwise(_STATIONS)]
+    segments = [draw(_segments(pair)) for pair in pairwise(_STATIONS)]
     return Line(
         departure_headway=draw(pick(0, 2, 5)),
         arrival_headway=draw(pick(0, 2, 5)),
@@ -30,14 +30,15 @@ def single_track_lines(draw: st.DrawFn, *, max_trains: int = 4) -> Line:
     )
 
 
-def _segments(between: tuple[str, str]) -> st.SearchStrategy[Segment]:
-    return st.builds(
-        Segment,
-        st.just(between),
-        double_track=st.booleans(),
-        departure_headway=maybe(0, 6),
-        arrival_headway=maybe(0, 6),
+@st.composite
+def _segments(draw: st.DrawFn, between: tuple[str, str]) -> Segment | None:
+    segment = Segment(
+        between,
+        double_track=draw(rarely(6)),
+        departure_headway=draw(maybe(0, 6, one_in=10)),
+        arrival_headway=draw(maybe(0, 6, one_in=10)),
     )
+    return None if segment == Segment(between) else segment
 
 
 @st.composite

@@ -72,7 +72,7 @@ def _trains(draw: st.DrawFn, name: str, railway: Railway) -> Train:
         stops,
         stock=draw(pick(None, None, *(stock.name for stock in railway.rolling_stock))),
         pin_route=draw(rarely(8)),
-        delay=draw(sometimes(pick(10, 25), 0)),
+        delay=draw(sometimes(0, 10, 25)),
         weight=draw(pick(1, 1, 2, 5)),
         value=draw(maybe(30, 5, one_in=8)),
         green_wave=draw(maybe(True, False, one_in=6)),
