@@ -1,8 +1,6 @@
 """Plans trains and engineering works together."""
 
 from cpsched.works.compiled import compile_works
-from cpsched.search.line import solve_line
+from cpsched.works.solve import solve_works
 
-
-def solve_works(railway, run, start_from):
-    return solve_line(compile_works(railway), run, start_from)
+__all__ = ["compile_works", "solve_works"]

@@ -25,12 +25,9 @@ _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 
 
 class Constraints:
-    """The works become the last jobs, each with a resource that trains share but works do not.
+    """The works become the last jobs, each with a resource that trains share but works do not."""
 
-    Without `ranked`, a train may run as any rank after the works, which relaxes the problem.
-    """
-
-    def __init__(self, translation: Translation, works: Sequence[Works], ranked: bool) -> None:
+    def __init__(self, translation: Translation, works: Sequence[Works]) -> None:
         base = translation.problem
         self._translation = translation
         self._works = works
@@ -51,7 +48,7 @@ class Constraints:
                     placed = Placed(job, step, part.stage)
                     self._keep_clear(placed, part, closing)
                     self._slow_only_during_works(placed)
-                    if ranked and isinstance(variant := part.stage.leg.tag, Variant):
+                    if isinstance(variant := part.stage.leg.tag, Variant):
                         self._before_or_after(placed, variant)
                         for site, rank in variant.ranks:
                             ranks[site][rank].append(placed)

@@ -18,26 +18,30 @@ class WorksTranslation:
     """The jobs of `translation` come first, with the same steps, and then one for each works.
 
     `works` replaces the railway's works by the same with narrower times. `routes` keeps trains to
-    the given legs. Either restricts the problem, so that its plans also fit the railway.
+    the given legs. Either restricts the problem, so that its plans also fit the railway. Without
+    `ranked`, the first trains after the works run at full speed, and plans are only drafts.
     """
 
     def __init__(
         self,
         railway: Railway,
+        *,
         works: Sequence[Works] | None = None,
         routes: Mapping[str, frozenset[Leg]] | None = None,
+        ranked: bool = True,
     ) -> None:
         self.railway = railway
         self.works = railway.works if works is None else works
         self._zones = find_zones(railway)
-        variants = Variants(railway, self._zones, find_sites(railway))
+        self.sites = find_sites(railway) if ranked else []
+        variants = Variants(railway, self._zones, self.sites)
 
         def vary(train: Train, leg: Leg) -> list[Leg]:
             barred = routes is not None and train.name in routes and leg not in routes[train.name]
             return [] if barred else variants(train, leg)
 
         self.translation = Translation(railway, vary)
-        self.problem = Constraints(self.translation, self.works, ranked=True).problem()
+        self.problem = Constraints(self.translation, self.works).problem()
         self.works_jobs = range(len(self.translation.jobs), len(self.problem.jobs))
 
     def jobs_of(self, trains: Sequence[str]) -> list[int]:
