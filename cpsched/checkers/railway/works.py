@@ -23,9 +23,9 @@ def slowed(railway: Railway, train: Train, route: Route, limits: Sequence[float 
     length = railway.network.stock[train.stock].length if train.stock else 0
 
     def slow(passage: Passage, speed: float | None) -> Passage:
-        if speed is None or not speed >= 1:
+        if speed is None or not speed >= 1 or passage.standing:
             return passage
-        metres = 0 if passage.standing else (passage.length or 0) * (1 + train.recovery / 100)
+        metres = (passage.length or 0) * (1 + train.recovery / 100)
         return passage._replace(
             running=max(passage.running, math.ceil(3.6 * metres / speed - 1e-9)),
             clearing=max(passage.clearing, math.ceil(3.6 * length / speed - 1e-9)),
@@ -134,6 +134,11 @@ def _check_trains(
             yield journeys[name].breach("works train", cause, time=time)
 
 
+def _stands(hold: Hold, journeys: Mapping[str, Journey]) -> bool:
+    """A train has no limit where it starts or reverses."""
+    return journeys[hold.train].passages[hold.position].standing
+
+
 def _limits_during(
     works: Works,
     period: Possession,
@@ -147,7 +152,8 @@ def _limits_during(
 
     for limit in works.speed_limits:
         holds = [hold for section in limit.sections for hold in sections.get(section, ())]
-        for _, group in groupby(sorted(holds, key=leg), leg):
+        moving = [hold for hold in holds if not _stands(hold, journeys)]
+        for _, group in groupby(sorted(moving, key=leg), leg):
             use = list(group)
             if min(h.start for h in use) < period.end and period.start < max(h.end for h in use):
                 yield from ((hold, limit.speed) for hold in use)
@@ -166,8 +172,8 @@ def _limits_after(
         return journeys[hold.train].entries[hold.position]
 
     def counts(hold: Hold) -> bool:
-        standing = journeys[hold.train].passages[hold.position].standing
-        return entry(hold) >= period.end and not standing and hold.train not in works.trains
+        exempt = _stands(hold, journeys) or hold.train in works.trains
+        return entry(hold) >= period.end and not exempt
 
     for section in works.sections if works.speeds_after else ():
         later = sorted(filter(counts, sections.get(section, ())), key=entry)
