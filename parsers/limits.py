@@ -14,9 +14,11 @@ MAX_NESTING = 64
 """Levels of lists, tables or XML elements inside each other."""
 
 MAX_ITEMS = 4_000_000
-"""JSON lists and objects, XML tags and attributes, or cells of a sheet, in one file."""
+"""JSON lists and objects, or XML tags and attributes, in one file."""
 
-MAX_ROWS = 500_000
+MAX_ROWS = 1_000_000
+MAX_CELLS = 10_000_000
+MAX_WORKBOOK_ROWS = 100_000
 MAX_ZIP_MEMBERS = 1_000
 MAX_TRAINS = 20_000
 

@@ -178,7 +178,7 @@ def split_lines(text: str, file: object = None, *, expected: Columns = ()) -> li
         delimiter, text = stated[1], text[stated.end() - 1 :]
     else:
         delimiter = max(_DELIMITERS, key=lambda mark: _fit(text[:65536], mark, expected))
-    limits.check_count(text.count(delimiter), limits.MAX_ITEMS, "cells", file)
+    limits.check_count(text.count(delimiter), limits.MAX_CELLS, "cells", file)
     return list(_split(text, delimiter, file))
 
 

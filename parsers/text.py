@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from cpsched.errors import InputError, InputWarning
 from cpsched.parsers import limits
@@ -25,6 +26,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8_ACCENT = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+# No Western European word has this many different accented letters in a row.
+_OTHER_SCRIPT = re.compile(rb"([\xa1-\xff])(?!\1)([\xa1-\xff])(?!\1|\2)[\xa1-\xff]{2}")
+_SEPARATE_ACCENT = re.compile("[\u0300-\u036f]")
 _NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'"[]{}')
 _ONE_KIND_OF_BRACKET = bytes.maketrans(b"{}", b"[]")
 
@@ -88,6 +93,8 @@ def decode(data: bytes, file: object = None, *, declared: str | None = None) -> 
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii() and _SEPARATE_ACCENT.search(text):  # as macOS stores them
+        text = re.sub(r"\w[\u0300-\u036f]{1,3}", lambda at: normalize("NFC", at[0]), text)
     return text
 
 
@@ -103,14 +110,11 @@ def _decode_code_page(data: bytes, file: object, declared: str | None, first_bad
             raise InputError(
                 f"cannot be read in its declared encoding {shown(declared)}", file, place
             ) from None
-    if not data[:first_bad].isascii():
+    if _UTF8_ACCENT.search(data):
         raise InputError("mixes UTF-8 with another encoding; save it as UTF-8", file, place)
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
-        raise InputError(
-            "not UTF-8, UTF-16 or Windows-1252 text; save it as UTF-8", file, place
-        ) from None
+    text = data.decode("cp1252", errors="replace")
+    if "\ufffd" in text or _OTHER_SCRIPT.search(data):
+        raise InputError("not UTF-8, UTF-16 or Windows-1252 text; save it as UTF-8", file, place)
     warn(f"not UTF-8; read as Windows-1252, which gives {text[first_bad]!r} here", file, place)
     return text
 
@@ -164,6 +168,7 @@ def parse_toml(text: str, file: object = None) -> dict[str, Any]:
     if len(text) > limits.MAX_TOML_BYTES:
         size = limits.MAX_TOML_BYTES // limits.MEGABYTE
         raise InputError(f"larger than the limit of {size} MB for TOML; use JSON", file)
+    limits.check_count(text.count("\n[[trains]]"), limits.MAX_TRAINS, "trains", file)
     # tomllib needs quadratic time and memory for a long dotted key, so look before it does.
     part = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\."""
     if key := re.search(rf"(?m)(?:^|[\[{{,])(?:{part}){{{limits.MAX_NESTING}}}", text):

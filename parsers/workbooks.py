@@ -47,7 +47,7 @@ def _check_parts(parts: dict[str, bytes], file: object) -> None:
         if content[:1000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
             markup.append(content)
     joined = b"".join(markup)
-    limits.check_count(joined.count(b"<row"), limits.MAX_ROWS, "rows", file)
+    limits.check_count(joined.count(b"</row>"), limits.MAX_WORKBOOK_ROWS, "rows", file)
     check_markup(joined, file)
 
 

@@ -28,7 +28,12 @@ cpsched convert valley/valley.railml --timetable valley/timetable.csv -o valley.
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", type=Path, help="the file or folder to convert")
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="OUT", required=True, help="a .toml or .json file"
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT",
+        required=True,
+        help="a .toml or .json file; for a depot, .zip or .csv",
     )
     parser.add_argument(
         "--timetable",
@@ -54,6 +59,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from cpsched.parsers.native.documents import in_file
+
     check_writable(args.output, [args.input, *args.timetable])
     accounts = [Findings(path) for path in (args.input, *args.timetable)]
     with _noted(accounts[0]):
@@ -61,10 +68,8 @@ def run(args: argparse.Namespace) -> int:
     if args.timetable:
         problem = _with_timetables(problem, args, accounts)
     kind = kind_of(problem)
-    try:
+    with in_file(args.output):
         content = kind.dump_problem(problem, args.output.suffix.lower())
-    except InputError as error:
-        raise InputError(error.cause, error.file or args.output, error.place) from None
     write_atomic(args.output, content)
 
     summary = kind.describe(problem)
@@ -121,6 +126,7 @@ def _with_timetables(problem: object, args: argparse.Namespace, accounts: list[F
     from attrs import evolve
 
     from cpsched.parsers.importing import import_timetable
+    from cpsched.parsers.native.documents import in_file
     from cpsched.railway import Railway
 
     if not isinstance(problem, Railway):
@@ -131,7 +137,8 @@ def _with_timetables(problem: object, args: argparse.Namespace, accounts: list[F
             f"its own {counted(len(problem.trains), 'train')} with their connections, turns and "
             "orders, for the timetable given"
         )
-        problem = evolve(problem, trains=(), connections=(), turns=(), orders=())
+        with in_file(args.input):
+            problem = evolve(problem, trains=(), connections=(), turns=(), orders=())
     for findings in accounts[1:]:
         with _noted(findings):
             problem = import_timetable(problem, findings, date=args.date, crop=args.crop)

@@ -8,6 +8,7 @@ from attrs import evolve
 
 from cpsched.errors import InputError
 from cpsched.parsers.findings import counted, listed
+from cpsched.parsers.native.documents import in_file
 from cpsched.parsers.railml import version2, version3
 from cpsched.parsers.railml.blocks import find_paths, make_blocks
 from cpsched.parsers.railml.document import Document
@@ -45,10 +46,8 @@ def read_infrastructure(document: Document, line_speed: float) -> Railway | None
         f"{usual.aspects} aspects, {usual.formation_time} s to set a route and "
         f"{usual.release_time} s to release it"
     )
-    try:
+    with in_file(document.file):
         return Railway(name=name, sections=sections, blocks=blocks, stations=stations)
-    except InputError as error:
-        raise InputError(error.cause, document.file, error.place) from None
 
 
 def _inventory(layout: Layout) -> str:

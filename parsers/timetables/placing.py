@@ -6,6 +6,7 @@ from cpsched.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.cells import DAY
 from cpsched.parsers.findings import Findings, counted, listed
+from cpsched.parsers.native.documents import in_file
 from cpsched.parsers.text import shown
 from cpsched.parsers.timetables.places import Places
 from cpsched.parsers.timetables.reversals import routable
@@ -42,13 +43,11 @@ def add_trains(
         findings.ignored.append(
             f"trains with fewer than two stops on the railway: {listed(dropped)}"
         )
-    try:
+    with in_file(findings.file):
         railway = evolve(railway, rolling_stock=fleet.stock.values())
         trains = routable(railway, placed, findings)
         limits.check_count(len(railway.trains) + len(trains), limits.MAX_TRAINS, "trains", None)
         railway = evolve(railway, trains=(*railway.trains, *trains))
-    except InputError as error:
-        raise InputError(error.cause, findings.file, error.place) from None
     findings.found.append(_summary(trains))
     return railway
 

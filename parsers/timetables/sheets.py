@@ -37,7 +37,7 @@ def read_services(data: bytes, findings: Findings) -> list[Service]:
     trains: dict[str, list[Row]] = defaultdict(list)
     name = ""
     for row in table:
-        name = row.get("train") or name or row.text("train")
+        name = _name(row.get("train")) or name or row.text("train")
         trains[name].append(row)
     limits.check_count(len(trains), limits.MAX_TRAINS, "trains", findings.file)
     clock = _Clock(table.rows)
@@ -67,16 +67,21 @@ class _Clock:
 
 def _visit(row: Row, clock: _Clock) -> Visit:
     return Visit(
-        (row.text("station"),),
+        (_name(row.text("station")),),
         row.place,
         clock.time(row, "arrival"),
         clock.time(row, "departure"),
-        platform=row.get("platform"),
+        platform=_name(row.get("platform")),
         passes=bool(row.get("passes")) and row.flag("passes"),
         reverses=bool(row.get("reverses")) and row.flag("reverses"),
         min_dwell=_duration(row, "min_dwell"),
         delay=_duration(row, "delay") or 0,
     )
+
+
+def _name(text: str) -> str:
+    """Some tools write a name that is a number as "12.0"."""
+    return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
 
 
 def _duration(row: Row, column: str) -> int | None:

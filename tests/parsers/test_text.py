@@ -29,6 +29,10 @@ def test_encodings_and_line_ends_give_the_same_text(mark, encoding, newline):
     assert decode(mark + TEXT.replace("\n", newline).encode(encoding)) == TEXT
 
 
+def test_accents_stored_apart_from_their_letters_give_the_same_text():
+    assert decode(TEXT.replace("é", "e\u0301").encode()) == TEXT
+
+
 def test_windows_1252_is_read_with_a_note_that_shows_the_guess():
     with pytest.warns(InputWarning, match="a.toml: line 1: .*Windows-1252.*'ø'"):
         assert decode(TEXT.encode("cp1252"), "a.toml") == TEXT
@@ -38,6 +42,8 @@ def test_windows_1252_is_read_with_a_note_that_shows_the_guess():
     ("data", "message"),
     [
         ("é\n".encode() + "é".encode("cp1252"), "line 2: mixes UTF-8 with another encoding"),
+        ("é\n".encode("cp1252") + "é".encode(), "line 1: mixes UTF-8 with another encoding"),
+        ("Москва".encode("cp1251"), "not UTF-8, UTF-16 or Windows-1252"),
         (b"a\x81", "not UTF-8, UTF-16 or Windows-1252"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + b"x" * 50, "not a text file"),
         (TEXT.encode("utf-16")[:-1], "damaged UTF-16"),

@@ -77,7 +77,7 @@ def test_stations_match_by_name_or_code_and_ends_of_the_line_by_direction(read):
 def test_optional_columns(read):
     railway = read(
         f"{HEADER},Track,Passes,Min dwell,Delay,Stock,Length\n"
-        "1,Ambry,,7:00,2,,,300,ore,500\n1,Brøkvik,-,7:06,,yes\n1,Cressé,7:10,7:12,,,0:00:45\n"
+        "1.0,Ambry,,7:00,2.0,,,300,ore,500\n1,Brøkvik,-,7:06,,yes\n1,Cressé,7:10,7:12,,,0:00:45\n"
         "1,Dalhead,7:20"
     )
     assert railway.trains[0].stops == (
