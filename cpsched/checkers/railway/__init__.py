@@ -9,7 +9,7 @@ import math
 from cpsched.checkers.railway import plans
 from cpsched.checkers.railway.conflicts import check_conflicts, holds_by_section
 from cpsched.checkers.railway.links import check_links
-from cpsched.checkers.railway.objective import costs
+from cpsched.checkers.railway.objective import costs, secondary_delays
 from cpsched.checkers.railway.routes import check_route
 from cpsched.checkers.railway.timing import check_timing
 from cpsched.checkers.railway.works import check_works
@@ -36,16 +36,17 @@ def check(railway: Railway, plan: Plan | None = None) -> Verdict:
     found += check_links(railway, journeys)
     found += check_works(railway, plan.works, journeys, sections)
     found.sort(key=lambda violation: -math.inf if violation.time is None else violation.time)
+    secondary = {name: secondary_delays(journey) for name, journey in journeys.items()}
     same_release = plan.release == railway.rules.release
     for name, run in {run.name: run for run in plan.trains}.items():
         if name in journeys:
-            found += plans.check_stated(journeys[name], run, blocking=same_release)
+            found += plans.check_stated(journeys[name], run, secondary[name], blocking=same_release)
 
     left_out = set(plan.dropped) - journeys.keys()
     dropped = [train for train in railway.trains if train.name in left_out]
     if len(journeys) + len(dropped) < len(railway.trains):
         return Verdict(objective=None, violations=tuple(found))
-    parts = costs(railway, journeys, dropped)
+    parts = costs(railway, journeys, secondary, dropped)
     return Verdict(objective=sum(parts.values()), violations=tuple(found), costs=parts)
 
 

@@ -27,12 +27,8 @@ class Hold(NamedTuple):
     freed_by: int | None
 
 
-class _Instant(NamedTuple):
-    """A time, as a lag from the entry at `position`."""
-
-    time: int
-    position: int
-    lag: int
+_Instant = tuple[int, int, int]
+"""A time, the position of the entry that it counts from, and its lag from that entry."""
 
 
 @frozen(eq=False)
@@ -98,28 +94,23 @@ class Journey:
     @cached_property
     def holds(self) -> list[Hold]:
         """The blocking time of each passage (Pellegrini et al. 2014, §3)."""
-        network = self.railway.network
+        network, name, passages = self.railway.network, self.name, self.passages
         blocks: list[list[int]] = [[] for _ in self.route.blocks]
-        for position, passage in enumerate(self.passages):
+        for position, passage in enumerate(passages):
             blocks[passage.block].append(position)
         holds = []
         since_halt: int | None = None
         for number, (block, positions) in enumerate(zip(self.route.blocks, blocks, strict=True)):
-            reference = self._reference(number, blocks, since_halt)
+            start, reference, lead = self._reference(number, blocks, since_halt)
             formation, release = network.formation_time(block), network.release_time(block)
-            for position, freed in zip(positions, self._freed(positions), strict=True):
-                at_once = not freed.lag and not release and freed.position < len(self.entries)
-                hold = Hold(
-                    train=self.name,
-                    position=position,
-                    section=self.passages[position].section,
-                    start=reference.time - formation,
-                    end=freed.time + release,
-                    taken_by=None if reference.lag or formation else reference.position,
-                    freed_by=freed.position if at_once else None,
+            start, taken_by = start - formation, None if lead or formation else reference
+            for position, (end, entry, lag) in zip(positions, self._freed(positions), strict=True):
+                passage = passages[position]
+                freed_by = None if lag or release or entry == len(passages) else entry
+                holds.append(
+                    Hold(name, position, passage.section, start, end + release, taken_by, freed_by)
                 )
-                holds.append(hold)
-                if self.passages[position].halts:
+                if passage.halts:
                     since_halt = position + 1
         return holds
 
@@ -131,7 +122,7 @@ class Journey:
         lag = 0
         if behind < 0 and since_halt is None and not self.passages[0].standing:
             lag = behind * network.approach_time(self.route.blocks[0])
-        return _Instant(self.entries[position] + lag, position, lag)
+        return self.entries[position] + lag, position, lag
 
     def _freed(self, positions: list[int]) -> list[_Instant]:
         """When each passage of one block can be released."""
@@ -142,22 +133,22 @@ class Journey:
         for index, position in reversed(list(enumerate(positions))):
             passage = self.passages[position]
             if passage.halts:
-                part_ends = _Instant(self.reaches(position), position, passage.running)
+                part_ends = self.reaches(position), position, passage.running
             cleared[index] = max(cleared[index], part_ends)
         return cleared
 
     def _cleared(self, position: int) -> _Instant:
         """When the tail leaves a passage: it stands still whenever the head does."""
-        last = len(self.passages) - 1
-        to_go = self.passages[position].clearing
-        while position < last and self.passages[position + 1].running < to_go:
-            position += 1
-            to_go -= self.passages[position].running
-        if position < last:
-            return _Instant(self.entries[position + 1] + to_go, position + 1, to_go)
-        if self.passages[last].halts:
-            return _Instant(self.times[-1][1], last + 1, 0)
-        return _Instant(self.arrival + to_go, last + 1, to_go)
+        passages = self.route.passages
+        to_go, ahead = passages[position].clearing, position + 1
+        while ahead < len(passages):
+            if to_go <= passages[ahead].running:
+                return self.entries[ahead] + to_go, ahead, to_go
+            to_go -= passages[ahead].running
+            ahead += 1
+        if passages[-1].halts:
+            return self.times[-1][1], ahead, 0
+        return self.arrival + to_go, ahead, to_go
 
     def platform(self, stop: int) -> frozenset[str]:
         """The sections of the platform that the train uses at a stop."""

@@ -40,9 +40,12 @@ def secondary_delays(journey: Journey) -> list[int]:
 
 
 def costs(
-    railway: Railway, journeys: Mapping[str, Journey], dropped: Sequence[Train]
+    railway: Railway,
+    journeys: Mapping[str, Journey],
+    secondary: Mapping[str, Sequence[int]],
+    dropped: Sequence[Train],
 ) -> dict[str, int]:
-    """The parts of the objective, which add up to it."""
+    """The parts of the objective, which add up to it, given each train's secondary delays."""
     goal = railway.rules.goal
     values = [train.value or 0 for train in dropped]
     parts: dict[str, int]
@@ -58,7 +61,7 @@ def costs(
         delays = [
             journey.train.weight * stop.weight * delay
             for journey in journeys.values()
-            for stop, delay in zip(journey.train.stops, secondary_delays(journey), strict=True)
+            for stop, delay in zip(journey.train.stops, secondary[journey.name], strict=True)
         ]
         if goal == "max_delay":
             largest = max(delays, default=0)

@@ -1,7 +1,7 @@
 """Turns a plan into journeys, and the timetable as given into a plan."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from attrs import evolve
 
@@ -102,9 +102,10 @@ def run_of(journey: Journey) -> TrainRun:
     return TrainRun(journey.name, journey.route.blocks, tuple(calls), tuple(blocking))
 
 
-def check_stated(journey: Journey, run: TrainRun, *, blocking: bool) -> Iterator[Violation]:
+def check_stated(
+    journey: Journey, run: TrainRun, secondary: Sequence[int], *, blocking: bool
+) -> Iterator[Violation]:
     """The plan's calls and blocking times are those that its entries give. One finding at most."""
-    secondary = secondary_delays(journey)
     for number, (stop, call) in enumerate(zip(journey.train.stops, run.calls, strict=True)):
         arrival, departure = journey.times[number]
         place = journey.railway.network.place(stop)
@@ -150,7 +151,10 @@ def given_journeys(railway: Railway) -> dict[str, Journey]:
     journeys = {}
     for train in railway.trains:
         route = railway.network.timetable_route(train)
-        entries = unhindered_entries(train, route, _given_start(railway, train, route))
+        start = _given_start(railway, train, route)
+        if train.stands_from is not None:
+            start = max(start, train.stands_from + train.stops[0].shortest_dwell)
+        entries = unhindered_entries(train, route, start)
         journeys[train.name] = Journey(railway, train, route, entries)
     journeys = _with_turns(railway, journeys)
     return {name: _appeared(journey, journeys) for name, journey in journeys.items()}
@@ -178,7 +182,7 @@ def _given_start(railway: Railway, train: Train, route: Route) -> int:
             if stop.departure is not None:
                 return max(0, stop.departure - time)
     starts = (works.start - time for works in railway.works if train.name in works.inbound)
-    return max([0, train.stands_from or 0, *starts])
+    return max([0, *starts])
 
 
 def _appeared(journey: Journey, journeys: Mapping[str, Journey]) -> Journey:
@@ -192,7 +196,7 @@ def _appeared(journey: Journey, journeys: Mapping[str, Journey]) -> Journey:
     if turn is not None:
         appears = min(departure, *(journeys[name].arrival for name in turn.arriving))
     elif train.stands_from is not None:
-        appears = min(departure, train.stands_from)
+        appears = train.stands_from
     else:
         appears = departure - train.stops[0].shortest_dwell
     standing = next(at + 1 for at, passage in enumerate(journey.passages) if passage.stop == 0)

@@ -21,10 +21,10 @@ def check_timing(journey: Journey) -> Iterator[Violation]:
 
 def _check_waits(journey: Journey) -> Iterator[Violation]:
     """The head never runs too fast, and stands only at halts and at signals where it may."""
-    passages = journey.passages
-    for position, passage in enumerate(passages[:-1]):
-        time, section = journey.reaches(position), passage.section
-        wait = journey.entries[position + 1] - time
+    entries = journey.entries
+    for position, passage in enumerate(journey.passages[:-1]):
+        time, section = entries[position] + passage.running, passage.section
+        wait = entries[position + 1] - time
         if wait < 0:
             cause = (
                 f"crosses {section} in {passage.running + wait} s, but needs {passage.running} s"
@@ -71,6 +71,9 @@ def _check_appearance(journey: Journey) -> Iterator[Violation]:
     due = train.stands_from
     if due is None:
         due = journey.departure - train.stops[0].shortest_dwell
+    if (short := due + train.stops[0].shortest_dwell - journey.departure) > 0:
+        cause = f"leaves {train.stops[0].at} at {clock(journey.departure)}, {short} s too soon"
+        yield journey.breach("dwell", f"{cause} for its dwell", time=journey.departure)
     if appears != due:
         cause = f"must stand at {train.stops[0].at} from {clock(due)}, not from {clock(appears)}"
         yield journey.breach("dwell", cause, resource=journey.passages[0].section, time=appears)
