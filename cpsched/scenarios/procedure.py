@@ -34,6 +34,7 @@ _PADDED = ("average delays", "high delays")
 
 _HIGH = 0.8
 _NOMINAL_WORK = 10
+_PADDED_WORK = 5
 _TWO_STAGE_WORK = 30
 """How many times the work limit of one scenario these solves get."""
 
@@ -114,7 +115,9 @@ class Procedure:
         delays.update(zip(keys, source.draws, strict=False))
         ranks = {key: rank for rank, key in enumerate(delays, 1)}
         stage = self._run.part(0.4 if self._settings.exact else 0.85)
-        seconds = 0.7 * stage.time_left() * min(1, stage.workers / max(1, len(delays)))
+        efforts = {key: _PADDED_WORK if key in _PADDED else 1 for key in delays}
+        shares = max(_PADDED_WORK, sum(efforts.values()) / stage.workers)
+        seconds = 0.7 * stage.time_left() / shares
         start, work = pack(nominal), self._run.work_limit
 
         def use(key: str, answer: Answer) -> None:
@@ -123,7 +126,10 @@ class Procedure:
                 self._candidates.add_orders_of(schedule, ranks[key], f"the plan for {key}")
                 answer["schedule"] = None
 
-        tasks = {key: Task("scenario", seconds, work, row, start) for key, row in delays.items()}
+        tasks = {
+            key: Task("scenario", effort * seconds, effort * work, delays[key], start)
+            for key, effort in efforts.items()
+        }
         answers = self._queue.solve(tasks, stage, use)
         return tuple(
             _solved(name, chance, answers.get(key))

@@ -40,10 +40,7 @@ class ExposedRailway:
             links=tuple(map(self._link, old.links)),
             ties=tuple(map(self._tie, old.ties)),
             costs=tuple(map(self._cost, old.costs)),
-            travel_times=tuple(
-                evolve(t, first=self._place[t.job][t.first], last=self._place[t.job][t.last])
-                for t in old.travel_times
-            ),
+            travel_times=tuple(map(self._travel_time, old.travel_times)),
         )
 
     def _job(self, number: int, job: core.Job) -> core.Job:
@@ -100,6 +97,13 @@ class ExposedRailway:
     def _tie(self, tie: core.Tie) -> core.Tie:
         options = tuple((job, self._place[job][step]) for job, step in tie.options)
         return evolve(tie, step=self._place[tie.job][tie.step], options=options)
+
+    def _travel_time(self, travel: core.TravelTime) -> core.TravelTime:
+        first, last = (
+            tuple(self._place[travel.job][step] for step in steps)
+            for steps in (travel.first, travel.last)
+        )
+        return evolve(travel, first=first, last=last)
 
     def decode(self, schedule: core.Schedule) -> Plan:
         """A schedule at nominal running times, as a plan."""
@@ -162,6 +166,11 @@ class ExposedRailway:
 
 
 def _translate(railway: Railway) -> tuple[Compiled[Plan], Translation]:
+    if railway.works:
+        from cpsched.works.translation import WorksTranslation
+
+        with_works = WorksTranslation(railway)
+        return with_works, with_works.translation
     translation = Translation(railway)
     return translation, translation
 

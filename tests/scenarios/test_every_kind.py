@@ -1,0 +1,33 @@
+"""Studies of railways, works and DISPLIB problems."""
+
+import pytest
+from hypothesis import assume, given, settings, strategies
+
+import cpsched
+from cpsched import testing
+from cpsched.scenarios import Scenario, Uncertainty, study_scenarios
+
+PROBLEMS = {
+    "railway": testing.railways(),
+    "works": testing.railways_with_works(),
+    "displib": testing.displib_problems(),
+    "single-track": testing.single_track_lines(),
+}
+
+
+@pytest.mark.parametrize("kind", PROBLEMS)
+@settings(max_examples=4)
+@given(data=strategies.data())
+def test_no_delay_changes_nothing_and_any_delay_gives_a_valid_plan(kind, data):
+    problem = data.draw(PROBLEMS[kind])
+    best = cpsched.solve(problem, workers=1, work_limit=5)
+    assume(best.status == "optimal")
+    calm = study_scenarios(problem, [Scenario("calm", 1)], exact=True)
+    assert calm.hindsight.values == calm.nominal.costs.values == (best.objective,)
+    assert calm.proven
+    assert calm.robust.objective == best.objective
+    delays = Uncertainty(running=(0, 50), entry=(0, 30), entry_share=0.5)
+    study = study_scenarios(problem, delays, count=3, fresh=30, exact=True)
+    verdict = cpsched.check(problem, study.robust.plan)
+    assert (verdict.valid, verdict.objective) == (True, study.robust.objective)
+    assert study.robust.objective >= best.objective
