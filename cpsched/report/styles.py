@@ -18,6 +18,7 @@ FONT = "'Helvetica Neue', Arial, 'Liberation Sans', sans-serif"
 
 PATH = Style(shape="line", stroke=1.7)
 PLANNED = Style(shape="line", stroke=1.0, dash="4 3")
+SLOW = Style(shape="line", colour=AMBER, stroke=5.0)
 BLOCKING = Style(shape="box", fill=0.17)
 OCCUPIED = Style(shape="box", fill=0.85)
 RESERVED = Style(shape="box", fill=0.28)

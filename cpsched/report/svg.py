@@ -133,7 +133,7 @@ class _Drawing:
             yield _text(x, self.bottom + 16, tick.label, centred)
         for tick in self.y_ticks:
             y, place = self.y(tick.position), chart.y.kind == "places" and tick.major
-            if chart.y.kind != "rows":
+            if chart.y.kind != "rows" and tick.major:
                 colour = styles.RULE if place else styles.GRID
                 yield f'<path d="M{self.left} {y:.1f}h{self.width}" stroke="{colour}"/>'
             look = 'font-weight="bold"' if place else f'fill="{styles.MUTED}"'

@@ -13,7 +13,11 @@ def ticks(axis: Axis, pixels: float, gap: float) -> list[Tick]:
     """The labels that fit on an axis of this length, with numbers about `gap` pixels apart."""
     low, high = sorted((axis.start, axis.end))
     if axis.kind in ("places", "rows"):
-        return _thinned(axis.ticks, pixels / (high - low))
+        named = axis.ticks
+        major = tuple(tick for tick in named if tick.major)
+        if len(major) > 1 and (len(named) - len(major)) * LINE_HEIGHT > pixels:
+            named = major
+        return _thinned(named, pixels / (high - low))
     least = (high - low) * gap / pixels
     step = round_step(least)
     if axis.kind in ("clock", "days"):

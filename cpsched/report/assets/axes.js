@@ -35,7 +35,9 @@ function axisTicks(axis, [from, to], pixels, gap) {
   if (axis.kind === "places" || axis.kind === "rows") {
     const least = (12 * (high - low)) / pixels;
     const inView = axis.ticks.filter(([position]) => position >= low && position <= high);
-    for (const tick of inView.sort((a, b) => b[2] - a[2])) {
+    // Minor labels appear once there is room for most of them.
+    const major = inView.filter((tick) => tick[2]), minor = inView.filter((tick) => !tick[2]);
+    for (const tick of major.length > 1 && minor.length * 12 > pixels ? major : [...major, ...minor]) {
       if (kept.every((other) => Math.abs(other[0] - tick[0]) >= least)) kept.push(tick);
     }
     return kept;

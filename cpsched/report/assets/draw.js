@@ -95,7 +95,7 @@ function drawAxes(parent, frame, xAxis, yAxis) {
   }
   for (const [position, label, major] of axisTicks(yAxis, frame.view.y, frame.height, 45)) {
     const y = Math.floor(frame.y(position)) + 0.5, place = yAxis.kind === "places" && major;
-    if (yAxis.kind !== "rows") {
+    if (yAxis.kind !== "rows" && major) {
       addShape(parent, "path", { d: `M${left} ${y}H${right}`, stroke: place ? THEME.rule : THEME.grid });
     }
     const look = place ? { "font-weight": "bold" } : { fill: THEME.muted };

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from cpsched.kinds.base import Compiled
 from cpsched.report import formats, styles
-from cpsched.report.holds import find_holds
+from cpsched.report.holds import Hold, find_holds
 from cpsched.report.model import Axis, Details, Fact, Layer, Mark, Row, Section, Table
 from cpsched.results import Violation
 
@@ -54,11 +54,6 @@ def time_axis(kind: Literal["clock", "days", "seconds"], times: Iterable[float])
     return Axis(kind, low - margin, high + margin, "Seconds" if kind == "seconds" else "")
 
 
-def extent(layers: Iterable[Layer]) -> list[float]:
-    """The first and last time of every mark."""
-    return [x for layer in layers for mark in layer.marks for x in (mark.xs[0], mark.xs[-1])]
-
-
 def row_box(
     row: int,
     start: float,
@@ -101,9 +96,14 @@ def waits_by_train(compiled: Compiled[Any], solution: object) -> dict[str, list[
     jobs = compiled.problem.jobs
     waits = defaultdict(list)
     for hold in find_holds(compiled.problem, compiled.encode(solution)):
-        reason = hold.cause if hold.is_link else f"{jobs[hold.by].name} at {hold.cause}"
-        waits[jobs[hold.job].name].append(Wait(hold.time, hold.seconds, reason))
+        waits[jobs[hold.job].name].append(wait_for(hold, jobs[hold.by].name))
     return dict(waits)
+
+
+def wait_for(hold: Hold, other: str) -> Wait:
+    """A hold by the train or works of this name."""
+    reason = hold.cause if hold.is_link else f"{other} at {hold.cause}"
+    return Wait(hold.time, hold.seconds, reason)
 
 
 def held_by(waits: Iterable[Wait]) -> str:

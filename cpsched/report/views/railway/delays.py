@@ -1,0 +1,87 @@
+"""How late each train ends, and what cost it time."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from cpsched.kinds.railway import KIND
+from cpsched.report import formats
+from cpsched.report.holds import Hold, find_holds
+from cpsched.report.model import Table
+from cpsched.report.views import parts
+from cpsched.report.views.parts import Delay, Wait
+from cpsched.report.views.railway.scene import Journey, Scene
+
+
+def delays(scene: Scene) -> list[Delay]:
+    """Each train's delay at its last stop, against its timetable."""
+    found = []
+    for journey in scene.journeys:
+        train, calls = journey.train, journey.run.calls
+        due = train.stops[-1].arrival
+        if due is None:
+            due = journey.planned.end if journey.planned else calls[-1].arrival
+        primary = max(map(train.primary_delay, range(len(train.stops))))
+        extra = (formats.duration(primary), formats.duration(calls[-1].secondary_delay or 0))
+        span = (calls[0].arrival, calls[-1].departure)
+        found.append(Delay(journey.name, calls[-1].arrival - due, span, extra))
+    return found
+
+
+def delay_table(found: list[Delay], waits: Mapping[str, list[Wait]] | None) -> Table:
+    """The table of these delays."""
+    caption = (
+        "At the last stop, against the timetable. A primary delay comes from outside; a secondary "
+        "one is what the train would not have had alone."
+    )
+    return parts.delay_table(found, waits, caption, ("Primary", "Secondary"))
+
+
+def find_waits(scene: Scene) -> dict[str, list[Wait]]:
+    """What held or slowed each train of a valid plan."""
+    journeys = {journey.name: journey for journey in scene.journeys}
+    # A job is a chain of turnarounds, or works.
+    chains = {
+        job: [journeys[train.name] for train in chain if train.name in journeys]
+        for job, chain in enumerate(scene.railway.network.chains)
+    }
+    compiled = KIND.compile(scene.railway)
+    waits = defaultdict(list)
+    for hold in find_holds(compiled.problem, compiled.encode(scene.plan)):
+        if chain := chains.get(hold.job):
+            held = next((one for one in chain if one.run.calls[-1].arrival > hold.time), chain[-1])
+            other = _user(chains.get(hold.by, []), hold) or compiled.problem.jobs[hold.by].name
+            waits[held.name].append(parts.wait_for(hold, other))
+    for journey in scene.journeys:
+        waits[journey.name] += _own_losses(scene, journey, journeys)
+    return waits
+
+
+def _user(chain: list[Journey], hold: Hold) -> str | None:
+    """The train of a chain that frees the section nearest to the end of the wait."""
+    uses = (
+        (abs(use.end - hold.time - hold.seconds), journey.name)
+        for journey in chain
+        for use in journey.run.blocking
+        if use.section == hold.cause
+    )
+    return min(uses, default=(0, None))[1]
+
+
+def _own_losses(scene: Scene, journey: Journey, journeys: Mapping[str, Journey]) -> Iterator[Wait]:
+    """Time lost to a late turnaround, a slower route and speed limits."""
+    network, train, run = scene.railway.network, journey.train, journey.run
+    departure = run.calls[0].departure
+    turn = network.turn_before.get(train.name)
+    if turn and turn.kind == "turnaround" and journey.planned:
+        ready = journeys[turn.arriving[0]].run.calls[-1].arrival + turn.min_time
+        if (late := ready - network.unhindered(train)[0][1]) > 0:
+            yield Wait(ready - late, late, f"the turnaround from {turn.arriving[0]}")
+    route = network.route(train, run.route, [call.platform for call in run.calls])
+    usual, free, actual = (
+        sum(passage.running for passage in way.passages)
+        for way in (journey.usual, route, journey.path)
+    )
+    if free > usual:
+        yield Wait(departure, free - usual, "a slower route")
+    if actual > free:
+        yield Wait(departure, actual - free, "speed limits")
