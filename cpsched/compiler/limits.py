@@ -72,11 +72,7 @@ class TrainLimits:
         if leg.halts and leg.stop is not None:
             stop = self.train.stops[leg.stop]
             if self._rules.dwell == "fixed":
-                return (
-                    Window(stop.planned_dwell)
-                    .within(None, stop.planned_dwell)
-                    .within(None, stop.max_dwell)
-                )
+                return Window(stop.planned_dwell, stop.planned_dwell)
             return Window(stop.shortest_dwell).within(None, stop.max_dwell)
         at_signal = leg.closes and not self._network.sections[leg.sections[-1]].no_stop
         return Window() if at_signal and self._rules.may_wait(self.train) else Window(0, 0)

@@ -11,6 +11,7 @@ from cpsched.compiler import CompiledRailway, NoRouteError
 from cpsched.errors import InputError
 from cpsched.kinds.base import Compiled, LineKind
 from cpsched.parsers.native import PLAN, RAILWAY, dump_timetable
+from cpsched.parsers.text import collector_paused
 from cpsched.railway import Plan, Railway, Rules
 from cpsched.results import Result, Verdict
 from cpsched.run import Run
@@ -27,7 +28,8 @@ class RailwayKind(LineKind[Railway, Plan]):
             from cpsched.works import compile_works
 
             return compile_works(problem)
-        return CompiledRailway(problem)
+        with collector_paused():
+            return CompiledRailway(problem)
 
     def solve(self, problem: Railway, run: Run, start_from: Plan | None) -> Result[Plan]:
         _need_traffic(problem)
@@ -42,7 +44,8 @@ class RailwayKind(LineKind[Railway, Plan]):
 
     def check(self, problem: Railway, solution: Plan | None) -> Verdict:
         _need_traffic(problem)
-        return check(problem, solution)
+        with collector_paused():
+            return check(problem, solution)
 
     def read_solution(self, problem: Railway, path: Path) -> Plan:
         if path.suffix.lower() == ".csv":

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, TypeAlias
 
 from cpsched.errors import InputError
 from cpsched.names import check_known
-from cpsched.railway.graph import Graph, union
+from cpsched.railway import narrowing
+from cpsched.railway.finder import Query, finder_for
+from cpsched.railway.graph import Graph
 from cpsched.railway.index import Index
-from cpsched.railway.infrastructure import RollingStock
 from cpsched.railway.routes import Leg, Route, route_of
-from cpsched.railway.running import Timer
-from cpsched.railway.timetable import Past, Train, Turn
-from cpsched.railway.topology import Target, Topology
+from cpsched.railway.timetable import Train, Turn
+from cpsched.railway.topology import Target
 
 if TYPE_CHECKING:
     from cpsched.railway.problem import Railway
@@ -24,41 +24,35 @@ _Choices: TypeAlias = Sequence[Collection[str] | None]
 
 
 class Network(Index):
-    """Finds routes on demand. Trains with the same stock and stopping pattern share the work."""
+    """Says which routes each train may take, and which of them is its timetable's."""
 
     def __init__(self, railway: Railway) -> None:
         super().__init__(railway)
-        self._topology = Topology(self.sections, self.blocks)
-        self._searches: dict[Hashable, Graph[Leg]] = {}
-        self._allowed: dict[Hashable, Graph[Leg]] = {}
+        self._finder = finder_for(railway.sections, railway.blocks, railway.rolling_stock)
+        self._narrowed: dict[Hashable, Graph[Leg]] = {}
         self._turn_platforms: dict[Turn, str | None] = {}
 
     def graph(self, train: Train) -> Graph[Leg]:
         """The routes that a train may take, each as one path. There may be none."""
-        rules = self.railway.rules
-        usual = self.timetable_platforms(train)
-        routes = (train.route, *train.routes) if train.route and train.routes else train.routes
-        choices: list[Collection[str] | None] = []
-        for stop, platform in zip(train.stops, usual, strict=True):
-            others = stop.other_platforms if rules.platform_changes or not platform else ()
-            choices.append(None if others is None else (*others, *filter(None, [platform])))
-        if train.pin_route or rules.routes == "timetable":
-            route = self.timetable_route(train)
-            routes, choices = (route.blocks,), _only(route.platforms)
-        graphs = [self._search(train, choices, route, "open") for route in routes or [()]]
-        if train.route and not routes:
-            graphs.append(self._search(train, choices, train.route, "open"))
+        closed, now = frozenset(self.railway.closed), self.railway.now
+        entries = train.past.entries if train.past and closed and now is not None else ()
+        behind = sum(entry < (now or 0) for entry in entries)
+        query = self._open_query(train)._replace(closed=frozenset() if behind else closed)
         turn = self.turn_after.get(train.name)
         must_fit = turn is not None and turn.kind != "turnaround"
-        key = (*graphs, must_fit, train.past)
-        if key not in self._allowed:
-            graph = union(graphs)
+        if not must_fit and not train.past:
+            return self._finder.choice(query)
+        key = (query, must_fit, train.past)
+        if key not in self._narrowed:
+            graph = self._finder.timed(query)
             if must_fit:
-                graph = _fitting(graph, self._held(train))
+                graph = narrowing.fitting(graph, query.platform)
             if train.past:
-                graph = _starting_with(graph, train.past)
-            self._allowed[key] = graph.distinct().shared()
-        return self._allowed[key]
+                graph = narrowing.starting_with(graph, train.past)
+            if behind:
+                graph = narrowing.open_after(graph, closed, behind)
+            self._narrowed[key] = graph.distinct().shared()
+        return self._narrowed[key]
 
     def routes(self, train: Train) -> Iterator[Route]:
         """Every route that a train may take. There can be very many."""
@@ -73,21 +67,13 @@ class Network(Index):
         self, train: Train, blocks: Sequence[str], platforms: Sequence[str | None] | None = None
     ) -> Route:
         """These blocks with the train's times, whether or not it may take them."""
-        return route_of(self.legs(train, blocks, platforms))
+        return self._along(train, blocks, platforms)[1]
 
     def legs(
         self, train: Train, blocks: Sequence[str], platforms: Sequence[str | None] | None = None
     ) -> list[Leg]:
         """The legs of `route`."""
-        place = f"train {train.name!r}"
-        check_known("block", blocks, self.blocks, place)
-        platforms = [None] * len(train.stops) if platforms is None else platforms
-        if not blocks or len(platforms) != len(train.stops):
-            raise InputError("a route needs blocks, and a call for each stop", place=place)
-        graph = self._search(train, _only(platforms), tuple(blocks), "any")
-        if not graph.starts:
-            raise InputError(self._why_not(train, blocks, platforms), place=place)
-        return _fastest(graph)
+        return list(self._along(train, blocks, platforms)[0])
 
     def timetable_platforms(self, train: Train) -> tuple[str | None, ...]:
         """The platform that the timetable gives at each stop, by name or through the route."""
@@ -102,10 +88,14 @@ class Network(Index):
         turned = named.copy()
         for end, turn in ((0, self.turn_before), (-1, self.turn_after)):
             if train.name in turn:
-                turned[end] = named[end] or self._turn_platform(turn[train.name])
+                common, others = (
+                    self._turn_platform(turn[train.name]),
+                    train.stops[end].other_platforms,
+                )
+                turned[end] = named[end] or (common if not others or common in others else None)
         for platforms in (turned, named):
-            if (graph := self._usual(train, platforms)).starts:
-                return route_of(_fastest(graph))
+            if self._finder.timed(query := self._usual(train, platforms)).starts:
+                return self._finder.fastest(query)[1]
         raise InputError(self._no_way(train, named), place=f"train {train.name!r}")
 
     def unhindered(self, train: Train) -> list[tuple[int, int]]:
@@ -150,12 +140,38 @@ class Network(Index):
             cause = "each is closed or barred to it, or halts on a no_stop section"
         return f"train {train.name!r} has no route: {cause}"
 
-    def _usual(self, train: Train, platforms: Sequence[str | None]) -> Graph[Leg]:
+    def _open_query(self, train: Train) -> Query:
+        """The platforms and the listed routes that the rules leave to a train."""
+        rules = self.railway.rules
+        if train.pin_route or rules.routes == "timetable":
+            route = self.timetable_route(train)
+            return self._query(train, _only(route.platforms), [route.blocks])
+        choices: list[Collection[str] | None] = []
+        for stop, platform in zip(train.stops, self.timetable_platforms(train), strict=True):
+            others = stop.other_platforms if rules.platform_changes or not platform else ()
+            choices.append(None if others is None else (*others, *filter(None, [platform])))
+        own = [train.route] if train.route else []
+        return self._query(train, choices, [*own, *train.routes] if train.routes else [(), *own])
+
+    def _usual(self, train: Train, platforms: Sequence[str | None]) -> Query:
         choices = [
             (platform,) if platform else stop.other_platforms
             for stop, platform in zip(train.stops, platforms, strict=True)
         ]
-        return union(self._search(train, choices, route, "fit") for route in train.routes or [()])
+        return self._query(train, choices, train.routes or [()])
+
+    def _along(
+        self, train: Train, blocks: Sequence[str], platforms: Sequence[str | None] | None
+    ) -> tuple[list[Leg], Route]:
+        place = f"train {train.name!r}"
+        check_known("block", blocks, self.blocks, place)
+        platforms = [None] * len(train.stops) if platforms is None else platforms
+        if not blocks or len(platforms) != len(train.stops):
+            raise InputError("a route needs blocks, and a call for each stop", place=place)
+        query = self._query(train, _only(platforms), [tuple(blocks)])._replace(anywhere=True)
+        if not self._finder.timed(query).starts:
+            raise InputError(self._why_not(train, blocks, platforms), place=place)
+        return self._finder.fastest(query)
 
     def _turn_platform(self, turn: Turn) -> str | None:
         """The platform that one of the trains names, or else the first that all can use."""
@@ -168,7 +184,7 @@ class Network(Index):
                 others = train.stops[end].other_platforms
                 platforms[end] = platform
                 listed = others is None or platform in others
-                return listed and bool(self._usual(train, platforms).starts)
+                return listed and bool(self._finder.timed(self._usual(train, platforms)).starts)
 
             named = (self.timetable_platforms(train)[end] for train, end in ends)
             every = self.place(ends[0][0].stops[-1]).platforms
@@ -176,68 +192,33 @@ class Network(Index):
             self._turn_platforms[turn] = next(filter(None, named), None) or next(usable, None)
         return self._turn_platforms[turn]
 
-    def _targets(self, train: Train, choices: _Choices) -> tuple[Target, ...]:
+    def _query(self, train: Train, choices: _Choices, routes: Sequence[tuple[str, ...]]) -> Query:
         targets = []
         for stop, choice in zip(train.stops, choices, strict=True):
             place = self.place(stop)
             platforms = tuple(at for at in place.platforms.items() if not choice or at[0] in choice)
             signal = place.name if place.kind == "signal" else None
             targets.append(Target(signal, platforms, self.halts(stop), stop.reverses))
-        return tuple(targets)
-
-    def _search(
-        self, train: Train, choices: _Choices, route: tuple[str, ...], over: str
-    ) -> Graph[Leg]:
-        """Timed routes over "any" track, track that is "fit" for the train, or also "open"."""
-        targets = self._targets(train, choices)
-        key = (targets, route, over, train.stock, train.recovery)
-        if key not in self._searches:
-            legs = self._topology.search(targets, route=route, usable=self._usable(train, over))
-            stock = self.stock[train.stock] if train.stock else RollingStock("")
-            timer = Timer(self.sections, self.blocks, stock, train.recovery, self._held(train))
-            self._searches[key] = timer.timed(legs)
-        return self._searches[key]
-
-    def _usable(self, train: Train, over: str) -> Callable[[Leg], bool]:
-        closed = set(self.railway.closed if over == "open" else ())
-
-        def usable(leg: Leg) -> bool:
-            return over == "any" or not (
-                train.stock in self.blocks[leg.block].barred
-                or any(
-                    at in closed or train.stock in self.sections[at].barred for at in leg.sections
-                )
-                or (leg.halts and self.sections[leg.sections[-1]].no_stop)
-            )
-
-        return usable
-
-    def _held(self, train: Train) -> Callable[[Leg], Collection[str]]:
-        """A train holds the whole platform where it starts, reverses or ends."""
-
-        def held(leg: Leg) -> Collection[str]:
-            if leg.standing or leg.stop is None or not leg.halts:
-                return leg.sections if leg.standing else ()
-            stop = train.stops[leg.stop]
-            whole = stop.reverses or leg.stop == len(train.stops) - 1
-            return self.place(stop).platforms[leg.platform or ""] if whole else ()
-
-        return held
+        return Query(tuple(targets), train.stock, train.recovery, tuple(routes))
 
     def _no_way(self, train: Train, platforms: Sequence[str | None]) -> str:
-        targets = self._targets(train, _only(platforms))
+        query = self._query(train, _only(platforms), [()])
+
+        def leads(first: int, last: int, *, anywhere: bool = True) -> bool:
+            part = query._replace(targets=query.targets[first : last + 1], anywhere=anywhere)
+            return bool(self._finder.untimed(part).starts)
+
         names = [
             f"{stop.at!r}" + (f" (platform {platform})" if platform else "")
             for stop, platform in zip(train.stops, platforms, strict=True)
         ]
-        for at in range(1, len(targets)):
+        for at in range(1, len(names)):
             between = f"from {names[at - 1]} to {names[at]}"
-            if not self._topology.search(targets[: at + 1]).starts:
-                if self._topology.search(targets[at - 1 : at + 1]).starts:
+            if not leads(0, at):
+                if leads(at - 1, at):
                     return f"no route runs on {between}; does the train reverse there?"
                 return f"no route leads {between}"
-            usable = self._usable(train, "fit")
-            if not self._topology.search(targets[: at + 1], usable=usable).starts:
+            if not leads(0, at, anywhere=False):
                 return f"every route {between} is barred to it, or halts on a no_stop section"
         return "none of its listed routes or platforms is open to it"
 
@@ -255,10 +236,6 @@ class Network(Index):
 
 def _only(platforms: Sequence[str | None]) -> _Choices:
     return [None if platform is None else (platform,) for platform in platforms]
-
-
-def _fastest(graph: Graph[Leg]) -> list[Leg]:
-    return [graph.nodes[node] for node in graph.shortest_path(lambda leg: sum(leg.running))]
 
 
 def _ready(train: Train, at: int) -> int | None:
@@ -279,32 +256,3 @@ def _first_departure(train: Train, runs: list[int], dwells: list[int]) -> int:
         if stop.departure is not None:
             return max(0, stop.departure - since)
     return 0
-
-
-def _fitting(graph: Graph[Leg], platform: Callable[[Leg], Collection[str]]) -> Graph[Leg]:
-    """The routes at whose end the train stands on its platform alone."""
-    last = {leg for leg, after in zip(graph.nodes, graph.successors, strict=True) if not after}
-
-    def carry(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
-        uncleared = before[1] if before else 0
-        own = platform(leg) if leg in last else ()
-        for section, running, clearing in zip(leg.sections, leg.running, leg.clearing, strict=True):
-            uncleared = max(uncleared - running, 0 if section in own else clearing)
-        return [] if leg in last and uncleared else [(leg, uncleared)]
-
-    return graph.forward(carry).merged(lambda node: node[0])
-
-
-def _starting_with(graph: Graph[Leg], past: Past) -> Graph[Leg]:
-    """The routes that agree with what the train has done."""
-
-    def carry(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
-        number = min((before[1] if before else -1) + leg.opens, len(past.blocks))
-        calls = [(leg.stop, leg.platform), (None if before else 0, leg.entered_at)]
-        for stop, platform in calls:
-            known = stop is not None and stop < len(past.platforms) and past.platforms[stop]
-            if known and platform and known != platform:
-                return []
-        return [(leg, number)] if past.blocks[number:][:1] in ((), (leg.block,)) else []
-
-    return graph.forward(carry).merged(lambda node: node[0])

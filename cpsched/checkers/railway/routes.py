@@ -15,12 +15,13 @@ def check_route(journey: Journey) -> Iterator[Violation]:
 
 
 def _check_track(journey: Journey) -> Iterator[Violation]:
-    """No closed section, nothing barred to the stock, and no halt on a main track."""
+    """No closed section from now on, nothing barred to the stock, and no halt on a main track."""
     network, stock = journey.railway.network, journey.train.stock
-    closed = set(journey.railway.closed)
-    for passage, time in zip(journey.passages, journey.entries, strict=True):
+    closed, now, past = set(journey.railway.closed), journey.railway.now, journey.train.past
+    done = [time for time in past.entries if time < now] if past and now is not None else []
+    for position, (passage, time) in enumerate(zip(journey.passages, journey.entries, strict=True)):
         name, section = passage.section, network.sections[passage.section]
-        if name in closed:
+        if name in closed and position >= len(done):
             yield journey.breach(
                 "closed", f"uses {name}, which is closed", resource=name, time=time
             )
@@ -60,12 +61,15 @@ def _check_platforms(journey: Journey) -> Iterator[Violation]:
     railway, train = journey.railway, journey.train
     planned = railway.network.timetable_platforms(train)
     for stop, own, used in zip(train.stops, planned, journey.route.platforms, strict=True):
-        if own is None or used == own:
-            continue
-        others = stop.other_platforms if railway.rules.platform_changes else ()
-        if others is not None and used not in others:
-            allowed = " or ".join(dict.fromkeys((own, *others)))
-            yield journey.breach("platform", f"uses platform {used} at {stop.at}, not {allowed}")
+        if own is None:
+            allowed = stop.other_platforms or None
+        elif not railway.rules.platform_changes:
+            allowed = (own,)
+        else:
+            allowed = None if stop.other_platforms is None else (own, *stop.other_platforms)
+        if allowed is not None and used not in allowed:
+            names = " or ".join(dict.fromkeys(allowed))
+            yield journey.breach("platform", f"uses platform {used} at {stop.at}, not {names}")
 
 
 def _check_fit(journey: Journey) -> Iterator[Violation]:
