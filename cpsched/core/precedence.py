@@ -115,15 +115,18 @@ def unmet_needs(timing: Timing) -> Iterator[int]:
             yield step
 
 
-def clashing_jobs(timing: Timing) -> set[tuple[int, int]]:
-    """Pairs of jobs that break a rule between them: at least one, if any do."""
+def clashing_jobs(timing: Timing, by_time_alone: bool = False) -> set[tuple[int, int]]:
+    """Pairs of jobs that break a rule between them: at least one, if any do.
+
+    `by_time_alone` overlooks the order of events within a second.
+    """
     start, rank, job_of = timing.start, timing.rank, timing.layout.job_of
     return {
         (job_of[min(source, target)], job_of[max(source, target)])
         for family in (resource_arcs, headway_arcs, link_arcs)
         for source, target, lag in family(timing)
         if start[source] + lag > start[target]
-        or (family is resource_arcs and rank[source] > rank[target])
+        or (family is resource_arcs and not by_time_alone and rank[source] > rank[target])
     }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping
 from attrs import frozen
 
 from cpsched.core.layout import Layout
-from cpsched.core.timing import Path, Timing
+from cpsched.core.timing import Timing
 from cpsched.core.windows import Windows
 
 
@@ -26,16 +26,3 @@ class Scope:
     def layout(self) -> Layout:
         """The whole problem."""
         return self.base.layout
-
-    def splice(self, paths: Mapping[int, Path]) -> Timing:
-        """`base` with new paths through the windows, in an order that `sequence` must mend."""
-        start = dict(self.base.start)
-        for job, path in paths.items():
-            for step in self.base.routes[job]:
-                if path[0][0] <= step <= path[-1][0]:
-                    del start[step]
-            start.update(path)
-        seconds = {time for path in paths.values() for _, time in path}
-        rank = self.base.rank
-        order = sorted(start, key=lambda s: (start[s], s if start[s] in seconds else rank[s]))
-        return Timing(self.layout, order, [start[step] for step in order])

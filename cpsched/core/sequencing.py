@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from graphlib import CycleError, TopologicalSorter
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from cpsched.core.problem import Claim
@@ -58,7 +58,7 @@ def _sort_second(
         return list(sorter.static_order())
     except CycleError as error:
         cycle = error.args[1]
-        arcs = zip(cycle, cycle[1:], strict=False)
+        arcs = pairwise(cycle)
         raise Deadlock([handovers[arc] for arc in arcs if arc in handovers]) from None
 
 

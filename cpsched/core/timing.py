@@ -1,7 +1,8 @@
 """The engine's form of a schedule, which may leave out whole jobs."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER, Claim
@@ -55,7 +56,7 @@ class Timing:
         """The step that comes after each step but the last of a job."""
         following: dict[int, int] = {}
         for route in self.routes:
-            following.update(zip(route, route[1:], strict=False))
+            following.update(pairwise(route))
         return following
 
     @cached_property
@@ -91,7 +92,20 @@ class Timing:
             )
         return self._occupation[resource]
 
-    def only(self, jobs: set[int]) -> "Timing":
+    def with_paths(self, paths: Mapping[int, Path]) -> "Timing":
+        """The schedule with new paths, or stretches of them, in an order for `sequence` to mend."""
+        start = dict(self.start)
+        for job, path in paths.items():
+            for step in self.routes[job]:
+                if path[0][0] <= step <= path[-1][0]:
+                    del start[step]
+            start.update(path)
+        seconds = {time for path in paths.values() for _, time in path}
+        rank = self.rank
+        order = sorted(start, key=lambda s: (start[s], s if start[s] in seconds else rank[s]))
+        return Timing(self.layout, order, [start[step] for step in order])
+
+    def only(self, jobs: Container[int]) -> "Timing":
         """The schedule of these jobs alone."""
         order = [step for step in self.order if self.layout.job_of[step] in jobs]
         return Timing(self.layout, order, [self.start[step] for step in order])

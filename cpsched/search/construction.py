@@ -63,18 +63,11 @@ class Construction:
         return after_their_sources(layout, self._context.contacts.with_partners(ranked))
 
     def _uses(self, job: int) -> Iterable[tuple[int, Claim, int, int]]:
-        """The claims that a job makes at the same time on every path, as where it stands at first."""
+        """The claims that a job surely makes at a known time, as where it stands at first."""
         layout = self._layout
         steps = layout.steps(job)
-        if (
-            min(
-                layout.latest[
-                    steps[1 if not layout.claims[steps[0]] and len(steps) > 1 else 0] : steps[-1]
-                    + 1
-                ]
-            )
-            >= FOREVER
-        ):
+        on_track = steps[0] + (len(steps) > 1 and not layout.claims[steps[0]])
+        if min(layout.latest[on_track : steps[-1] + 1]) >= FOREVER:
             return
         windows = narrow(layout, {s: (layout.earliest[s], layout.latest[s]) for s in steps})
         for step in unavoidable(layout, windows):
@@ -96,7 +89,7 @@ class Construction:
         return occupancy
 
     def _make_room(self, timing: Timing, job: int) -> Timing | None:
-        """A schedule with this job too: by inserting its neighbours in another order, or by CP-SAT."""
+        """A schedule with this job too: by inserting its neighbours anew, or by CP-SAT."""
         context = self._context
         for attempt in range(_REORDERINGS):
             if context.is_done():
@@ -149,9 +142,9 @@ def after_their_sources(layout: Layout, jobs: list[int]) -> list[int]:
     """The same order, except that a job follows those that its links make it wait for."""
     sources: dict[int, list[int]] = {job: [] for job in jobs}
     for link in layout.problem.links:
-        if link.min_lag >= 0 and link.first.job in sources and link.second.job in sources:
-            if link.max_lag >= FOREVER // 2:
-                sources[link.second.job].append(link.first.job)
+        waits = link.min_lag >= 0 and link.max_lag >= FOREVER // 2
+        if waits and link.first.job in sources and link.second.job in sources:
+            sources[link.second.job].append(link.first.job)
     order: dict[int, None] = {}
     seen: set[int] = set()
     stack = jobs[::-1]

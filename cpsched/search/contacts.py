@@ -4,6 +4,7 @@ import random
 from bisect import bisect_left
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import pairwise
 
 from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER
@@ -72,7 +73,7 @@ class Contacts:
         scores = {other: 0.5 for other in sorted(self.linked[job]) if timing.has_job(other)}
         job_of, pace = self.layout.job_of, self.pace
         for path, weight in ((timing.path(job), 1.0), (self.ideal_path(job), 0.5)):
-            for (step, start), (_, end) in zip(path, path[1:], strict=False):
+            for (step, start), (_, end) in pairwise(path):
                 if end < period[0] or start > period[1]:
                     continue
                 for claim in self.layout.claims[step]:

@@ -1,6 +1,8 @@
 """What the operators of one worker share."""
 
 import random
+import threading
+from collections import deque
 from collections.abc import Callable
 
 from cpsched.core.layout import Layout
@@ -26,23 +28,52 @@ class Context:
         self.exchange: Callable[[], None] = lambda: None
         """Trades schedules and bounds with the other workers."""
         self.source = ""
+        self.rivals: deque[Timing] = deque(maxlen=3)
+        """Beaten schedules, parts of which may yet be better."""
+        self.gained = 0
+        """What this worker's neighbourhoods have saved in all."""
+        self.improved_at = 0.0
+        self._lock = threading.RLock()  # CP-SAT reports from a thread of its own.
 
     @property
     def has_schedule(self) -> bool:
         """Whether every job is scheduled."""
         return all(map(self.best.has_job, range(self.layout.job_count)))
 
-    def offer(self, timing: Timing, source: str) -> None:
-        """Keep a valid schedule of every job, unless a better one is known."""
-        if not self.has_schedule or timing.score <= self.best.score:
-            self.best, self.source = timing, source
-            self.meter.run.report(timing.objective, self.bound, source)
+    def offer(self, timing: Timing, source: str, made_from: Timing | None = None) -> None:
+        """Keep a valid schedule of every job, unless a better one is known.
+
+        If the best schedule is no longer the one that it was `made_from`, both are worth keeping.
+        """
+        with self._lock:
+            if made_from is not None:
+                self.gained += made_from.objective - timing.objective
+            if made_from is None or made_from is self.best:
+                self._keep(timing, source)
+            else:
+                self.merge(timing, source)
+
+    def merge(self, timing: Timing, source: str) -> None:
+        """Take in a schedule that was not made from the best one. The loser stays as a rival."""
+        with self._lock:
+            if self.has_schedule:
+                self.rivals.append(max(timing, self.best, key=lambda each: each.score))
+            self._keep(timing, source)
+
+    def _keep(self, timing: Timing, source: str) -> None:
+        if not self.has_schedule or timing.score < self.best.score:
+            self.improved_at = self.meter.now()
+        elif timing.score > self.best.score:
+            return
+        self.best, self.source = timing, source
+        self.meter.run.report(timing.objective, self.bound, source)
 
     def raise_bound(self, bound: int) -> None:
         """Record a lower bound on the whole problem."""
-        if bound > self.bound:
-            self.bound = bound
-            self.meter.run.report(bound=bound, source="bound")
+        with self._lock:
+            if bound > self.bound:
+                self.bound = bound
+                self.meter.run.report(bound=bound, source="bound")
 
     def is_done(self) -> bool:
         """Whether there is no effort left, or nothing left to find."""

@@ -1,5 +1,7 @@
 """The entry to the search."""
 
+from contextlib import closing, suppress
+
 from cpsched.core import Problem, Schedule
 from cpsched.core.layout import Layout
 from cpsched.core.precedence import compact, is_valid
@@ -11,8 +13,12 @@ from cpsched.run import Run
 from cpsched.search.construction import Construction
 from cpsched.search.context import Context
 from cpsched.search.floors import job_floor
+from cpsched.search.team import Team
 
 STRATEGIES = ("auto", "exact", "plain")
+
+_SMALL = 2000
+"""Up to this many steps, a proof may come sooner than a second process could start."""
 
 
 def solve_core(problem: Problem, run: Run, start: Schedule | None = None) -> Result[Schedule]:
@@ -39,39 +45,34 @@ def solve_core(problem: Problem, run: Run, start: Schedule | None = None) -> Res
 
 
 def _search(context: Context) -> None:
+    """What needs CP-SAT is imported only after the first schedule, which it would hold up."""
     run = context.meter.run
-    if run.strategy != "plain" and not context.has_schedule:
-        Construction(context).build()
-    if context.is_done():
-        return
-    from cpsched.search.exact import solve_whole
-    from cpsched.search.neighbourhoods import Neighbourhood
-    from cpsched.search.reinsertion import Reinsertion
-    from cpsched.search.scopes import QUICK
+    with closing(Team(context, "cpsched.search.worker:serve")) as team:
+        if run.strategy == "auto" and context.layout.size > _SMALL:
+            team.hire()
+        if run.strategy != "plain" and not context.has_schedule:
+            Construction(context).build()
+        if context.is_done():
+            return
+        from cpsched.search.exact import solve_exactly
+        from cpsched.search.prover import Prover
+        from cpsched.search.worker import Worker
 
-    if run.strategy != "auto" or not context.has_schedule:
-        solve_whole(context, {"num_workers": run.workers, "random_seed": run.seed})
-    effort = 1.0
-    while not context.is_done():
-        if context.layout.size < 3000:
-            solve_whole(context, QUICK, effort, False)
-        effort *= 2
-        until = context.meter.now() + effort
-        operators = [
-            Reinsertion(context),
-            Neighbourhood(context, True),
-            Neighbourhood(context, False),
-        ]
-        while context.meter.now() < until and not context.is_done():
-            context.rng.choice(operators).apply()
+        if run.strategy != "auto" or not context.has_schedule:
+            solve_exactly(context, tuned=run.strategy != "plain")
+            return
+        prover = Prover(context)
+        if context.layout.size <= _SMALL:
+            prover.apply()
+        if not context.is_done():
+            team.hire()
+            Worker(context, prover).work()
 
 
 def _resume(context: Context, start: Schedule) -> tuple[str, ...]:
     timing = Timing.from_schedule(context.layout, start)
-    try:
+    with suppress(Deadlock):
         timing = timing if is_valid(timing) else sequence(timing)
-    except Deadlock:
-        pass
     if all(map(timing.has_job, range(context.layout.job_count))) and is_valid(timing):
         context.offer(compact(timing), "the given schedule")
         return ()

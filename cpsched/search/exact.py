@@ -1,47 +1,68 @@
 """The whole problem as one CP-SAT model, for proofs and bounds."""
 
-import math
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from cpsched.core.precedence import compact
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
-from cpsched.core.windows import open_windows
+from cpsched.core.windows import Windows, open_windows
 from cpsched.search.context import Context
-from cpsched.search.scopes import Attempt
+from cpsched.search.scopes import PAIR_LIMIT, QUICK, Attempt
 
-_PAIR_LIMIT = 150_000
+_LAZY_PAIR_LIMIT = 150_000
+
+
+def affordable_windows(context: Context, jobs: Sequence[int], total: int) -> dict[int, Windows]:
+    """The windows within which some jobs can cost at most `total` together."""
+    layout, floors = context.layout, context.floors
+    spare = total - sum(floors[job] for job in jobs)
+    return {
+        job: open_windows(layout, job, floors[job] + spare if layout.by_sum else total)
+        for job in jobs
+    }
 
 
 def solve_whole(
-    context: Context, parameters: dict[str, Any], effort: float = math.inf, intervals: bool = True
-) -> None:
-    """Search the whole problem, from the best schedule if there is one."""
-    layout, floors = context.layout, context.floors
-    known = context.has_schedule
+    context: Context,
+    parameters: dict[str, Any],
+    effort: float,
+    known_bounds: Sequence[tuple[Collection[int], int]],
+) -> Attempt:
+    """Try for a proof with the order literals alone, unless the model is too large for that."""
+    attempt = _whole(context, parameters)
+    attempt.effort, attempt.known_bounds, attempt.pair_limit = effort, known_bounds, PAIR_LIMIT
+    return attempt.solve()
+
+
+def solve_exactly(context: Context, tuned: bool) -> None:
+    """Give all the effort to the whole model with its intervals, and CP-SAT's own workers."""
+    run = context.meter.run
+    parameters: dict[str, Any] = {"num_workers": run.workers, "random_seed": run.seed}
+    if tuned and run.workers <= 2:
+        parameters = {**QUICK, **parameters, "subsolvers": ["no_lp"]}
+    attempt = _whole(context, parameters)
+    attempt.intervals, attempt.lazy, attempt.pair_limit = True, True, _LAZY_PAIR_LIMIT
+    attempt.solve()
+    context.infeasible |= attempt.proven and not context.has_schedule
+
+
+def _whole(context: Context, parameters: dict[str, Any]) -> Attempt:
+    layout, known = context.layout, context.has_schedule
     base = context.best if known else Timing(layout, [], [])
-    spare = base.objective - sum(floors)
-
-    def budget(job: int) -> int:
-        return base.objective if not layout.by_sum else floors[job] + spare
-
-    windows = {
-        job: open_windows(layout, job, budget(job)) if known else open_windows(layout, job)
-        for job in range(layout.job_count)
-    }
-    attempt = Attempt(
+    jobs = range(layout.job_count)
+    if known:
+        windows = affordable_windows(context, jobs, base.objective)
+    else:
+        windows = {job: open_windows(layout, job) for job in jobs}
+    return Attempt(
         scope=Scope(base, windows),
-        floors=floors,
+        floors=context.floors,
         meter=context.meter,
         parameters=parameters,
-        effort=effort,
-        intervals=intervals,
-        pair_limit=_PAIR_LIMIT,
-        lazy=True,
         hinted=known,
         at_most=base.objective if known else None,
         on_timing=lambda timing: context.offer(compact(timing), "CP-SAT"),
         on_bound=context.raise_bound,
         interrupted=context.is_done,
-    ).solve()
-    context.infeasible |= attempt.proven and attempt.best is None and not known
+    )

@@ -2,10 +2,10 @@
 
 from bisect import bisect_left
 
-from cpsched.core.windows import open_windows
 from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER
 from cpsched.core.timing import Timing
+from cpsched.core.windows import open_windows
 from cpsched.search.insertion import cheapest_path, path_cost
 from cpsched.search.occupancy import Occupancy
 

@@ -1,15 +1,16 @@
 """Hands CP-SAT a few jobs to reroute and reorder, with their neighbours free to shift."""
 
+from itertools import pairwise
+
 from cpsched.core.precedence import compact
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import Windows, affordable, open_windows
 from cpsched.search.contacts import ALWAYS, Period
 from cpsched.search.context import Context
-from cpsched.search.scopes import QUICK, Attempt
+from cpsched.search.scopes import PAIR_LIMIT, QUICK, Attempt
 
 _EFFORT = 0.6
-_PAIR_LIMIT = 40_000
 
 
 class Neighbourhood:
@@ -36,7 +37,7 @@ class Neighbourhood:
             meter=context.meter,
             parameters={**QUICK, "random_seed": context.rng.randrange(1 << 30)},
             effort=_EFFORT,
-            pair_limit=_PAIR_LIMIT,
+            pair_limit=PAIR_LIMIT,
             break_ties=True,
             at_most=sum(costs) if by_sum else None,
             interrupted=context.is_done,
@@ -44,7 +45,7 @@ class Neighbourhood:
         self._size *= 1.06 if attempt.proven else 0.85
         self._size = min(max(self._size, 1.5), context.layout.job_count)
         if attempt.best is not None and attempt.best.score < scope.base.score:
-            context.offer(compact(attempt.best), self.name)
+            context.offer(compact(attempt.best), self.name, scope.base)
 
     def _scope(self, base: Timing) -> Scope:
         context, rng = self._context, self._context.rng
@@ -87,7 +88,7 @@ class Neighbourhood:
             )
             + bool(layout.claims[after]) * context.contacts.pace / len(route)
             + 1e-9
-            for step, after in zip(route, route[1:], strict=False)
+            for step, after in pairwise(route)
         ]
         if not waits:
             return ALWAYS

@@ -41,7 +41,7 @@ class Channel:
         self._outbox.put(message)
 
     def receive(self, timeout: float | None = None) -> Any:
-        """The next message. Raises `queue.Empty` on a time-out, `SolverError` if the peer failed."""
+        """The next message. Raises `queue.Empty` on a time-out, or `SolverError` from the peer."""
         message = self._inbox.get(timeout=timeout)
         if isinstance(message, _Failure):
             raise SolverError(f"a search process failed:\n{message.trace}")
@@ -70,7 +70,7 @@ class Channel:
 
 
 class Helper(Channel):
-    """Runs `"module:function"` in a new interpreter. The function gets the other end's `Channel`."""
+    """Runs `"module:function"` in a new interpreter. It gets the other end's `Channel`."""
 
     def __init__(self, target: str) -> None:
         self._process = subprocess.Popen(

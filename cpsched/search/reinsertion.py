@@ -48,4 +48,4 @@ class Reinsertion:
                 return
         timing = occupancy.timing()
         if timing.score <= best.score and (not layout.needs or is_valid(timing)):
-            context.offer(timing, self.name)
+            context.offer(timing, self.name, best)

@@ -24,6 +24,9 @@ QUICK = {
 }
 """Settings for many small solves, where the linear relaxation and a long presolve do not pay."""
 
+PAIR_LIMIT = 30_000
+"""The most pairs of competing steps with which a model still builds in about a second."""
+
 _WORK_PER_ROW = 4e-5
 _WORK_PER_DETERMINISTIC_SECOND = 4.0
 

@@ -78,7 +78,7 @@ class Model:
             return base.rank.get(giver, giver) < base.rank.get(taker, taker)
 
         seconds = {time for path in paths.values() for _, time in path}
-        return sequence(self.scope.splice(paths), seconds, giver_first)
+        return sequence(base.with_paths(paths), seconds, giver_first)
 
     def forbid(self, handovers: list[Handover]) -> None:
         """Rule out a circle of handovers: with these orders, no times can resolve it."""

@@ -26,7 +26,7 @@ class Objective:
         return [(self._combine([([(cost, 1)], self._highest[cost]) for cost in costs], 0), 1)]
 
     def _combine(self, parts: list[tuple[Terms, int]], floor: int) -> int:
-        """A variable for the sum or the largest of some costs, each given with its highest value."""
+        """A variable for the sum or the largest of some costs, each with its highest value."""
         builder, layout = self._builder, self._routes.layout
         highest = max(floor, layout.total(high for _, high in parts))
         hints = (sum(builder.hints[v] * weight for v, weight in terms) for terms, _ in parts)

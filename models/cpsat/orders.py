@@ -63,7 +63,7 @@ def _share_literals(builder: Builder, scope: Scope, pairs: list[Pair]) -> None:
 
 
 def _neighbours(scope: Scope, pairs: list[Pair]) -> Iterator[tuple[Pair, Pair]]:
-    """Pairs of the same two jobs, where neither job frees the one place before it takes the other."""
+    """Pairs of the same two jobs, where neither frees the one place before it takes the other."""
     job_of = scope.layout.job_of
     by_step: dict[tuple[int, int], list[Pair]] = {}
     exclusive = [pair for pair in pairs if pair.covers[0]]

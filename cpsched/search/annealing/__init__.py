@@ -1,0 +1,1 @@
+"""Simulated annealing on routes and orders, compiled with numba."""

@@ -1,0 +1,110 @@
+"""Runs the compiled moves in cooling cycles, each longer than the last."""
+
+import math
+import time
+from typing import TYPE_CHECKING, NamedTuple
+
+from cpsched.search.annealing.cache import cache_folder, is_compiled
+from cpsched.search.context import Context
+from cpsched.search.processes import Helper
+
+if TYPE_CHECKING:
+    from cpsched.search.annealing.chain import Chain
+
+_COMPILER = "cpsched.search.annealing.chain:compile_moves"
+_LOADING_SECONDS = 1.0
+
+_HOT, _COLD = 0.5, 0.03
+"""The first and last temperature of a cycle, in paces."""
+_FIRST_CYCLE, _GROWTH = 0.5, 3.0
+_LONGEST_CYCLE_PER_STEP = 0.01
+"""On a small problem, several cycles find more than one long one."""
+_RESERVE = 0.04
+"""The part of the run that is left after the last cycle, for CP-SAT to polish its result."""
+
+_SLICE, _BURST = 0.3, 0.02
+_STEPS_PER_WORK = 6_000_000
+
+
+class Cycle(NamedTuple):
+    """When cooling begins, and how long it lasts."""
+
+    start: float
+    length: float
+
+
+class Annealer:
+    """Simulated annealing over routes and orders, for the problems that `tables.supports`.
+
+    A new installation must first compile the moves. A worker that `may_block` does that itself.
+    Another has a process do it, if it works alone, and uses its other operators meanwhile.
+    """
+
+    name = "annealing"
+
+    def __init__(self, context: Context, may_block: bool) -> None:
+        self._context = context
+        self._may_block = may_block
+        self._compiler: Helper | None = None
+        self._chain: Chain | None = None
+        self._cycle = Cycle(0.0, _FIRST_CYCLE / _GROWTH)
+        self._cooling = False
+
+    def is_ready(self) -> bool:
+        """Whether `apply` can start at once. A repeatable run waits for the compiler."""
+        context, meter = self._context, self._context.meter
+        if self._chain is not None:
+            return True
+        if meter.run.time_left() < _LOADING_SECONDS:
+            return False
+        if self._may_block or is_compiled():
+            return True
+        if cache_folder() is not None and meter.run.workers == 1:
+            self._compiler = self._compiler or Helper(_COMPILER)
+            while meter.counts_work and self._compiler.is_running() and not context.is_done():
+                time.sleep(0.05)
+        return is_compiled()
+
+    def apply(self) -> None:
+        """Anneal for a short while."""
+        context, meter = self._context, self._context.meter
+        chain = self._chain = self._chain or self._new_chain()
+        if not self._cooling:
+            chain.load(context.best)
+            self._cycle, self._cooling = self._next_cycle(), True
+        until = meter.now() + _SLICE
+        while self._cooling and meter.now() < until and not context.is_done():
+            progress = min(1.0, (meter.now() - self._cycle.start) / self._cycle.length)
+            temperature = context.contacts.pace * _HOT * (_COLD / _HOT) ** progress
+            chain.anneal(int(_BURST * _STEPS_PER_WORK), temperature)
+            meter.charge(_BURST)
+            self._cooling = progress < 1
+        if chain.best_objective < context.best.objective:
+            context.merge(chain.best(), self.name)
+        if not self._cooling:
+            context.merge(chain.current(), self.name)
+
+    def close(self) -> None:
+        """Stop compiling. What is done stays in the cache for the next run."""
+        if self._compiler:
+            self._compiler.close()
+
+    def _new_chain(self) -> "Chain":
+        from cpsched.search.annealing.chain import Chain, compile_moves
+
+        compile_moves()
+        context = self._context
+        seed = context.rng.getrandbits(60)
+        return Chain(context.layout, context.floors, context.contacts.pace, seed)
+
+    def _next_cycle(self) -> Cycle:
+        """A cycle takes all the effort that is left if a longer one could not follow it."""
+        meter = self._context.meter
+        longest = max(_FIRST_CYCLE, _LONGEST_CYCLE_PER_STEP * self._context.layout.size)
+        length = min(self._cycle.length * _GROWTH, longest)
+        left = meter.left()
+        if math.isfinite(left):
+            left -= _RESERVE * (meter.now() + left)
+        if left < length + min(length * _GROWTH, longest):
+            length = max(left, _SLICE)
+        return Cycle(meter.now(), length)

@@ -1,0 +1,50 @@
+"""Raises the lower bound, and proves the optimum where it can."""
+
+from cpsched.search.clusters import Clusters
+from cpsched.search.context import Context
+from cpsched.search.exact import solve_whole
+from cpsched.search.scopes import QUICK
+
+_FIRST_EFFORT, _GROWTH = 0.25, 2.5
+_LEAST_SHARE, _MOST_SHARE = 0.06, 0.9
+
+
+class Prover:
+    """Takes turns between the whole model and clusters of jobs, with ever more effort."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._clusters = Clusters(context)
+        self._effort = _FIRST_EFFORT
+        self._whole_next = True
+        self._too_large_at: int | None = None
+        """The objective at which the whole model was too large. A lower one narrows its windows."""
+
+    def share(self) -> float:
+        """The effort that proving deserves: more as the search stalls and the bound nears it."""
+        context = self._context
+        floor = context.layout.total(context.floors)
+        closed = (context.bound - floor) / max(1, context.best.objective - floor)
+        stalled = 1 - context.improved_at / max(context.meter.now(), 1e-9)
+        promise = closed**2 if self._too_large_at is not None else closed**0.5
+        most = _MOST_SHARE if context.meter.run.workers > 1 else _MOST_SHARE / 2
+        return _LEAST_SHARE + (most - _LEAST_SHARE) * promise * stalled
+
+    def apply(self) -> None:
+        """Make one attempt."""
+        context = self._context
+        if self._whole_next and self._whole_may_fit():
+            parameters = {**QUICK, "random_seed": context.rng.randrange(1 << 30)}
+            attempt = solve_whole(context, parameters, self._effort, self._clusters.bounds())
+            self._too_large_at = context.best.objective if attempt.too_large else None
+            self._effort *= _GROWTH
+            self._whole_next = False
+        else:
+            self._clusters.advance(max(_FIRST_EFFORT, self._effort / _GROWTH / 2))
+            self._whole_next = True
+
+    def _whole_may_fit(self) -> bool:
+        if self._too_large_at is None:
+            return True
+        floor = self._context.layout.total(self._context.floors)
+        return 2 * (self._context.best.objective - floor) < self._too_large_at - floor
