@@ -33,6 +33,7 @@ COMMANDS = {
     "convert": "turn railML, spreadsheets and other formats into the native form",
     "generate": "make a test railway",
     "example": "list the bundled examples, or copy one here",
+    "schema": "print the JSON Schema of a native file format",
     "bench": "measure the solver on a set of problems",
     "export": "write the MILP as MPS or LP, for CPLEX or Gurobi",
     "import": "turn a MILP solver's solution file into a checked plan",
