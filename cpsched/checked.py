@@ -25,7 +25,16 @@ def solve_checked(
     verdict = None if result.solution is None else kind.check(problem, result.solution)
     if fault := _fault(result, verdict):
         raise SolverError(fault)
+    if solver is None:
+        result = explained(problem, run, result)
     return evolve(result, seconds=run.seconds()), verdict
+
+
+def explained(problem: object, run: Run, result: Result[Any]) -> Result[Any]:
+    """The result, with the cause in its notes if it proves the problem infeasible."""
+    if result.status is not Status.INFEASIBLE:
+        return result
+    return evolve(result, notes=(*result.notes, *kind_of(problem).explain(problem, run)))
 
 
 def require_valid_start(problem: object, solution: object, file: object = None) -> None:

@@ -47,3 +47,13 @@ def clock(time: int) -> str:
     minutes, second = divmod(abs(time), 60)
     text = f"{'-' if time < 0 else ''}{minutes // 60:02}:{minutes % 60:02}"
     return f"{text}:{second:02}" if second else text
+
+
+def duration(seconds: float) -> str:
+    """A length of time such as `45 s`, `2 min 05 s` or `3 h 20 min`."""
+    sign = "-" if round(seconds) < 0 else ""
+    minutes, second = divmod(abs(round(seconds)), 60)
+    if not minutes:
+        return f"{sign}{second} s"
+    text = f"{minutes // 60} h {minutes % 60:02} min" if minutes >= 60 else f"{minutes} min"
+    return f"{sign}{text} {second:02} s" if second else sign + text

@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         from cpsched.report import write_report
 
         title = args.input.resolve().stem
-        write_report(args.report, problem, solution, verdict=verdict, title=title)
+        write_report(problem, solution, args.report, verdict=verdict, title=title)
 
     if args.json:
         output.print_json(summary.verdict_json(verdict))

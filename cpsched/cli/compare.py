@@ -195,5 +195,5 @@ def _write(entries: list[Entry], plots: dict[str, Path], sheet: Path | None) -> 
         from cpsched.report import write_comparison
 
         if results := {e.solver: e.result for e in entries if e.instance == instance}:
-            write_comparison(path, results, title=instance)
+            write_comparison(results, path, title=instance)
             note(f"Wrote {path}.")

@@ -1,4 +1,4 @@
-"""Replan a single-track line after a train loses time. What has happened stays fixed.
+"""Replan a single-track line after trains lose time. What has happened stays fixed.
 
 Both policies are reported: pass the delay on to everything that follows, or recover by faster
 running, shorter waits and other meets.
@@ -20,14 +20,13 @@ from cpsched.parsers.detect import read_problem
 from cpsched.parsers.files import check_writable, write_atomic
 from cpsched.settings import DEFAULT_TIME_LIMIT
 from cpsched.single_track import Line
-from cpsched.times import seconds
 
 if TYPE_CHECKING:
     from cpsched.scenarios import Recovery, Response
 
 EXAMPLES = """\
-cpsched disrupt single-track-windows.toml plan.json --train 3 --at 10 --delay 5
-cpsched disrupt day.toml plan.json --train R7 --at 09:15 --delay 600 -o new.json"""
+cpsched disrupt single-track-windows.toml plan.json --now 10 --delay 3=5
+cpsched disrupt day.toml plan.json --now 09:15 --delay R11=600 -o new.json"""
 
 _NAMED = 5
 
@@ -35,12 +34,16 @@ _NAMED = 5
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="LINE", type=Path, help="a single-track line")
     parser.add_argument("plan", metavar="PLAN", type=Path, help="the plan that is running")
-    parser.add_argument("--train", required=True, metavar="NAME", help="the train that loses time")
     parser.add_argument(
-        "--at", required=True, type=_time, metavar="TIME", help="when: 09:15, or seconds"
+        "--now", required=True, type=options.clock_time, metavar="TIME", help="09:15, or seconds"
     )
     parser.add_argument(
-        "--delay", required=True, type=_time, metavar="TIME", help="how much: seconds, or 00:10"
+        "--delay",
+        required=True,
+        type=options.train_delay,
+        action="append",
+        metavar="TRAIN=SECONDS",
+        help="the time that a train loses now; may be repeated",
     )
     parser.add_argument(
         "--policy",
@@ -50,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="write the new plan")
     parser.add_argument(
-        "--write-line",
+        "--save-problem",
         type=Path,
         metavar="FILE",
         help="write the disrupted line, to check the new plan or disrupt it again",
@@ -71,19 +74,18 @@ def run(args: argparse.Namespace) -> int:
         inputs = [args.input, args.plan]
         check_solution_path(args.output, line, inputs)
         check_report_path(args.report, inputs, args.output)
-        if args.write_line:
-            check_writable(args.write_line, inputs)
-            kind.dump_problem(line, args.write_line.suffix.lower())
-            if args.output and args.output.absolute() == args.write_line.absolute():
+        if args.save_problem:
+            check_writable(args.save_problem, inputs)
+            kind.dump_problem(line, args.save_problem.suffix.lower())
+            if args.output and args.output.absolute() == args.save_problem.absolute():
                 raise InputError("the plan and the line need different files", args.output)
         plan = kind.read_solution(line, args.plan)
         require_valid_start(line, plan, args.plan)
         recovery = disrupt(
             line,
             plan,
-            train=args.train,
-            at=args.at,
-            delay=args.delay,
+            args.now,
+            delays=dict(args.delay),
             time_limit=_time_left(args),
             work_limit=args.work_limit,
             workers=args.workers,
@@ -102,13 +104,6 @@ def run(args: argparse.Namespace) -> int:
     return ExitCode.DONE
 
 
-def _time(text: str) -> int:
-    try:
-        return seconds(int(text) if text.isdecimal() else text)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(error.cause) from None
-
-
 def _time_left(args: argparse.Namespace) -> float | None:
     limit = args.time_limit or (None if args.work_limit else DEFAULT_TIME_LIMIT)
     return limit and max(0.01, limit - 0.3 - (time.monotonic() - args.started))
@@ -117,14 +112,16 @@ def _time_left(args: argparse.Namespace) -> float | None:
 def _write(response: "Response", args: argparse.Namespace) -> list[Path]:
     if args.output:
         write_solution(args.output, response.plan)
-    if args.write_line:
-        content = kind_of(response.line).dump_problem(response.line, args.write_line.suffix.lower())
-        write_atomic(args.write_line, content)
+    if args.save_problem:
+        content = kind_of(response.line).dump_problem(
+            response.line, args.save_problem.suffix.lower()
+        )
+        write_atomic(args.save_problem, content)
     if args.report:
         from cpsched.report import write_report
 
-        write_report(args.report, response.line, response.plan, title=args.input.resolve().stem)
-    return [path for path in (args.output, args.write_line, args.report) if path]
+        write_report(response.line, response.plan, args.report, title=args.input.resolve().stem)
+    return [path for path in (args.output, args.save_problem, args.report) if path]
 
 
 def _json(recovery: "Recovery") -> dict[str, object]:

@@ -30,9 +30,9 @@ def check_report_path(
     """Refuse a path that cannot take a report."""
     if path is None:
         return
-    from cpsched import report
+    from cpsched.report.output import check_suffix
 
-    report.check_report_path(path)
+    check_suffix(path)
     check_writable(path, inputs)
     if solution is not None and path.absolute() == solution.absolute():
         raise InputError("the solution and the report need different files", path)

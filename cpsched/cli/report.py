@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     solution = kind.read_solution(problem, args.solution) if args.solution else None
     verdict = kind.check(problem, solution)
     title = args.title or args.input.resolve().stem
-    write_report(args.output, problem, solution, verdict=verdict, title=title, diagram=args.diagram)
+    write_report(problem, solution, args.output, verdict=verdict, title=title, diagram=args.diagram)
     if not verdict.valid:
         output.note(f"note: the plan is not valid; violations: {len(verdict.violations):,}")
     output.say(f"Wrote {args.output}.")

@@ -23,7 +23,14 @@ from cpsched.kinds import kind_of
 from cpsched.parsers.files import check_writable
 from cpsched.results import Status
 from cpsched.run import Run
-from cpsched.scenarios import NoPlanError, Scenario, Study, Uncertainty, read_scenarios
+from cpsched.scenarios import (
+    NoPlanError,
+    Scenario,
+    Study,
+    StudyProgress,
+    Uncertainty,
+    read_scenarios,
+)
 from cpsched.scenarios.settings import DEFAULT_COUNT, DEFAULT_FRESH, Settings, work_for_each
 from cpsched.settings import start_run
 
@@ -187,7 +194,8 @@ class _Progress:
     def __init__(self) -> None:
         self._shown = time.monotonic()
 
-    def __call__(self, done: int, resumed: int, total: int) -> None:
+    def __call__(self, progress: StudyProgress) -> None:
+        done, resumed, total = progress.done, progress.resumed, progress.total
         text = f"{done:,} of {total:,} solves done" + (f", {resumed:,} resumed" if resumed else "")
         if sys.stderr.isatty():
             print(text, end="\n" if done == total else "\r", file=sys.stderr, flush=True)
@@ -210,5 +218,5 @@ def _write(problem: Any, study: Study[Any], args: argparse.Namespace) -> list[Pa
     if args.report:
         from cpsched.report import write_scenario_report
 
-        write_scenario_report(args.report, study, title=args.input.resolve().stem)
+        write_scenario_report(study, args.report, title=args.input.resolve().stem)
     return [path for path in (args.output, args.report) if path]

@@ -112,7 +112,7 @@ def _write(
 
         title = args.input.resolve().stem
         write_report(
-            args.report, problem, result.solution, result=result, verdict=verdict, title=title
+            problem, result.solution, args.report, result=result, verdict=verdict, title=title
         )
         written.append(args.report)
     return written

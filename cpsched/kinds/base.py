@@ -61,6 +61,10 @@ class Kind(ABC, Generic[P, S]):
     def describe(self, problem: P) -> str:
         """The problem's size in a few words."""
 
+    def explain(self, problem: P, run: Run) -> tuple[str, ...]:
+        """Why a problem that is proven infeasible has no solution, in lines for its user."""
+        return ()
+
     def validate(self, problem: P) -> None:
         """Raise `InputError` if a problem that was built in code is unsound."""
 
@@ -82,3 +86,8 @@ class LineKind(Kind[P, S]):
         from cpsched.search.line import solve_line
 
         return solve_line(self.compile(problem), run, start_from)
+
+    def explain(self, problem: P, run: Run) -> tuple[str, ...]:
+        from cpsched.explain.lines import explain_line
+
+        return explain_line(self.compile(problem).problem, run)

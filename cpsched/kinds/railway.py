@@ -39,8 +39,13 @@ class RailwayKind(LineKind[Railway, Plan]):
 
                 return solve_works(problem, run, start_from)
             return super().solve(problem, run, start_from)
-        except NoRouteError as error:
-            return run.result(None, infeasible=True, notes=(error.cause,))
+        except NoRouteError:
+            return run.result(None, infeasible=True)
+
+    def explain(self, problem: Railway, run: Run) -> tuple[str, ...]:
+        from cpsched.explain.railway import explain_railway
+
+        return explain_railway(problem, run)
 
     def check(self, problem: Railway, solution: Plan | None) -> Verdict:
         _need_traffic(problem)

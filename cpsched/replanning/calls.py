@@ -6,7 +6,7 @@ from typing import TypedDict, Unpack
 
 from attrs import evolve
 
-from cpsched.checked import Solver, solve_checked
+from cpsched.checked import Solver, explained, solve_checked
 from cpsched.kinds.railway import KIND
 from cpsched.railway import Plan, Railway
 from cpsched.railway.rules import Release
@@ -72,7 +72,8 @@ def keeper(plan: Plan, keep: Keep) -> Solver:
     def solve(railway: Railway, run: Run) -> Result[Plan]:
         check_shape(railway, plan)
         problem = keeping(railway, plan, keep)
-        return KIND.solve(problem, run, plan if KIND.check(problem, plan).valid else None)
+        start = plan if KIND.check(problem, plan).valid else None
+        return explained(problem, run, KIND.solve(problem, run, start))
 
     return solve
 

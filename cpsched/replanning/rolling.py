@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from attrs import evolve
 
+from cpsched.checked import explained
 from cpsched.errors import InputError
 from cpsched.kinds.railway import KIND
 from cpsched.railway import Plan, Railway, Train
@@ -39,7 +40,8 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
         if result.solution is None:
             proven = result.status is Status.INFEASIBLE and len(rounds) == 1
             reason = "exists" if result.status is Status.INFEASIBLE else "was found"
-            notes = (f"No plan {reason} for the trains in view at {clock(now)}.", *result.notes)
+            why = explained(problem, run, result).notes
+            notes = (f"No plan {reason} for the trains in view at {clock(now)}.", *why)
             return run.result(None, infeasible=proven, notes=notes)
         plan = _updated(plan, result.solution, problem)
     compiled = KIND.compile(railway)

@@ -1,5 +1,9 @@
 """Times and numbers as text."""
 
+from cpsched.times import duration
+
+__all__ = ["clock", "counted", "day_clock", "duration", "moment", "number"]
+
 
 def clock(seconds: float) -> str:
     """A time of day such as `07:15:30`. Hours run on past midnight, as in a timetable."""
@@ -11,16 +15,6 @@ def day_clock(seconds: float) -> str:
     """A time in a plan of several days, such as `d2 07:15:30`."""
     day, rest = divmod(round(seconds), 86400)
     return f"d{day + 1} {clock(rest)}"
-
-
-def duration(seconds: float) -> str:
-    """A length of time such as `45 s`, `2 min 05 s` or `3 h 20 min`."""
-    sign = "-" if round(seconds) < 0 else ""
-    minutes, second = divmod(abs(round(seconds)), 60)
-    if not minutes:
-        return f"{sign}{second} s"
-    text = f"{minutes // 60} h {minutes % 60:02} min" if minutes >= 60 else f"{minutes} min"
-    return f"{sign}{text} {second:02} s" if second else sign + text
 
 
 def number(value: float) -> str:

@@ -17,16 +17,16 @@ if TYPE_CHECKING:
     from cpsched.scenarios.outcomes import Study
 
 
-def check_report_path(path: str | PathLike[str]) -> None:
+def check_suffix(path: str | PathLike[str]) -> None:
     """Refuse a file name that is neither a page's nor a picture's."""
     if Path(path).suffix.lower() not in (".html", ".htm", ".svg"):
         raise InputError("a report is written as .html, or one diagram as .svg", path)
 
 
 def write_report(
-    path: str | PathLike[str],
     problem: object,
-    solution: object | None = None,
+    solution: object | None,
+    path: str | PathLike[str],
     *,
     result: Result[Any] | None = None,
     verdict: Verdict | None = None,
@@ -35,32 +35,30 @@ def write_report(
 ) -> None:
     """Write a plan as a page (`.html`), or one of its diagrams as a picture (`.svg`).
 
-    Without a solution, it shows the result's, or else the problem's own timetable. A `result` adds
+    With `None` for the solution, it shows the problem's own timetable. A `result` adds
     the run's status, notes and progress. The plan is checked unless a `verdict` is given, and its
     conflicts are marked. `diagram` names the one to export; the default is the first.
     """
-    check_report_path(path)
-    if solution is None and result is not None:
-        solution = result.solution
+    check_suffix(path)
     with collector_paused():
         _write(Path(path), plan_report(problem, solution, result, verdict, title), diagram)
 
 
 def write_comparison(
-    path: str | PathLike[str], results: Mapping[str, Result[Any]], *, title: str = ""
+    results: Mapping[str, Result[Any]], path: str | PathLike[str], *, title: str = ""
 ) -> None:
     """Write each named solver's objective against time, as a page or a picture."""
-    check_report_path(path)
+    check_suffix(path)
     _write(Path(path), comparison_report(results, title), None)
 
 
 def write_scenario_report(
-    path: str | PathLike[str], study: "Study[Any]", *, title: str = "", diagram: str | None = None
+    study: "Study[Any]", path: str | PathLike[str], *, title: str = "", diagram: str | None = None
 ) -> None:
     """Write the distribution of a scenario study, as a page or a picture."""
     from cpsched.report.views.scenarios import scenario_report
 
-    check_report_path(path)
+    check_suffix(path)
     _write(Path(path), scenario_report(study, title), diagram)
 
 

@@ -11,13 +11,8 @@ S = TypeVar("S")
 
 
 def solve_line(compiled: Compiled[S], run: Run, start_from: S | None = None) -> Result[S]:
-    """The engine's result in the user's terms, with the reason if there can be no schedule."""
+    """The engine's result in the user's terms."""
     start = None if start_from is None else compiled.encode(start_from)
     result = solve_core(compiled.problem, run, start)
-    notes = result.notes
-    if result.status is Status.INFEASIBLE:
-        from cpsched.explain import explain
-
-        notes += explain(compiled.problem, run)
     solution = None if result.solution is None else compiled.decode(result.solution)
-    return run.result(solution, infeasible=result.status is Status.INFEASIBLE, notes=notes)
+    return run.result(solution, infeasible=result.status is Status.INFEASIBLE, notes=result.notes)
