@@ -27,6 +27,7 @@ _DELIMITERS = ";\t,|"
 _HEADER_WITHIN = 50
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "vrai", "wahr", "ja", "oui"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "faux", "falsch", "nein", "nei", "non"), False)
 
@@ -67,7 +68,11 @@ class Row:
 
     def number(self, column: str) -> float:
         """A finite number, with a decimal point or comma."""
-        return self.parsed(column, lambda text: parse_number(text, self._table.decimal_mark))
+        mark, text = self._table.decimal_mark, self.get(column)
+        number = self.parsed(column, lambda text: parse_number(text, mark))
+        if mark is None and type(text) is str and _POINT_OR_THOUSANDS.fullmatch(text):
+            warn(f"assumed that the points in column {column} are decimal points", self._table.file)
+        return number
 
     def integer(self, column: str) -> int:
         """A whole number; "3.0" counts."""
@@ -180,6 +185,12 @@ def split_lines(text: str, file: object = None, *, expected: Columns = ()) -> li
         delimiter = max(_DELIMITERS, key=lambda mark: _fit(text[:65536], mark, expected))
     limits.check_count(text.count(delimiter), limits.MAX_CELLS, "cells", file)
     return list(_split(text, delimiter, file))
+
+
+def has_header(lines: Sequence[Line], columns: Sequence[str]) -> bool:
+    """Whether one of the first rows names all these columns."""
+    names = _headings(columns)
+    return any(len(_present(cells, names)) == len(columns) for _, cells in lines[:_HEADER_WITHIN])
 
 
 def dump_csv(rows: Iterable[Iterable[object]], *, delimiter: str = ",") -> bytes:

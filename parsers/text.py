@@ -27,8 +27,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _UTF8_ACCENT = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
-# No Western European word has this many different accented letters in a row.
-_OTHER_SCRIPT = re.compile(rb"([\xa1-\xff])(?!\1)([\xa1-\xff])(?!\1|\2)[\xa1-\xff]{2}")
+# No Western European word has this many accented letters in a row.
+_OTHER_SCRIPT = re.compile(rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]{6}")
 _SEPARATE_ACCENT = re.compile("[\u0300-\u036f]")
 _NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'"[]{}')
 _ONE_KIND_OF_BRACKET = bytes.maketrans(b"{}", b"[]")

@@ -50,7 +50,7 @@ class Format(Generic[T]):
             cause = f"expected {self.name!r}, not {shown(document['format'])}"
             raise InputError(cause, file, "format")
         version = document.get("version")
-        if type(version) is not int or version < 1:
+        if not isinstance(version, int | float) or version is True or version < 1:
             raise InputError(f"needs a format version, such as version = {self.version}", file)
         if version > self.version:
             raise InputError(

@@ -7,7 +7,7 @@ from cpsched.depot.clock import format_time
 from cpsched.errors import InputError
 from cpsched.parsers.roadef.site import parse_gate
 from cpsched.parsers.roadef.tables import known, parse_moment
-from cpsched.parsers.tables import Table, dump_csv, split_lines
+from cpsched.parsers.tables import Table, dump_csv, has_header, split_lines
 from cpsched.parsers.text import StrPath, collector_paused, read_text
 
 HEADER = ["Train", "Time", "Event type", "Resource", "Gate", "Complement"]
@@ -15,18 +15,10 @@ _KINDS = {kind.value: kind for kind in EventKind}
 
 
 def read_plan(path: StrPath) -> DepotPlan:
-    """The events in a solution file. Its first line is a header, whatever it says."""
-    lines = split_lines(read_text(path), path)
-    if not lines:
-        raise InputError("the file is empty; a solution starts with a header line", path)
-    number, header = lines[0]
-    if len(header) > 2 and header[2] in _KINDS:
-        raise InputError("the first line must be a header, not an event", path, f"line {number}")
-    if len(header) < 3 and len(lines) == 1:
-        raise InputError(f"not a solution, whose header is {';'.join(HEADER)}", path)
+    """The events in a solution file."""
     schedules: dict[str, list[Event]] = {}
     with collector_paused():
-        for row in Table([(number, HEADER), *lines[1:]], HEADER, file=path):
+        for row in _table(path):
             time = row.parsed("Time", parse_moment)
             kind = _KINDS[known(row, "Event type", _KINDS, "event type")]
             resource = row.text("Resource")
@@ -34,6 +26,23 @@ def read_plan(path: StrPath) -> DepotPlan:
             event = Event(time, kind, resource, gate, row.get("Complement"))
             schedules.setdefault(row.text("Train"), []).append(event)
     return DepotPlan({train: tuple(events) for train, events in schedules.items()})
+
+
+def _table(path: StrPath) -> Table:
+    """Columns go by the usual headings. Under any others, they go by position."""
+    lines = split_lines(read_text(path), path, expected=HEADER)
+    if not lines:
+        raise InputError("the file is empty; a solution starts with a header line", path)
+    if has_header(lines, HEADER):
+        table = Table(lines, HEADER, file=path)
+        table.warn_of_ignored_columns()
+        return table
+    number, header = lines[0]
+    if len(header) > 2 and header[2] in _KINDS:
+        raise InputError("the first line must be a header, not an event", path, f"line {number}")
+    if len(header) < 3 and len(lines) == 1:
+        raise InputError(f"not a solution, whose header is {';'.join(HEADER)}", path)
+    return Table([(number, HEADER), *lines[1:]], HEADER, file=path)
 
 
 def dump_plan(plan: DepotPlan) -> bytes:

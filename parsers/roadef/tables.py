@@ -8,6 +8,7 @@ from cpsched.depot.clock import DAY
 from cpsched.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.archives import is_zip, read_zip
+from cpsched.parsers.cells import parse_spreadsheet_duration
 from cpsched.parsers.tables import Line, Row, Table, split_lines
 from cpsched.parsers.text import StrPath, decode, read_bytes, shown
 
@@ -136,9 +137,9 @@ def _sections(file: Path, lines: list[Line]) -> dict[str, tuple[Path, list[Line]
 
 
 def parse_duration(text: str) -> int:
-    """Seconds from hh:mm:ss."""
+    """Seconds from hh:mm:ss, or from what a spreadsheet makes of it."""
     if not (found := _DURATION.fullmatch(text)):
-        raise ValueError(f"{shown(text)} is not a duration such as 01:30:00")
+        return parse_spreadsheet_duration(text)
     seconds = int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3])
     if seconds > limits.MAX_HORIZON:
         raise ValueError(f"{shown(text)} is longer than {limits.MAX_HORIZON // DAY} days")

@@ -1,10 +1,10 @@
 """A timetable in a CSV file or an xlsx workbook: one row for each train at each station."""
 
-import datetime
 from collections import defaultdict
+from functools import partial
 
 from cpsched.parsers import limits
-from cpsched.parsers.cells import DAY, parse_moment, parse_time
+from cpsched.parsers.cells import DAY, notation_of, parse_moment, parse_time
 from cpsched.parsers.findings import Findings, listed
 from cpsched.parsers.tables import Row, parse_table
 from cpsched.parsers.text import shown
@@ -51,11 +51,13 @@ class _Clock:
     """The sheet's times. Where they have dates, the first date is day 0."""
 
     def __init__(self, rows: list[Row]) -> None:
-        self.moments: dict[str, tuple[datetime.date | None, int]] = {}
+        cells: dict[str, tuple[Row, str]] = {}
         for row in rows:
             for column in ("arrival", "departure"):
-                if (text := row.get(column)) not in _NO_TIME and text not in self.moments:
-                    self.moments[text] = row.parsed(column, parse_moment)
+                if (text := row.get(column)) not in _NO_TIME:
+                    cells.setdefault(text, (row, column))
+        parse = partial(parse_moment, notation=notation_of(cells))
+        self.moments = {text: row.parsed(column, parse) for text, (row, column) in cells.items()}
         self.first = min((date for date, _ in self.moments.values() if date), default=None)
 
     def time(self, row: Row, column: str) -> int | None:
@@ -110,8 +112,8 @@ def _vehicle(rows: list[Row]) -> Vehicle:
 def _measure(rows: list[Row], column: str) -> float | None:
     filled = [row for row in rows if row.get(column)]
     for row in filled:
-        if not 1 <= row.number(column) <= 100_000:
-            raise row.error(f"{shown(row.get(column))} is out of range", column)
+        if not 5 <= row.number(column) <= 100_000:
+            raise row.error(f"{shown(row.get(column))} is not between 5 and 100,000", column)
         if row.number(column) != filled[0].number(column):
             raise row.error(f"differs from {filled[0].place}, for the same train", column)
     return filled[0].number(column) if filled else None

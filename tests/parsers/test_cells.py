@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from cpsched.parsers.cells import folded, parse_moment, parse_number, parse_time
+from cpsched.parsers.cells import folded, notation_of, parse_moment, parse_number, parse_time
 
 
 @pytest.mark.parametrize(
@@ -10,7 +10,13 @@ from cpsched.parsers.cells import folded, parse_moment, parse_number, parse_time
     [
         *("20:05", "20:05:00", "20:05:00.0", "20.05", "20h05", "8:05 PM", "8:05:00\u202fp.m."),
         *("0.836805555555556", "0,836805556", "1899-12-30 20:05:00", "12/31/1899 8:05:00 PM"),
-        *("00.01.1900 20:05", "0 days 20:05:00", "20:04:59.999"),
+        *(
+            "00.01.1900 20:05",
+            "0 days 20:05:00",
+            "20:04:59.999",
+            "1/0/00 20:05",
+            "12/30/99 08:05 PM",
+        ),
     ],
 )
 def test_spellings_of_five_past_eight_in_the_evening(text):
@@ -41,6 +47,7 @@ def test_dates_that_can_be_read_one_way_only(text):
     [
         ("0.25", "could be a time or a fraction of a day"),
         ("01/02/2025 08:00", "ambiguous"),
+        ("1/2/25 8:00", "ambiguous"),
         ("2025-02-30 08:00", "no such date"),
         ("2025-02-03 08:00", "has a date"),
         ("8:65", "not a time"),
@@ -52,6 +59,28 @@ def test_dates_that_can_be_read_one_way_only(text):
 def test_doubtful_times_name_the_cause(text, cause):
     with pytest.raises(ValueError, match=cause):
         parse_time(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "other", "moment"),
+    [
+        ("0.25", "0.3125", (None, 6 * 3600)),
+        ("1", "0,9875", (None, 24 * 3600)),
+        ("0.25", "23.50", (None, 25 * 60)),
+        ("45730.25", "45730.3125", (datetime.date(2025, 3, 14), 6 * 3600)),
+        ("3/12/25 0:01", "3/13/25 0:05", (datetime.date(2025, 3, 12), 60)),
+        ("12/3/25 0:01", "13/3/25 0:05", (datetime.date(2025, 3, 12), 60)),
+        ("12/3/25 0:01", "12/3/25 0:05", (datetime.date(2025, 3, 12), 60)),
+    ],
+)
+def test_the_other_times_of_a_sheet_settle_a_doubtful_one(text, other, moment):
+    assert parse_moment(text, notation_of([text, other])) == moment
+
+
+def test_two_dates_that_could_be_a_day_or_a_month_apart_stay_ambiguous():
+    times = ["3/4/25 23:50", "3/5/25 0:10"]
+    with pytest.raises(ValueError, match="ambiguous"):
+        parse_moment(times[0], notation_of(times))
 
 
 @pytest.mark.parametrize(

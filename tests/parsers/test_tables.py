@@ -68,6 +68,11 @@ def test_other_numbers_in_the_table_settle_an_ambiguous_one():
     assert values("name;top_speed;at\na;1,234;8:00\nb;2.5;8:00")[0][1] == 1234
 
 
+def test_a_point_that_may_mark_thousands_is_never_read_silently():
+    with pytest.warns(InputWarning, match="points in column top_speed are decimal points"):
+        assert values("name;top_speed;at\na;1.234;8:00")[0][1] == 1.234
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [

@@ -12,8 +12,8 @@ TIMETABLES = {
         2,DBinV,,08:00:20 | 2,asker,08:02:20,08:03 | 2,DBoutH,08:05,
         3,ABoutV,,08:00 | 3,asker,08:02,08:03 | 3,DBinH,08:06,""",
     "eidsvoll.railml": """
-        1,gardermobanen,,08:00 | 1,eidsvoll,08:02,08:03 | 1,dovrebanen,08:05,
-        2,dovrebanen,,08:03 | 2,eidsvoll,08:04,08:06 | 2,gardermobanen,08:08,
+        1,gardermobanen,,08:00 | 1,eidsvoll,08:02,08:03 | 1,dovrebanen,08:04,
+        2,dovrebanen,,08:03 | 2,eidsvoll,08:04,08:06 | 2,gardermobanen,08:07,
         3,hovedbanen,,08:00 | 3,eidsvoll,08:03,08:10 | 3,hovedbanen,08:14,""",
     "railML_SimpleExample_v11_railML3-1_04.xml": """
         1,OAR,,08:00 | 1,OCS,08:05,
