@@ -1,23 +1,24 @@
-"""Runs tasks on this machine."""
+"""Runs tasks on this machine.
 
-import multiprocessing
+Workers are plain subprocesses. Unlike those of `multiprocessing`, they do not import the user's
+script, which therefore needs no `__main__` guard.
+"""
+
 import os
+import pickle
 import signal
+import subprocess
+import sys
 import threading
 from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from multiprocessing.connection import Connection
 from typing import Any
 
 from cpsched.errors import SolverError
 
 POLL_SECONDS = 0.1
 """How often a wait for results looks at the stop signal."""
-
-_function: Callable[[Any], Any]
-"""In a worker process, what it does with each task."""
 
 
 def run_here(
@@ -41,51 +42,64 @@ def run_in_processes(
     stop: threading.Event,
 ) -> Generator[tuple[str, Any], None, None]:
     """Each key and result as it finishes. No worker outlives this generator or this process."""
-    context = multiprocessing.get_context("spawn")
-    lifeline, our_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(
-        workers, context, _start_worker, (function, lifeline), max_tasks_per_child=fresh or None
-    )
+    setup = [pickle.dumps(sys.path), pickle.dumps(function)]
     waiting = list(tasks)[::-1]
-    running: dict[Future[Any], str] = {}
-    try:
-        while (waiting or running) and not stop.is_set():
-            while waiting and len(running) < 2 * workers:
-                key = waiting.pop()
-                running[pool.submit(_work, tasks[key])] = key
-            for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
-    except BrokenProcessPool:
-        if not stop.is_set():
-            raise SolverError(
-                "a worker process died. It may have run out of memory; or a script that uses "
-                'several workers lacks the guard `if __name__ == "__main__":`'
-            ) from None
-    finally:
-        our_end.close()
-        pool.shutdown()
-        lifeline.close()
+    idle: list[_Worker] = []
+    busy: dict[Future[Any], tuple[str, _Worker]] = {}
+    with ThreadPoolExecutor(workers) as threads:
+        try:
+            while (waiting or busy) and not stop.is_set():
+                while waiting and len(busy) < workers:
+                    key, worker = waiting.pop(), idle.pop() if idle else _Worker(setup)
+                    busy[threads.submit(worker.do, tasks[key])] = key, worker
+                for future in wait(busy, POLL_SECONDS, FIRST_COMPLETED).done:
+                    key, worker = busy.pop(future)
+                    if fresh:
+                        worker.close()
+                    else:
+                        idle.append(worker)
+                    yield key, future.result()
+        finally:
+            for worker in [*idle, *(worker for _, worker in busy.values())]:
+                worker.close()
 
 
-def _start_worker(function: Callable[[Any], Any], lifeline: Connection) -> None:
-    """Leave Ctrl-C to the parent, and end when it lets go of the lifeline."""
-    global _function
-    _function = function
-    if hasattr(os, "setsid"):
-        os.setsid()
-    else:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
+class _Worker:
+    """The parent's end of a `cpsched.batch.worker` process."""
 
+    def __init__(self, setup: list[bytes]) -> None:
+        self._unsent = setup
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "cpsched.batch.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,
+        )
+        assert self._process.stdin and self._process.stdout
+        self._sink, self._source = self._process.stdin, self._process.stdout
 
-def _end_with_parent(lifeline: Connection) -> None:
-    with suppress(EOFError, OSError):
-        lifeline.recv_bytes()
-    if hasattr(os, "killpg"):
-        # This worker leads its own process group, which holds whatever its task started.
-        os.killpg(os.getpid(), signal.SIGKILL)
-    os._exit(1)
+    def do(self, task: Any) -> Any:
+        """The task's result. Its error is raised here."""
+        messages, self._unsent = [*self._unsent, pickle.dumps(task)], []
+        try:
+            for message in messages:
+                pickle.dump(message, self._sink)
+            self._sink.flush()
+            result, error = pickle.load(self._source)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            raise SolverError("a worker process died; it may have run out of memory") from None
+        if error is not None:
+            raise error
+        return result
 
-
-def _work(task: Any) -> Any:
-    return _function(task)
+    def close(self) -> None:
+        """End the process, and whatever its task started."""
+        if hasattr(os, "killpg"):
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._sink, self._source):
+            with suppress(OSError):
+                pipe.close()

@@ -50,12 +50,20 @@ def test_workers_end_when_their_parent_is_killed():
         "on_result=lambda *_: print(flush=True))"
     )
     command = [sys.executable, "-c", script]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as parent:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as parent:
         parent.stdout.readline()
         children = psutil.Process(parent.pid).children()
         parent.kill()
-        parent.stdout.read()  # The pipe closes only when every child has ended.
+        parent.stderr.read()  # The pipe closes only when every child has ended.
     assert len(children) >= 2
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "from cpsched.batch import run_batch\nprint(run_batch(abs, dict(a=-1, b=-2), workers=2))"
+    )
+    assert subprocess.check_output([sys.executable, script], text=True) == "{'a': 1, 'b': 2}\n"
 
 
 def test_a_crash_in_the_middle_of_a_line_loses_only_that_result(tmp_path):
