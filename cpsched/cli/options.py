@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cpsched.cli.problem_flags import PROBLEM_FLAGS
+from cpsched.times import seconds
 
 
 def positive_int(text: str) -> int:
@@ -26,6 +27,25 @@ def positive_float(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"expected a number above 0, found {text!r}")
+
+
+def clock_time(text: str) -> int:
+    """An argument type: `07:15`, `07:15:30` or seconds."""
+    try:
+        time = seconds(int(text) if text.isdecimal() else text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    if not 0 <= time <= 366 * 86400:
+        raise argparse.ArgumentTypeError(f"expected a time within a year, found {text!r}")
+    return time
+
+
+def train_delay(text: str) -> tuple[str, int]:
+    """An argument type: `TRAIN=SECONDS`."""
+    train, _, delay = text.rpartition("=")
+    if not train:
+        raise argparse.ArgumentTypeError(f"expected TRAIN=SECONDS, found {text!r}")
+    return train, clock_time(delay)
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,7 @@
 """Both answers to a disruption on a single-track line: pass the delay on, or recover."""
 
 import threading
+from collections.abc import Mapping
 
 from attrs import evolve, frozen
 
@@ -43,22 +44,22 @@ class Recovery:
 def disrupt(
     line: Line,
     plan: LinePlan,
+    now: TimeLike,
     *,
-    train: str,
-    at: TimeLike,
-    delay: TimeLike,
+    delays: Mapping[str, TimeLike],
     time_limit: float | None = None,
     work_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
     stop: threading.Event | None = None,
 ) -> Recovery:
-    """Replan after `train` loses `delay` at the time `at`. The limits are those of `solve`."""
+    """Replan after trains lose their `delays` at `now`. The limits are those of `solve`."""
     run = start_run(
         time_limit=time_limit, work_limit=work_limit, workers=workers, seed=seed, stop=stop
     )
     require_valid_start(line, plan)
-    disruption = Disruption(line, plan, train, seconds(at), seconds(delay))
+    lost = {train: seconds(delay) for train, delay in delays.items()}
+    disruption = Disruption(line, plan, seconds(now), lost)
     strict, lenient = (disruption.as_line(lenient=lenient) for lenient in (False, True))
     shifted = disruption.passed_on()
     problem, result = _recover(strict, lenient, shifted, run)

@@ -1,5 +1,6 @@
 """A delay to a plan that is already running (El Amraoui and Mesghouni, §5)."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 
 from attrs import evolve, frozen
@@ -15,30 +16,36 @@ _LONGEST_DELAY = 7 * 24 * 3600
 
 @frozen
 class Disruption:
-    """At the time `at`, a train of a valid plan loses `delay` seconds. Earlier events are past."""
+    """At the time `now`, trains of a valid plan lose some seconds each. Earlier events are past."""
 
     line: Line
     plan: LinePlan
-    train: str
-    at: int
-    delay: int
+    now: int
+    delays: Mapping[str, int]
 
     def __attrs_post_init__(self) -> None:
-        check_known("train", [self.train], [train.name for train in self.line.trains], "train")
-        if self.at < 0:
-            raise InputError("the time cannot be negative", place="at")
-        if not 0 < self.delay <= _LONGEST_DELAY:
-            raise InputError("a delay is at least 1 s, and at most a week", place="delay")
-        end = self.plan.train(self.train).calls[-1]
-        if end.arrival is not None and end.arrival < self.at:
-            cause = f"train {self.train!r} has reached {end.station} at {clock(end.arrival)}"
-            raise InputError(f"{cause}, before the disruption at {clock(self.at)}", place="at")
+        if self.now < 0:
+            raise InputError("the time cannot be negative", place="now")
+        if not self.delays:
+            raise InputError("a disruption delays at least one train", place="delays")
+        check_known("train", self.delays, [train.name for train in self.line.trains], "delays")
+        for train, delay in self.delays.items():
+            place, end = f"train {train!r}", self.plan.train(train).calls[-1]
+            if not 0 < delay <= _LONGEST_DELAY:
+                raise InputError("a delay is at least 1 s, and at most a week", place=place)
+            if end.arrival is not None and end.arrival < self.now:
+                cause = f"it has reached {end.station} at {clock(end.arrival)}"
+                raise InputError(f"{cause}, before the delay at {clock(self.now)}", place=place)
+
+    @property
+    def _shift(self) -> int:
+        return max(self.delays.values())
 
     def passed_on(self) -> LinePlan:
-        """The first policy: everything that has not happened yet is put back by the delay."""
+        """The first policy: all that has not happened yet is put back by the longest delay."""
 
         def later(time: int | None) -> int | None:
-            return time if time is None or time < self.at else time + self.delay
+            return time if time is None or time < self.now else time + self._shift
 
         return LinePlan(
             TrainRun(
@@ -55,7 +62,7 @@ class Disruption:
         """The second policy's problem: the past is pinned, and nothing runs ahead of the plan.
 
         Runs and waits that have not ended may use the line's gains (eqs. 29–37). With `lenient`,
-        the upper bounds that passing the delay on would break give way by the delay.
+        the upper bounds that passing the delay on would break give way by as much.
         """
         planned = {run.name: run.calls for run in self.plan.trains}
         trains = [self._train(train, planned[train.name], lenient) for train in self.line.trains]
@@ -67,8 +74,9 @@ class Disruption:
         times = [t for call in calls for t in (call.arrival, call.departure) if t is not None]
         windows = [window for leg in legs for window in (leg.departure, leg.arrival)]
         spans = [span for leg in legs for span in (leg.run, leg.wait) if span is not None]
-        past = sum(time < self.at for time in times)
-        slack = self.delay if lenient else 0
+        past = sum(time < self.now for time in times)
+        delay = self.delays.get(train.name, 0)
+        slack = self._shift if lenient else 0
         windows = [
             Bounds(time, time) if event < past else Bounds(time, _plus(window.max, slack))
             for event, (time, window) in enumerate(zip(times, windows, strict=True))
@@ -77,19 +85,18 @@ class Disruption:
             least, most = spans[index]
             floor, gain = (0, self.line.wait_gain) if index % 2 else (1, self.line.run_gain)
             spans[index] = Bounds(max(floor, least - gain), most)
-        hit = train.name == self.train
-        if 0 < past < len(times) and (hit or lenient):
+        if 0 < past < len(times):
             least, most = spans[past - 1]
-            spans[past - 1] = Bounds(least + self.delay * hit, _plus(most, self.delay))
-        if hit:
-            self._hold_up(windows, spans, times, past)
+            spans[past - 1] = Bounds(least + delay, _plus(most, max(delay, slack)))
+        if delay:
+            self._hold_up(windows, spans, times, past, delay)
         return _rebuilt(train, calls, windows, spans)
 
     def _hold_up(
-        self, windows: list[Bounds], spans: list[Bounds], times: list[int], past: int
+        self, windows: list[Bounds], spans: list[Bounds], times: list[int], past: int, delay: int
     ) -> None:
         """The train stands until the delay is over. A latest time that it cannot meet moves."""
-        earliest = max(times[past], (self.at if past else times[0]) + self.delay)
+        earliest = max(times[past], (self.now if past else times[0]) + delay)
         if past:
             earliest = max(earliest, times[past - 1] + spans[past - 1].min)
         for event in range(past, len(times)):

@@ -12,7 +12,7 @@ from tests.single_track.lines import plan_of, random_line, solve, train
 
 
 def respond(line, plan, name, at, delay):
-    return disrupt(line, plan, train=name, at=at, delay=delay, workers=1, work_limit=5)
+    return disrupt(line, plan, at, delays={name: delay}, workers=1, work_limit=5)
 
 
 @pytest.mark.parametrize("gains", [{}, {"run_gain": 0, "wait_gain": 0}])
@@ -37,6 +37,14 @@ def test_recovery_uses_the_gains(run_gain, wait_gain, late):
     recovery = respond(line, plan_of(line, x=[0, 10, 15, 25]), "x", 1, 9)
     assert recovery.recovered.delays == {"x": late}
     assert recovery.passed_on.delays == {"x": 9}
+
+
+def test_each_train_loses_its_own_delay_and_the_longest_is_passed_on():
+    line = Line(stations="ABC", trains=[train("x", "AB", 10), train("y", "CB", 10)])
+    plan = plan_of(line, x=[0, 10], y=[0, 10])
+    recovery = disrupt(line, plan, 5, delays={"x": 3, "y": "00:01"}, workers=1)
+    assert recovery.recovered.delays == {"x": 3, "y": 60}
+    assert recovery.passed_on.delays == {"x": 60, "y": 60}
 
 
 def test_recovery_moves_a_meet():
@@ -67,7 +75,9 @@ def test_the_past_stays_fixed_and_nothing_runs_early(seed):
     line, chance = evolve(random_line(seed), run_gain=1, wait_gain=1), random.Random(seed)
     plan = solve(line).solution
     at = chance.randint(0, plan.train("t0").calls[-1].arrival)
-    recovery = respond(line, plan, "t0", at, chance.randint(1, 15))
+    running = [run.name for run in plan.trains if run.calls[-1].arrival >= at]
+    delays = {name: chance.randint(1, 15) for name in running[: 1 + seed % 2]}
+    recovery = disrupt(line, plan, at, delays=delays, workers=1, work_limit=5)
     for response in (recovery.passed_on, recovery.recovered):
         assert cpsched.check(response.line, response.plan).objective == response.objective
         for old, new in zip(plan.trains, response.plan.trains, strict=True):
@@ -83,13 +93,13 @@ def test_the_command_reports_both_policies_and_writes_a_plan_that_checks(cli):
     cli("example", "single-track-windows")
     line, limits = "single-track-windows.toml", ("--workers", 1)
     cli("solve", line, "-o", "plan.json", *limits)
-    event = ("disrupt", line, "plan.json", *limits, "--at", 10, "--delay", 5, "--train")
-    found = cli(*event, 3, "--json", "-o", "new.json", "--write-line", "late.toml").json
+    event = ("disrupt", line, "plan.json", *limits, "--now", 10, "--delay")
+    found = cli(*event, "3=5", "--json", "-o", "new.json", "--save-problem", "late.toml").json
     assert (found["pass_on"]["objective"], found["recover"]["objective"]) == (162, 147)
     assert cli("check", "late.toml", "new.json").code == 0
     assert cli("check", "late.toml", "plan.json").code == 1
-    assert "pass the delay on" in cli(*event, 3).out
-    assert "unknown train '4'" in cli(*event, 4).err
-    too_late = cli(*event, 1, "--at", "00:05")
+    assert "pass the delay on" in cli(*event, "3=5").out
+    assert "unknown train '4'" in cli(*event, "4=5").err
+    too_late = cli(*event, "1=5", "--now", "00:05")
     assert too_late.code == 2
     assert "has reached D" in too_late.err
