@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -257,29 +257,38 @@ class _TwoStage:
 
     def _total(self, stage: _Stage) -> Any:
         """The objective in one scenario."""
-        by_job = [
-            sum(self._price(stage.start[step], step) for step in steps)
-            for steps in self.layout.priced
+        costs = [
+            self._price(cost, stage.start[step], self.runs[step])
+            for step, own in self.layout.costs.items()
+            for cost in own
         ]
-        if self.layout.problem.objective == "sum":
-            return sum(by_job)
+        for first, last, weight in chain.from_iterable(self.layout.journeys):
+            costs.append(weight * (self._start(stage, last) - self._start(stage, first)))
+        if self.layout.by_sum:
+            return sum(costs)
         largest = self.model.new_int_var(0, self._dearest(), "")
-        for cost in by_job:
-            self.model.add(largest >= cost)
+        for price in costs:
+            self.model.add(largest >= price)
         return largest
 
-    def _price(self, start: cp_model.IntVar, step: int) -> Any:
-        price: Any = self.layout.slope.get(step, 0) * start
-        for cost in self.layout.costs.get(step, ()):
-            for weight, excess in ((cost.late, start - cost.time), (cost.early, cost.time - start)):
-                if weight:
-                    seconds = self.model.new_int_var(0, 2 * self.horizon + abs(cost.time), "")
-                    self.model.add(seconds >= excess).only_enforce_if(self.runs[step])
-                    price += weight * seconds
-            if cost.fixed:
-                due = self.model.new_bool_var("")
-                self.model.add(start < cost.time).only_enforce_if([~due, self.runs[step]])
-                price += cost.fixed * due
+    def _start(self, stage: _Stage, steps: list[int]) -> cp_model.IntVar:
+        """When the one of these steps that runs starts."""
+        time = self.model.new_int_var(min(0, *self.layout.earliest), self.horizon, "")
+        for step in steps:
+            self.model.add(time == stage.start[step]).only_enforce_if(self.runs[step])
+        return time
+
+    def _price(self, cost: core.Cost, start: cp_model.IntVar, runs: cp_model.IntVar) -> Any:
+        price: Any = 0
+        for weight, excess in ((cost.late, start - cost.time), (cost.early, cost.time - start)):
+            if weight:
+                seconds = self.model.new_int_var(0, 2 * self.horizon + abs(cost.time), "")
+                self.model.add(seconds >= excess).only_enforce_if(runs)
+                price += weight * seconds
+        if cost.fixed:
+            due = self.model.new_bool_var("")
+            self.model.add(start < cost.time).only_enforce_if([~due, runs])
+            price += cost.fixed * due
         return price
 
     def hint(self, plan: Timing) -> None:

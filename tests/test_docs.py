@@ -2,7 +2,8 @@
 
 `sh` and `python` blocks run in order, and a page's Python blocks share their names. A command
 that ends in `# exits N` must give that exit code. A block whose fence says `title="NAME"` is saved
-as that file, and not run. `text` blocks are left alone.
+as that file, and not run. One that says `test="FILE"` is run by that test instead. `text` blocks
+are left alone.
 """
 
 import os
@@ -23,6 +24,9 @@ each_page = pytest.mark.parametrize("page", [README, *MANUAL], ids=lambda page: 
 
 def blocks(page):
     for indent, language, attributes, body in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if test := re.search(r'test="([^"]+)"', attributes):
+            assert page.name in (ROOT / test[1]).read_text(encoding="utf-8")
+            continue
         title = re.search(r'title="([^"]+)"', attributes)
         yield language, title and title[1], re.sub(f"(?m)^{indent}", "", body)
 

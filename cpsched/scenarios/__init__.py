@@ -10,6 +10,7 @@ from cpsched.scenarios.outcomes import (
     SolvedScenario,
     Spreader,
     Study,
+    StudyProgress,
 )
 from cpsched.scenarios.study import read_scenarios, study_scenarios
 
@@ -25,6 +26,7 @@ __all__ = [
     "SolvedScenario",
     "Spreader",
     "Study",
+    "StudyProgress",
     "Uncertainty",
     "disrupt",
     "read_scenarios",

@@ -73,6 +73,15 @@ class Spreader(NamedTuple):
     seconds: float
 
 
+@frozen(kw_only=True)
+class StudyProgress:
+    """How many of a study's solves are `done`, and how many of those were `resumed` from a file."""
+
+    done: int
+    resumed: int
+    total: int
+
+
 @frozen
 class SolvedScenario:
     """The result of solving one scenario with full knowledge of its delays."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 SOURCE, TARGET, LAG, HINGE, SIGN = range(5)
 """The columns of an arc. Its lag in a scenario is `LAG + SIGN * extra[HINGE]`."""
 
-_INTERPRETED_ARCS = 200_000
+_INTERPRETED_ARCS = 300_000
 """Until this many arcs were replayed, Python is quicker than loading or compiling machine code."""
 
 _arcs_replayed = 0
@@ -35,7 +35,8 @@ def propagate(
     failed = np.zeros(len(times), np.bool_)
     causes = np.full(times.shape, -1, np.int32)
     loop = _compiled() if _arcs_replayed > _INTERPRETED_ARCS else _loop
-    loop(arcs, forward, extra, latest, times, causes, failed)
+    scratch = np.empty((3, times.shape[1]), np.int64)
+    loop(arcs, forward, extra, latest, times, causes, failed, scratch)
     return failed, causes
 
 
@@ -51,35 +52,46 @@ def _compiled() -> Callable[..., None]:
 
 
 def _loop(
-    arcs: Any, forward: int, extra: Any, latest: Any, times: Any, causes: Any, failed: Any
+    arcs: Any,
+    forward: int,
+    extra: Any,
+    latest: Any,
+    times: Any,
+    causes: Any,
+    failed: Any,
+    scratch: Any,
 ) -> None:
-    """Bellman-Ford in sweeps. Events that wait for each other in a circle prove a failure."""
-    events = times.shape[1]
-    for scenario in range(len(times)):
-        time, cause = times[scenario].copy(), causes[scenario].copy()
-        lags = arcs[:, LAG] + arcs[:, SIGN] * extra[scenario][arcs[:, HINGE]]
-        sweeps, pushed_back = 0, True
-        while pushed_back and not failed[scenario]:
-            pushed_back = False
-            for arc in range(len(arcs) + 1):
-                if arc == forward and sweeps == 0:
-                    times[scenario], causes[scenario] = time, cause
-                if arc == len(arcs):
-                    break
+    """Bellman-Ford in sweeps. Events that wait for each other in a circle prove a failure.
+
+    It goes element by element, because numba takes seconds to compile array expressions.
+    """
+    events, time, cause, reached_from = times.shape[1], scratch[0], scratch[1], scratch[2]
+    for row in range(len(times)):
+        for event in range(events):
+            time[event], cause[event] = times[row, event], -1
+        # The first sweep takes the forward arcs alone. Its times stand if a later sweep fails.
+        first_sweep, settled = True, False
+        while not settled and not failed[row]:
+            settled = forward == len(arcs) or not first_sweep
+            for arc in range(forward if first_sweep else len(arcs)):
                 source, target = arcs[arc, SOURCE], arcs[arc, TARGET]
-                if time[source] + lags[arc] > time[target]:
-                    time[target], cause[target] = time[source] + lags[arc], source
-                    pushed_back = arc >= forward
-            sweeps += 1
-            failed[scenario] = (time > latest[scenario]).any()
-            if pushed_back:
-                reached_from = np.full(events, -1)
-                for first in range(events):
-                    event = first
+                lag = arcs[arc, LAG] + arcs[arc, SIGN] * extra[row, arcs[arc, HINGE]]
+                if time[source] + lag > time[target]:
+                    time[target], cause[target] = time[source] + lag, source
+                    settled = settled and arc < forward
+            for event in range(events):
+                reached_from[event] = -1
+                if time[event] > latest[row, event]:
+                    failed[row] = True
+            if first_sweep or (settled and not failed[row]):
+                for event in range(events):
+                    times[row, event], causes[row, event] = time[event], cause[event]
+            else:
+                for origin in range(events):
+                    event = origin
                     while event >= 0 and reached_from[event] < 0:
-                        reached_from[event] = first
+                        reached_from[event] = origin
                         event = cause[event]
-                    if event >= 0 and reached_from[event] == first:
-                        failed[scenario] = True
-        if not failed[scenario]:
-            times[scenario], causes[scenario] = time, cause
+                    if event >= 0 and reached_from[event] == origin:
+                        failed[row] = True
+            first_sweep = False

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cpsched.batch import run_batch
 from cpsched.run import Run
+from cpsched.scenarios.outcomes import StudyProgress
 from cpsched.scenarios.settings import Settings
 from cpsched.scenarios.solves import Answer, Solver, Task
 
@@ -50,7 +51,9 @@ class SolveQueue:
             self._done += 1
             self._resumed += resumed
             if self._settings.on_progress:
-                self._settings.on_progress(self._done, self._resumed, self._total)
+                self._settings.on_progress(
+                    StudyProgress(done=self._done, resumed=self._resumed, total=self._total)
+                )
 
         return run_batch(
             self._solver,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -143,19 +144,24 @@ class Replay:
             yield source, target, lag, source, int(grows)
 
     def _costs(self, times: Seconds) -> Seconds:
+        combine = np.add if self._layout.by_sum else np.maximum
+        total: Seconds = np.zeros(len(times), np.int64)
+        for cost in self._each_cost(times):
+            total = combine(total, cost)
+        return total
+
+    def _each_cost(self, times: Seconds) -> Iterator[Seconds]:
         layout, rank = self._layout, self._plan.rank
-        by_job = np.zeros((layout.job_count, len(times)), np.int64)
-        for job, steps in enumerate(layout.priced):
-            for step in filter(rank.__contains__, steps):
-                start = times[:, rank[step]]
-                by_job[job] += layout.slope.get(step, 0) * start
-                for cost in layout.costs.get(step, ()):
-                    after = start - cost.time
-                    late = cost.late * after + cost.fixed
-                    by_job[job] += np.where(after < 0, -cost.early * after, late)
-        by_largest = layout.problem.objective == "max"
-        totals: Seconds = by_job.max(axis=0, initial=0) if by_largest else by_job.sum(axis=0)
-        return totals
+        for step in filter(rank.__contains__, layout.costs):
+            for cost in layout.costs[step]:
+                after = times[:, rank[step]] - cost.time
+                yield np.where(after < 0, -cost.early * after, cost.late * after + cost.fixed)
+        for first, last, weight in chain.from_iterable(layout.journeys):
+            leave, arrive = (
+                times[:, [rank[step] for step in side if step in rank]].sum(axis=1)
+                for side in (first, last)
+            )
+            yield weight * (arrive - leave)
 
     def _spread(self, draws: Draws, times: Seconds, causes: NDArray[np.int32]) -> Seconds:
         """Charge what a job ends later than it would alone to the last job that held it up."""

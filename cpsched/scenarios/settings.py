@@ -8,7 +8,7 @@ from typing import get_args
 from attrs import frozen
 
 from cpsched.errors import InputError
-from cpsched.scenarios.outcomes import Criterion
+from cpsched.scenarios.outcomes import Criterion, StudyProgress
 
 DEFAULT_COUNT = 96
 DEFAULT_FRESH = 1_000
@@ -31,7 +31,7 @@ class Settings:
     exact: bool
     scheduler: str | None
     save: Path | None
-    on_progress: Callable[[int, int, int], None] | None
+    on_progress: Callable[[StudyProgress], None] | None
 
     def __attrs_post_init__(self) -> None:
         if self.criterion not in get_args(Criterion):

@@ -58,7 +58,7 @@ class Solver:
         self.problem = problem
         self._seed = seed
         self._stop = stop or threading.Event()
-        self._start: tuple[Packed, Replay] | None = None
+        self._last: tuple[Packed | None, Replay] | None = None
 
     def __reduce__(self) -> tuple[type["Solver"], tuple[Any, int]]:
         return Solver, (self.problem, self._seed)
@@ -95,8 +95,10 @@ class Solver:
         return Timing(self.layout, *schedule)
 
     def replay(self, plan: Timing) -> Replay:
-        """A plan, ready to be replayed."""
-        return Replay(plan, self.sites)
+        """A plan, ready to be replayed. The last is kept, since every scenario starts from it."""
+        if self._last is None or self._last[0] != pack(plan):
+            self._last = pack(plan), Replay(plan, self.sites)
+        return self._last[1]
 
     def __call__(self, task: Task) -> Answer:
         deadline = time.monotonic() + task.seconds
@@ -112,7 +114,7 @@ class Solver:
         """The paper's method (El Amraoui and Mesghouni, §4): solve with the delays known."""
         from cpsched.search import solve_core
 
-        replayed = self._replay_of(task.start).timing(task.delays) if task.start else None
+        replayed = self.replay(self.unpack(task.start)).timing(task.delays) if task.start else None
         start = replayed.to_schedule() if replayed else None
         problem = self._perturber.problem(task.delays)
         if self._exposure.simplify:
@@ -129,12 +131,6 @@ class Solver:
             result = solve_core(problem, run, start)
             found = Timing.from_schedule(self.layout, result.solution) if result.solution else None
         return _answer(result, found)
-
-    def _replay_of(self, schedule: Packed) -> Replay:
-        """Every scenario starts from the same plan, so its arcs are listed once."""
-        if self._start is None or self._start[0] != schedule:
-            self._start = schedule, self.replay(self.unpack(schedule))
-        return self._start[1]
 
     def _solve_two_stage(self, task: Task, run: Run) -> Answer:
         from cpsched.models.two_stage import solve_two_stage

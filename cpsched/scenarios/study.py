@@ -8,7 +8,7 @@ from typing import Any
 
 from cpsched.checked import require_valid_start
 from cpsched.scenarios.inputs import Scenario, Uncertainty
-from cpsched.scenarios.outcomes import Criterion, Study
+from cpsched.scenarios.outcomes import Criterion, Study, StudyProgress
 from cpsched.scenarios.settings import DEFAULT_COUNT, DEFAULT_FRESH, Settings, work_for_each
 from cpsched.settings import start_run
 
@@ -33,11 +33,11 @@ def study_scenarios(
     plan: Any = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
+    workers: int | None = None,
     seed: int = 0,
-    workers: int = 1,
     scheduler: str | None = None,
     save: str | os.PathLike[str] | None = None,
-    on_progress: Callable[[int, int, int], None] | None = None,
+    on_progress: Callable[[StudyProgress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Study[Any]:
     """Study a line problem under delays. Raises `NoPlanError` if it has no plan without them.
@@ -55,11 +55,12 @@ def study_scenarios(
         time_limit: Seconds for the whole study, shared among the solves.
         work_limit: Units of work for each scenario: 1 by default, or no limit if `time_limit` is
             given. With no time limit, equal seeds give equal results on any number of workers.
-        workers: Local processes.
+        workers: Local processes; one for each core by default.
+        seed: Seeds the scenarios and the search.
         scheduler: The address of a Dask scheduler, to use its workers instead.
         save: A file that keeps each result as it finishes, and from which a later call resumes.
             Given a folder, the study names a file in it, and removes that once it is complete.
-        on_progress: Called with the solves that are done, those resumed among them, and all.
+        on_progress: Called after each solve.
         stop: Set it, from any thread, to report on what is solved so far.
     """
     from cpsched.scenarios.procedure import Procedure

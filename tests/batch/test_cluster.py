@@ -1,11 +1,14 @@
-"""A real Dask scheduler and two workers, on loopback."""
+"""A real Dask scheduler and two workers on loopback, started as the manual says."""
 
 import json
 import os
+import re
+import shlex
 import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -17,6 +20,13 @@ from cpsched.scenarios import Uncertainty, study_scenarios
 distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+MANUAL = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+
+
+def documented(start, address=""):
+    """The arguments of the manual's command for a cluster that starts with these words."""
+    line = re.search(rf"(?m)^{start} .*HOST.*$", MANUAL)[0].replace("tcp://HOST:8786", address)
+    return shlex.split(line.replace("HOST", "127.0.0.1"), comments=True)[1:]
 
 
 @pytest.fixture
@@ -31,13 +41,13 @@ def cluster(tmp_path):
         return process
 
     try:
-        scheduler = start("scheduler", "--port", "0", "--scheduler-file", file)
+        scheduler = start(*documented("dask scheduler"), "--port", "0", "--scheduler-file", file)
         while not (file.exists() and file.read_text().endswith("}")):
             assert scheduler.poll() is None
             time.sleep(0.1)
         address = json.loads(file.read_text())["address"]
         for _ in range(2):
-            start("worker", address, "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path)
+            start(*documented("dask worker", address), "--no-nanny", "--local-directory", tmp_path)
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
             yield client, processes
@@ -47,12 +57,12 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_study_survives_a_killed_worker_and_equals_the_local_one(cluster):
+def test_a_study_survives_a_killed_worker_and_equals_the_local_one(cli, cluster):
     client, processes = cluster
     process_ids, killed = client.run(os.getpid), []
 
-    def kill_a_busy_worker(done, resumed, total):
-        if done > 1 and not killed:
+    def kill_a_busy_worker(progress):
+        if progress.done > 1 and not killed:
             for worker, tasks in client.processing().items():
                 if tasks and not killed:
                     killed.append(processes[process_ids[worker]])
@@ -66,7 +76,11 @@ def test_a_study_survives_a_killed_worker_and_equals_the_local_one(cluster):
     assert killed[0].wait() != 0
     assert len(client.nthreads()) == 1
     assert remote.complete
-    assert remote == study()
+    assert remote == study(workers=1)
+
+    cli("example", "single-track")
+    for command in ("cpsched scenarios", "cpsched bench"):
+        assert cli(*documented(command, client.scheduler.address)).code == 0
 
 
 def test_an_address_with_no_scheduler_is_bad_input(monkeypatch):

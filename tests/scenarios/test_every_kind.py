@@ -22,12 +22,12 @@ def test_no_delay_changes_nothing_and_any_delay_gives_a_valid_plan(kind, data):
     problem = data.draw(PROBLEMS[kind])
     best = cpsched.solve(problem, workers=1, work_limit=5)
     assume(best.status == "optimal")
-    calm = study_scenarios(problem, [Scenario("calm", 1)], exact=True)
+    calm = study_scenarios(problem, [Scenario("calm", 1)], exact=True, workers=1)
     assert calm.hindsight.values == calm.nominal.costs.values == (best.objective,)
     assert calm.proven
     assert calm.robust.objective == best.objective
     delays = Uncertainty(running=(0, 50), entry=(0, 30), entry_share=0.5)
-    study = study_scenarios(problem, delays, count=3, fresh=30, exact=True)
+    study = study_scenarios(problem, delays, count=3, fresh=30, exact=True, workers=1)
     verdict = cpsched.check(problem, study.robust.plan)
     assert (verdict.valid, verdict.objective) == (True, study.robust.objective)
     assert study.robust.objective >= best.objective

@@ -6,16 +6,19 @@ If the long train takes 200, these become 410 and 320.
 """
 
 import threading
+from functools import partial
 
 import numpy as np
 import pytest
 from attrs import evolve
 
 import cpsched
-from cpsched.scenarios import Delay, Distribution, Scenario, Uncertainty, study_scenarios
+from cpsched.scenarios import Delay, Distribution, Scenario, StudyProgress, Uncertainty
 from cpsched.scenarios.statistics import Sampled
 from cpsched.single_track import Line, Window
 from tests.single_track.lines import plan_of, random_line, train
+
+study_scenarios = partial(cpsched.scenarios.study_scenarios, workers=1)
 
 LONG, SHORT = train("long", "AB", 100), train("short", "BA", 10, earliest_departure=50)
 LINE = Line(stations="AB", trains=[LONG, SHORT])
@@ -153,9 +156,9 @@ def test_an_interrupted_study_resumes_and_then_leaves_no_file(tmp_path):
     def study(**more):
         return study_scenarios(LINE, STORMY, count=12, fresh=30, **more)
 
-    partial = study(save=tmp_path, stop=stop, on_progress=lambda n, *_: n == 6 and stop.set())
-    assert not partial.complete
-    assert [scenario.status for scenario in partial.solved].count("unknown") == 9
-    assert study(save=tmp_path, on_progress=lambda *counts: seen.append(counts)) == study()
-    assert seen[-1] == (15, 6, 15)
+    begun = study(save=tmp_path, stop=stop, on_progress=lambda now: now.done == 6 and stop.set())
+    assert not begun.complete
+    assert [scenario.status for scenario in begun.solved].count("unknown") == 9
+    assert study(save=tmp_path, on_progress=seen.append) == study()
+    assert seen[-1] == StudyProgress(done=15, resumed=6, total=15)
     assert not list(tmp_path.iterdir())
