@@ -3,7 +3,6 @@
 from cpsched.railway.infrastructure import Block, RollingStock, Section, Signal, Signalling, Station
 from cpsched.railway.plan import Blocking, Call, Plan, TrainRun
 from cpsched.railway.problem import Railway
-from cpsched.railway.routes import Passage, Route
 from cpsched.railway.rules import Rules
 from cpsched.railway.timetable import Connection, Order, Past, Stop, Train, Turn
 from cpsched.railway.works import Possession, SpeedLimit, Works
@@ -14,13 +13,11 @@ __all__ = [
     "Call",
     "Connection",
     "Order",
-    "Passage",
     "Past",
     "Plan",
     "Possession",
     "Railway",
     "RollingStock",
-    "Route",
     "Rules",
     "Section",
     "Signal",

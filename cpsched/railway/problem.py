@@ -47,5 +47,5 @@ class Railway:
 
     @cached_property
     def network(self) -> Network:
-        """Look-ups by name, and each train's routes with their running times."""
+        """For cpsched's own use: look-ups by name, and each train's routes with their times."""
         return Network(self)

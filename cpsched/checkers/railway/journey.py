@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from attrs import field, frozen
 
-from cpsched.railway import Passage, Railway, Route, Train
+from cpsched.railway import Railway, Train
+from cpsched.railway.routes import Passage, Route
 from cpsched.results import Violation
 
 

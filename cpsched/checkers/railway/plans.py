@@ -9,7 +9,8 @@ from cpsched.checkers.railway.journey import Journey
 from cpsched.checkers.railway.objective import ready, secondary_delays, unhindered_entries
 from cpsched.checkers.railway.works import slowed
 from cpsched.errors import InputError
-from cpsched.railway import Blocking, Call, Plan, Possession, Railway, Route, Train, TrainRun
+from cpsched.railway import Blocking, Call, Plan, Possession, Railway, Train, TrainRun
+from cpsched.railway.routes import Route
 from cpsched.results import Violation
 from cpsched.times import clock
 

@@ -8,7 +8,8 @@ from itertools import groupby
 from attrs import evolve
 
 from cpsched.checkers.railway.journey import Hold, Journey, turnaround_chains
-from cpsched.railway import Passage, Possession, Railway, Route, Train, Works
+from cpsched.railway import Possession, Railway, Train, Works
+from cpsched.railway.routes import Passage, Route
 from cpsched.results import Violation
 from cpsched.times import clock
 

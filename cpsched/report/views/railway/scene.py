@@ -9,7 +9,8 @@ from attrs import evolve, frozen
 
 from cpsched.checkers.railway.works import slowed
 from cpsched.errors import InputError
-from cpsched.railway import Passage, Plan, Railway, Route, Train, TrainRun
+from cpsched.railway import Plan, Railway, Train, TrainRun
+from cpsched.railway.routes import Passage, Route
 from cpsched.report import formats
 from cpsched.report.distance import Course, lay_out
 from cpsched.report.model import Details
@@ -94,6 +95,8 @@ class Scene:
         paths = [path for one in self.journeys for path in (one.path, one.planned) if path]
         courses = [course for path in paths for _, course in path.pieces()]
         self.lines = lay_out(courses, self._lengths(paths), self.station_of)
+        for line in self.lines:
+            line.orient(station.name for station in railway.stations)
         self._place_unused_works()
 
         times = [time for path in paths for time in (path.entries[0], path.end)]
