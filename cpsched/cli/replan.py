@@ -55,6 +55,8 @@ def run(args: argparse.Namespace) -> int:
         plan = read_solution(args.plan, railway)
         with in_file(args.plan):
             check_shape(railway, plan)
+            if plan.trains and not any(run.name in railway.network.trains for run in plan.trains):
+                raise InputError("none of the plan's trains is in this railway")
         if args.now is not None:
             railway = advance(railway, plan, args.now, delays=dict(args.delay))
         elif args.delay:

@@ -38,10 +38,7 @@ def advance(
 
 def check_shape(railway: Railway, plan: Plan) -> None:
     """Refuse a plan for another railway. Its times may be out of date, and its trains gone."""
-    runs = [run for run in plan.trains if run.name in railway.network.trains]
-    if plan.trains and not runs:
-        raise InputError("none of the plan's trains is in this railway")
-    for run in runs:
+    for run in (run for run in plan.trains if run.name in railway.network.trains):
         platforms = [call.platform for call in run.calls]
         route = railway.network.route(railway.network.trains[run.name], run.route, platforms)
         if [at.section for at in route.passages] != [at.section for at in run.blocking]:
