@@ -4,7 +4,7 @@ terminal      17 platforms, 45 trains an hour, turnarounds, joins and splits, a 
 corridor      70 km of double track, 10 stations, 76 requests in 4 hours
 single-track  20 stations, 60 trains in a day
 depot         a station with its yards and workshops, 50 arrivals a day
-  ras           works on the RAS 2016 network, read from --network
+ras           works on the RAS 2016 network, read from --network
 """
 
 import argparse

@@ -3,7 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from attrs import fields_dict
+
 from cpsched.errors import InputError
+from cpsched.names import check_known
 from cpsched.parsers import limits
 from cpsched.parsers.native.documents import Format, in_file, read_document
 from cpsched.parsers.native.structure import structure
@@ -14,7 +17,9 @@ from cpsched.times import clock
 RAILWAY = Format("cpsched-railway", Railway)
 PLAN = Format("cpsched-plan", Plan)
 
-_INFRASTRUCTURE = ("signalling", "sections", "blocks", "signals", "stations", "rolling_stock")
+_KEYS = ("infrastructure", *fields_dict(Railway))
+_TIMETABLE_KEYS = ("trains", "connections", "turns", "orders", "works", "now")
+_DELAYS = ("arrival_delay", "departure_delay", "secondary_delay")
 
 
 def parse_railway(document: Any, file: object = None) -> Railway:
@@ -22,6 +27,7 @@ def parse_railway(document: Any, file: object = None) -> Railway:
     body = RAILWAY.body(document, file)
     _check_size(body, file)
     with in_file(file), collector_paused():
+        check_known("key", body, _KEYS, "")
         if "infrastructure" in body:
             body = _with_infrastructure(body, file)
         railway = structure(body, Railway)
@@ -32,6 +38,7 @@ def parse_railway(document: Any, file: object = None) -> Railway:
 def railway_schema() -> dict[str, Any]:
     """The JSON Schema of a railway file."""
     schema = RAILWAY.schema()
+    schema["description"] = "A railway's infrastructure, its timetable, or both."
     schema["properties"]["infrastructure"] = {"type": "string"}
     schema["required"] = ["format", "version"]
     schema["anyOf"] = [{"required": ["infrastructure"]}, {"required": ["sections", "blocks"]}]
@@ -45,19 +52,19 @@ def dump_timetable(plan: Plan) -> bytes:
     def time(seconds: int) -> str:
         return clock(seconds) + ("" if seconds % 60 else ":00")
 
-    header = "train station platform arrival departure arrival_delay departure_delay status"
-    rows: list[list[Any]] = [list(header.split())]
+    header = ["train", "station", "platform", "arrival", "departure", *_DELAYS, "status"]
+    rows: list[list[Any]] = [header]
     for run in plan.trains:
         for call in run.calls:
-            delays = ["" if at is None else at for at in (call.arrival_delay, call.departure_delay)]
+            delays = ["" if (delay := getattr(call, key)) is None else delay for key in _DELAYS]
             times = [time(call.arrival), time(call.departure)]
             rows.append([run.name, call.at, call.platform or "", *times, *delays, "runs"])
-    rows += [[name, *[""] * 6, "dropped"] for name in plan.dropped]
+    rows += [[name, *[""] * (len(header) - 2), "dropped"] for name in plan.dropped]
     return dump_csv(rows)
 
 
 def _with_infrastructure(body: dict[str, Any], file: object) -> dict[str, Any]:
-    """The timetable's own lists extend the infrastructure's, and its signalling overrides it."""
+    """The timetable's own lists extend the infrastructure's, and its other values override them."""
     name = body.pop("infrastructure")
     if not isinstance(name, str) or "\0" in name:
         raise InputError("expected the name of a file", file, "infrastructure")
@@ -65,17 +72,20 @@ def _with_infrastructure(body: dict[str, Any], file: object) -> dict[str, Any]:
     shared = RAILWAY.body(read_document(path), path)
     if "infrastructure" in shared:
         raise InputError("an infrastructure file cannot name another one", path, "infrastructure")
-    shared = {key: value for key, value in shared.items() if key not in ("name", "rules")}
-    for key in shared.keys() & {"trains", "connections", "turns", "orders", "works", "now"}:
-        raise InputError("an infrastructure file holds no timetable", path, key)
+    for key in _TIMETABLE_KEYS:
+        if key in shared:
+            raise InputError("an infrastructure file holds no timetable", path, key)
     with in_file(path):
         structure(shared, Railway)
     merged = shared | body
-    for key in shared.keys() & body.keys() & {*_INFRASTRUCTURE, "closed"}:
-        if isinstance(shared[key], list) and isinstance(body[key], list):
-            merged[key] = shared[key] + body[key]
-        elif isinstance(shared[key], dict) and isinstance(body[key], dict):
-            merged[key] = shared[key] | body[key]
+    for key in shared.keys() & body.keys():
+        base, own = shared[key], body[key]
+        if key == "closed":
+            base, own = (names if isinstance(names, list) else [names] for names in (base, own))
+        if isinstance(base, list) and isinstance(own, list):
+            merged[key] = base + own
+        elif isinstance(base, dict) and isinstance(own, dict):
+            merged[key] = base | own
     return merged
 
 

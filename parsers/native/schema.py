@@ -1,5 +1,6 @@
 """The JSON Schema of an attrs class, as `structure` reads it."""
 
+import json
 import typing
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -10,7 +11,15 @@ from cpsched.bounds import typed_fields
 from cpsched.parsers.native.structure import alternatives, is_table, unstructure
 from cpsched.times import CLOCK_PATTERN
 
-_SIMPLE = {str: ["string", "integer"], bool: "boolean", type(None): "null"}
+_SIMPLE = {bool: "boolean", type(None): "null"}
+_SHARED = {
+    "Name": {"description": "A name, or a number that serves as one.", "type": ["string", "integer"]},
+    "Time": {
+        "description": "Seconds, or H:MM or H:MM:SS. Hours run on past midnight.",
+        "type": ["integer", "string"],
+        "pattern": CLOCK_PATTERN,
+    },
+}
 _BOUNDS = ("minimum", "exclusiveMinimum", "maximum")
 
 
@@ -33,6 +42,21 @@ def object_schema(cls: Any, definitions: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def dump_schema(schema: dict[str, Any], indent: str = "") -> str:
+    """JSON with one line for each key of the format."""
+    inner = indent + "  "
+    lines = [
+        f"{inner}{json.dumps(key)}: "
+        + (dump_schema(value, inner) if _lists_keys(key, value) else json.dumps(value))
+        for key, value in schema.items()
+    ]
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def _lists_keys(key: str, value: Any) -> bool:
+    return isinstance(value, dict) and (key in ("properties", "$defs") or "properties" in value)
+
+
 def _schema(hint: Any, metadata: Mapping[str, Any], definitions: dict[str, Any]) -> dict[str, Any]:
     parts = typing.get_args(hint)
     if len(alternatives(hint)) > 1:
@@ -50,9 +74,16 @@ def _schema(hint: Any, metadata: Mapping[str, Any], definitions: dict[str, Any])
         return {"type": kind, "additionalProperties": _schema(parts[1], metadata, definitions)}
     if typing.get_origin(hint) is Literal:
         return {"enum": list(parts)}
+    if hint is str:
+        return _shared("Name", definitions)
     if hint not in (int, float):
         return {"type": _SIMPLE[hint]}
     bounds = {key: metadata[key] for key in _BOUNDS if key in metadata}
     if "time" in metadata:
-        return {"type": ["integer", "string"], "pattern": CLOCK_PATTERN, **bounds}
+        return _shared("Time", definitions) | bounds
     return {"type": "integer" if hint is int else "number", **bounds}
+
+
+def _shared(name: str, definitions: dict[str, Any]) -> dict[str, Any]:
+    definitions[name] = _SHARED[name]
+    return {"$ref": f"#/$defs/{name}"}
