@@ -96,3 +96,9 @@ def test_a_train_reverses_at_a_platform():
     """It takes 30 s to the platform's end, stands for 25 s, and takes 20 s back."""
     stops = [Stop("W", departure=100), Stop("Mid", min_dwell=25, reverses=True), "West"]
     assert optimum(loop(Train("shuttle", stops), rules={"objective": "travel_time"})) == 75
+
+
+def test_a_stop_with_no_timetable_platform_keeps_to_those_that_it_lists():
+    listed = loop(east("one", 100, Stop("Mid", other_platforms=["2"])))
+    assert solved(listed).solution.train("one").route == VIA_2
+    assert broken(listed, loop(east("one", 100, "Mid"))) == {"platform"}

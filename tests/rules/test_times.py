@@ -131,6 +131,7 @@ def test_a_dwell_stretches_to_its_maximum():
 def test_a_fixed_dwell_does_neither():
     assert optimum(stopping(160, "fixed", min_dwell=12)) == 30
     assert optimum(stopping(220, "fixed")) == 30
+    assert optimum(stopping(160, "fixed", min_dwell=12, max_dwell=20)) == 30
 
 
 def test_the_checker_catches_each_wrong_dwell():
