@@ -113,6 +113,9 @@ def _limits(occupancy: Occupancy, job: int, allowance: int) -> list[int]:
         for successor in layout.successors[step]:
             if natural[successor - first] < end:
                 natural[successor - first] = end
+    if layout.journeys[job]:  # A travel time is the same anywhere in the departure window.
+        slack = min(layout.latest[step] - natural[step - first] for step in steps)
+        shift = max(shift, min(slack, FOREVER // 8))
     return [time + shift + allowance for time in natural]
 
 
