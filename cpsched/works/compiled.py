@@ -1,5 +1,7 @@
 """A railway with works in the smallest core form."""
 
+from attrs import evolve
+
 from cpsched import core
 from cpsched.compiler import Simplified
 from cpsched.railway import Plan, Railway
@@ -21,6 +23,21 @@ class CompiledWorks:
     def encode(self, solution: Plan) -> core.Schedule:
         """A valid plan as a schedule."""
         return self._simplified.contract(self.full.encode(solution))
+
+    def trains_alone(self) -> core.Problem:
+        """`problem` without the works' jobs. Every schedule of `problem` gives one of this."""
+        problem, trains = self.problem, self.full.translation.problem
+        count = len(trains.jobs)
+        return evolve(
+            problem,
+            jobs=problem.jobs[:count],
+            links=tuple(at for at in problem.links if max(at.first.job, at.second.job) < count),
+            ties=problem.ties[: len(trains.ties)],
+        )
+
+    def decode_trains(self, schedule: core.Schedule) -> Plan:
+        """A schedule of `trains_alone` as a plan without works."""
+        return self.full.translation.decode(self._simplified.expand(schedule))
 
 
 def compile_works(railway: Railway) -> CompiledWorks:

@@ -1,14 +1,15 @@
 """Plans the works first and then one train at a time (Arenas 2016, §4.5)."""
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 from attrs import evolve
 
 from cpsched import core
 from cpsched.core.layout import Layout
 from cpsched.core.precedence import is_valid
-from cpsched.core.timing import Timing
+from cpsched.core.timing import Path, Timing
+from cpsched.search.floors import job_floor
 from cpsched.search.insertion import WORK_PER_STEP, insert
 from cpsched.search.occupancy import Occupancy
 from cpsched.works.compiled import CompiledWorks
@@ -25,10 +26,8 @@ class Greedy:
         # Nothing else keeps a works train from setting out hours early, to wait on the line.
         haste = (core.TravelTime(at, 0, len(problem.jobs[at].steps) - 1) for at in self._inbound)
         self._hasty = Layout(evolve(problem, travel_times=(*problem.travel_times, *haste)))
-        self._first = [
-            *full.works_jobs,
-            *full.jobs_of([name for works in full.works for name in works.trains]),
-        ]
+        self._serving = full.jobs_of([name for works in full.works for name in works.trains])
+        self.floors = [job_floor(self.layout, job) or 0 for job in range(len(problem.jobs))]
         self.work = 2 * self.layout.size * WORK_PER_STEP
 
     def by_departure(self) -> list[int]:
@@ -61,7 +60,18 @@ class Greedy:
 
     def build(self, order: Iterable[int]) -> Timing | None:
         """The works, their trains, and then the jobs in this order, if they all find a path."""
-        return self._inserted(Occupancy(Timing(self._hasty, [], [])), [*self._first, *order])
+        empty = Occupancy(Timing(self._hasty, [], []))
+        return self._inserted(empty, [*self._full.works_jobs, *self._serving, *order])
+
+    def rebuild(
+        self, timing: Timing, works: Mapping[int, Path], trains: Container[int]
+    ) -> Timing | None:
+        """The schedule with some works at other times, and some trains inserted again."""
+        jobs = [job for job in (*self._serving, *self.by_departure()) if job in trains]
+        others = Occupancy(Timing(self._hasty, timing.order, timing.times), [*works, *jobs])
+        for job, path in works.items():
+            others.add(job, path)
+        return self._inserted(others, jobs)
 
     def just_in_time(self, timing: Timing) -> Timing:
         """The same schedule, where trains to the works set out as late as the others allow."""
@@ -73,7 +83,7 @@ class Greedy:
         return timing
 
     def _inserted(self, occupancy: Occupancy, jobs: list[int]) -> Timing | None:
-        if any(insert(occupancy, job) is None for job in dict.fromkeys(jobs)):
+        if any(insert(occupancy, job, self.floors[job]) is None for job in dict.fromkeys(jobs)):
             return None
         hasty = occupancy.timing()
         timing = Timing(self.layout, hasty.order, hasty.times)

@@ -5,10 +5,9 @@ from functools import cached_property
 
 from attrs import evolve
 
-from cpsched import core
 from cpsched.core.timing import Timing
 from cpsched.railway import Plan, Railway
-from cpsched.results import Progress, Result, Status
+from cpsched.results import Progress, Status
 from cpsched.run import Run
 from cpsched.search import solve_core
 from cpsched.search.line import solve_line
@@ -96,9 +95,3 @@ class Planner:
         if result.solution is not None and result.objective is not None:
             self.offer(compiled.decode(result.solution), result.objective, source)
         return result.status
-
-    def solve_relaxed(self, relaxed: core.Problem, part: Run, source: str) -> Result[core.Schedule]:
-        """Search a relaxation of the problem, whose bound therefore holds for the whole."""
-        result = solve_core(relaxed, part)
-        self.run.report(bound=result.bound, source=source)
-        return result

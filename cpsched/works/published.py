@@ -1,9 +1,10 @@
 """The strategies of Arenas (2016), §4.5, and of Zhang et al., §5 and §6.3."""
 
-from cpsched.compiler import NoRouteError, Simplified
+from cpsched.compiler import NoRouteError
 from cpsched.core.timing import Timing
 from cpsched.railway import Plan
 from cpsched.results import Status
+from cpsched.search import solve_core
 from cpsched.search.meter import Meter
 from cpsched.works.planner import Planner
 from cpsched.works.restrictions import battery_routes, earliest, fixed, plan_routes
@@ -86,11 +87,9 @@ def _is_close(planner: Planner) -> bool:
 
 def _without_works(planner: Planner) -> Plan | None:
     """Trains keep their slow variants here, or a plan with works could beat the bound."""
-    translation = planner.compiled.full.translation
-    simplified = Simplified(translation.problem)
-    part = planner.phase(_FIRST_PHASE)
-    schedule = planner.solve_relaxed(simplified.problem, part, "without the works").solution
-    return None if schedule is None else translation.decode(simplified.expand(schedule))
+    result = solve_core(planner.compiled.trains_alone(), planner.phase(_FIRST_PHASE))
+    planner.run.report(bound=result.bound, source="without the works")
+    return None if result.solution is None else planner.compiled.decode_trains(result.solution)
 
 
 def _retime_works(planner: Planner, plan: Plan) -> Status:

@@ -4,68 +4,81 @@ from collections import deque
 
 from attrs import evolve
 
-from cpsched import core
 from cpsched.core.precedence import Arc, all_arcs, is_valid
 from cpsched.core.sequencing import Deadlock, sequence
 from cpsched.core.timing import Timing
 from cpsched.railway import Works
 from cpsched.search import solve_core
+from cpsched.search.meter import Meter
 from cpsched.works.compiled import CompiledWorks
-from cpsched.works.constraints import START
+from cpsched.works.greedy import Greedy
+from cpsched.works.outline import Outline, find_outline
+from cpsched.works.placement import Placement
 from cpsched.works.planner import Planner
-from cpsched.works.skeleton import skeleton
 from cpsched.works.translation import WorksTranslation
 
-_BOUND_SHARE, _DRAFT_SHARE = 0.12, 0.6
+_OUTLINE_SHARE, _PLACEMENT_SHARE, _DRAFT_SHARE = 0.15, 0.08, 0.35
+_SMALL = 300
+"""Up to this many steps, the general search needs no help."""
 _PUSHES_A_STEP = 50
 
 
 def search(planner: Planner) -> None:
-    """Build a plan, bound it, and hand both to the general search."""
-    timing = planner.greedy.build(planner.greedy.by_departure())
+    """Build a plan, bound it, place the works, and hand over to the general search."""
+    greedy = planner.greedy
+    timing = greedy.build(greedy.by_departure())
     if timing is not None:
         planner.offer_timing(timing, "insertion")
-    if not planner.is_done():
-        relaxed = skeleton(planner.compiled.full.problem, len(planner.railway.sections))
-        part = evolve(planner.phase(_BOUND_SHARE, "exact"), workers=1)
-        outline = planner.solve_relaxed(relaxed, part, "trains and works alone").solution
-        if outline is not None and planner.compiled.full.sites and not planner.is_done():
-            _draft(planner, _placed_by(outline, relaxed, planner.compiled.full))
+    if greedy.layout.size > _SMALL and not planner.is_done():
+        outline = find_outline(planner.compiled.full, planner.phase(_OUTLINE_SHARE))
+        planner.run.report(bound=outline.bound, source="trains and works alone")
+        if planner.compiled.full.sites and not planner.is_done():
+            _draft(planner, outline)
+        elif timing is not None and not planner.is_done():
+            placed = _placed(planner, planner.compiled, greedy, timing, outline)
+            if placed is not timing:
+                planner.offer_timing(placed, "moving the works")
     planner.solve_whole("auto")
 
 
-def _placed_by(
-    outline: core.Schedule, relaxed: core.Problem, full: WorksTranslation
-) -> list[Works]:
-    """The works, where those that no train follows in the outline start as late as they can."""
-    paths = outline.paths(len(relaxed.jobs))
-    followed = {
-        link.first.job
-        for link in relaxed.links
-        if link.first.job in full.works_jobs and link.first.step != START and link.min_lag == 0
-        if link.second.step in dict(paths[link.second.job])
-    }
-    dodging = {full.works_jobs[site.works] for site in full.sites} - followed
-    adjacent = {name for works in full.works for name in works.adjacent}
-    return [
-        works
-        if job not in dodging or works.adjacent or works.name in adjacent or works.trains
-        else evolve(works, start=works.last_start)
-        for works, job in zip(full.works, full.works_jobs, strict=True)
-    ]
+def _placed(
+    planner: Planner, compiled: CompiledWorks, greedy: Greedy, timing: Timing, outline: Outline
+) -> Timing:
+    meter = Meter(planner.phase(_PLACEMENT_SHARE))
+    return Placement(compiled.full, greedy, meter).improve(timing, outline.starts)
 
 
-def _draft(planner: Planner, works: list[Works]) -> None:
+def _draft(planner: Planner, outline: Outline) -> None:
     """Search with the first trains after the works at full speed, and only then slow them down.
 
     While a train has to stay first, no other can be moved ahead of it, which stalls the search.
     """
+    works = _after_the_trains(planner.railway.works, outline)
     drafted = CompiledWorks(WorksTranslation(planner.railway, works=works, ranked=False))
-    schedule = solve_core(drafted.problem, planner.phase(_DRAFT_SHARE)).solution
+    greedy = Greedy(drafted)
+    timing = greedy.build(greedy.by_departure())
+    if timing is not None:
+        timing = _placed(planner, drafted, greedy, timing, outline)
+    start = None if timing is None else timing.to_schedule()
+    schedule = solve_core(drafted.problem, planner.phase(_DRAFT_SHARE), start).solution
     if schedule is not None:
         timing = _pushed(planner.timing(drafted.decode(schedule)))
         if timing is not None:
             planner.offer_timing(timing, "draft")
+
+
+def _after_the_trains(works: tuple[Works, ...], outline: Outline) -> list[Works]:
+    """The works, where those that no train follows in the outline start as late as they can.
+
+    A draft does not see what that saves.
+    """
+    adjacent = {name for each in works for name in each.adjacent}
+    return [
+        evolve(each, start=each.last_start)
+        if each.name in outline.unfollowed - adjacent and not (each.adjacent or each.trains)
+        else each
+        for each in works
+    ]
 
 
 def _pushed(timing: Timing) -> Timing | None:

@@ -6,14 +6,13 @@ from functools import partial
 
 from attrs import evolve
 
-from cpsched.compiler import CompiledRailway
 from cpsched.errors import InputError
 from cpsched.names import unknown
 from cpsched.railway import Plan, Railway
 from cpsched.results import Result
 from cpsched.run import Run
-from cpsched.search import solve_core
 from cpsched.works import published
+from cpsched.works.baseline import without_works
 from cpsched.works.planner import Planner
 from cpsched.works.search import search
 from cpsched.works.summary import summarise
@@ -30,7 +29,8 @@ STRATEGIES: dict[str, Callable[[Planner], None]] = {
     "sequential": published.sequential,
 }
 
-_BASELINE_SHARE, _BASELINE_WORK = 0.2, 0.8
+_BASELINE_SHARE, _BASELINE_EFFORT = 0.05, 1.0
+"""The plan without works, for the summary, gets this share of the run, up to this effort."""
 
 
 def solve_works(railway: Railway, run: Run, start_from: Plan | None = None) -> Result[Plan]:
@@ -39,24 +39,22 @@ def solve_works(railway: Railway, run: Run, start_from: Plan | None = None) -> R
         raise InputError(unknown("strategy", run.strategy, STRATEGIES))
     planner = Planner(railway, evolve(run))
     began = time.monotonic()
-    greedy = planner.greedy
-    planner.run.deadline -= (time.monotonic() - began) / 4  # for decoding and the summary
+    compiled, greedy = planner.compiled, planner.greedy
+    decoding = (time.monotonic() - began) / 4
+    spare = min(_BASELINE_SHARE * run.time_left(), _BASELINE_EFFORT)
+    planner.run.deadline -= spare + 2 * decoding
     if start_from is not None:
         planner.offer(start_from, planner.timing(start_from).objective, "the given plan")
-    baseline = _without_works(
-        railway, planner.phase(_BASELINE_SHARE, most=_BASELINE_WORK)
-    )
     STRATEGIES[run.strategy](planner)
     plan = planner.best
     if plan is not None:
+        timing = planner.timing(plan)
         if any(works.inbound for works in railway.works):
-            plan = planner.compiled.decode(greedy.just_in_time(planner.timing(plan)).to_schedule())
-        planner.notes += summarise(railway, plan, baseline)
+            plan = compiled.decode(greedy.just_in_time(timing).to_schedule())
+        part = Run(
+            deadline=run.deadline - decoding,
+            work_limit=min(_BASELINE_SHARE * run.work_limit, _BASELINE_EFFORT),
+            stop=run.stop,
+        )
+        planner.notes += summarise(railway, plan, without_works(planner, timing, part))
     return run.result(plan, infeasible=planner.infeasible, notes=tuple(planner.notes))
-
-
-def _without_works(railway: Railway, part: Run) -> Plan | None:
-    """A quick plan of the trains alone."""
-    compiled = CompiledRailway(railway)
-    schedule = solve_core(compiled.problem, evolve(part, workers=1)).solution
-    return None if schedule is None else compiled.decode(schedule)

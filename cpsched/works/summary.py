@@ -3,28 +3,25 @@
 from collections.abc import Iterator
 
 from cpsched.railway import Plan, Railway, TrainRun
-from cpsched.times import clock
+from cpsched.times import clock, duration
 from cpsched.works.conditions import run_legs
 from cpsched.works.speeds import slowed
 
 _MOST_LISTED = 20
 
 
-def summarise(railway: Railway, plan: Plan, baseline: Plan | None) -> Iterator[str]:
-    """The works' times, and the trains that they delay, reroute, slow or displace.
-
-    `baseline` is a plan without the works. If there is none, the timetable stands in for it.
-    """
+def summarise(railway: Railway, plan: Plan, baseline: Plan) -> Iterator[str]:
+    """The works' times, and the trains that they delay, reroute, slow or displace."""
     for works in plan.works[:_MOST_LISTED]:
         yield f"Works {works.name}: {clock(works.start)} to {clock(works.end)}."
     own = {name for works in railway.works for name in works.trains}
-    usual = {run.name: run for run in baseline.trains} if baseline else {}
+    usual = {run.name: run for run in baseline.trains}
     runs = [run for run in plan.trains if run.name not in own]
     delays = {run.name: _delay(railway, run, usual.get(run.name)) for run in runs}
     speeds = {run.name: _felt_limit(railway, run) for run in runs}
     late = sorted(filter(delays.__getitem__, delays), key=delays.__getitem__, reverse=True)
     effects = {
-        "Delayed": [f"{name} by {_duration(delays[name])}" for name in late],
+        "Delayed": [f"{name} by {duration(delays[name])}" for name in late],
         "Rerouted": [
             run.name
             for run in runs
@@ -33,11 +30,10 @@ def summarise(railway: Railway, plan: Plan, baseline: Plan | None) -> Iterator[s
         "Slowed": [f"{name} to {speed:g} km/h" for name, speed in speeds.items() if speed],
         "Dropped": [name for name in plan.dropped if name in usual],
     }
-    cause = " by the works" if baseline else ", by the works or by other trains"
     for effect, trains in effects.items():
         if trains:
             more = f" and {len(trains) - _MOST_LISTED} more" if trains[_MOST_LISTED:] else ""
-            yield f"{effect}{cause}: {', '.join(trains[:_MOST_LISTED])}{more}."
+            yield f"{effect} by the works: {', '.join(trains[:_MOST_LISTED])}{more}."
     if not any(effects.values()):
         yield "The works delay, reroute and slow no train."
 
@@ -63,10 +59,12 @@ def _is_rerouted(
 ) -> bool:
     """Equal routes are chosen at will, so a change counts only if it costs time or avoids works."""
     route = railway.network.timetable_route(railway.network.trains[run.name])
-    if run.route == route.blocks or (usual and run.route == usual.route):
+    if run.route == route.blocks:
         return False
+    if delayed and usual and run.route != usual.route:
+        return True
     left = {at.section for at in route.passages} - {at.section for at in run.blocking}
-    return delayed or any(
+    return any(
         times.start < run.calls[-1].arrival
         and run.calls[0].departure < times.end
         and left.intersection(works.sections).union(
@@ -89,8 +87,3 @@ def _felt_limit(railway: Railway, run: TrainRun) -> float | None:
         if slowed(railway, train, each.leg, {at.section: at.speed_limit}) != each.leg
     )
     return min(felt, default=None)
-
-
-def _duration(seconds: int) -> str:
-    minutes, rest = divmod(seconds, 60)
-    return " ".join(f"{count} {unit}" for count, unit in ((minutes, "min"), (rest, "s")) if count)
