@@ -1,4 +1,4 @@
-"""Solves depot problems: annealing over trips, and CP-SAT on the whole of a tiny problem."""
+"""Solves depot problems: annealing over trips, then CP-SAT on windows or on a tiny whole."""
 
 from cpsched.depot import Depot, DepotPlan
 from cpsched.errors import InputError
@@ -7,10 +7,14 @@ from cpsched.run import Run
 from cpsched.search.depot.annealer import Annealer
 from cpsched.search.depot.exact import is_tiny, solve_exactly
 from cpsched.search.depot.incumbent import Incumbent
+from cpsched.search.depot.solution import Solution
 
 __all__ = ["solve_depot"]
 
-STRATEGIES = ("auto", "search", "exact", "plain")
+STRATEGIES = ("auto", "search", "windows", "exact", "plain")
+
+ANNEALING_SHARE = 0.85
+"""Of the time and the work. The windows get the rest."""
 
 # Start-up apart, these are the pairs of a train and a departure that the bound weighs in a second.
 _PAIRS_PER_SECOND = 2_000_000
@@ -28,15 +32,27 @@ def solve_depot(depot: Depot, run: Run, start_from: DepotPlan | None = None) -> 
         solve_exactly(incumbent, run, lifo=run.strategy == "exact", insist=True)
         return incumbent.result()
     if not run.is_over():
-        with Annealer(incumbent, run, start_from.departures if start_from else {}) as annealer:
-            annealer.construct()
-            _report_bound(depot, run)
-            work = run.work_limit
-            if run.strategy == "auto" and is_tiny(depot):
-                work -= annealer.anneal(min(work / 4, 0.002))
-                work -= solve_exactly(incumbent, run.part(0.7), lifo=True, insist=False)
-            annealer.anneal(work)
+        with Solution(incumbent, run, start_from.departures if start_from else {}) as solution:
+            _search(solution, run)
     return incumbent.result()
+
+
+def _search(solution: Solution, run: Run) -> None:
+    annealer, work = Annealer(solution), run.work_limit
+    annealer.construct()
+    if solution.is_over():
+        return
+    _report_bound(solution.depot, run)
+    if run.strategy == "auto" and is_tiny(solution.depot):
+        work -= annealer.anneal(min(work / 4, 0.002))
+        work -= solve_exactly(solution.incumbent, run.part(0.7), lifo=True, insist=False)
+    if run.strategy != "windows":
+        share = ANNEALING_SHARE if run.strategy == "auto" else 1.0
+        work -= annealer.anneal(share * work, share)
+    if run.strategy != "search":
+        from cpsched.search.depot.windows import Windows
+
+        Windows(solution).improve(work)
 
 
 def _report_bound(depot: Depot, run: Run) -> None:

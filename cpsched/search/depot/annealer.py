@@ -1,26 +1,17 @@
 """Runs the kernel in rounds: cools it, shares the horizon among threads, and keeps the best."""
 
-import math
 import random
 import time
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from copy import copy
-from typing import Self
 
 from cpsched.depot.clock import DAY
-from cpsched.parsers.text import collector_paused
-from cpsched.run import Run
 from cpsched.search.depot.arrays import overwrite, packed
-from cpsched.search.depot.compiler import Compiler, Kernel
-from cpsched.search.depot.decoding import decode, routes_of
-from cpsched.search.depot.incumbent import Incumbent
-from cpsched.search.depot.kernel import annealing
+from cpsched.search.depot.kernel import tasks
 from cpsched.search.depot.kernel.chance import MODULUS
-from cpsched.search.depot.kernel.records import FAR, PERIOD, Ledger, Pad, State
-from cpsched.search.depot.tables import Tables
+from cpsched.search.depot.kernel.records import FAR, PERIOD, Pad, State
+from cpsched.search.depot.solution import LARGE, Solution
 
-WORK_PER_UNIT = 3_500_000
+WORK_PER_UNIT = 3_000_000
 """What the compiled kernel counts in about a second."""
 
 ROUNDS = 200
@@ -28,93 +19,68 @@ LONGEST_ROUND = 1_500_000
 COMPILED_SLICE, INTERPRETED_SLICE = 100_000, 1_000
 """The work between two looks at the clock."""
 
-JOURNEYS_PER_THREAD = 150
-SECONDS_TO_FINISH_A_TRAIN = 0.0007
-"""For writing out its events and checking them."""
+SECONDS_BETWEEN_DRAFTS = 1.0
+"""How often the first solution is handed over while it is being built."""
 
 
 class Annealer:
-    """One solution, improved in place. With one worker and no deadline it is repeatable."""
+    """Builds a solution and improves it in place."""
 
-    def __init__(self, incumbent: Incumbent, run: Run, wishes: Mapping[str, str]) -> None:
-        self.incumbent, self.run, self.depot = incumbent, run, incumbent.depot
-        self.random = random.Random(run.seed)
-        self.compiler = Compiler()
-        self.journeys = len(self.depot.trains) + len(self.depot.departures)
-        reserve = SECONDS_TO_FINISH_A_TRAIN * len(self.depot.trains)
-        self.deadline = run.deadline - min(reserve, run.time_left() / 2)
-        with collector_paused():
-            self.tables = Tables(self.depot, wishes)
-            self.site, self.state = self.tables.site, self.tables.empty_state()
-        self.pad = self.tables.new_pad()
-        self.kernel: Kernel = annealing.act
+    def __init__(self, solution: Solution) -> None:
+        self.solution = solution
+        self.random = random.Random(solution.run.seed)
         self.copies: list[tuple[State, Pad]] = []
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.compiler.close()
-        if self.compiler.failure:
-            note = f"The search ran slowly, since it could not be compiled: {self.compiler.failure}"
-            self.incumbent.notes.append(note)
-        elif not self.is_compiled and self.journeys >= JOURNEYS_PER_THREAD:
-            self.incumbent.notes.append(
-                "The search ran slowly, since its compiled code was not ready. "
-                "One run of a minute or two compiles it for good."
-            )
-
-    @property
-    def is_compiled(self) -> bool:
-        """Whether the tables are packed and the kernel is machine code."""
-        return self.kernel is not annealing.act
-
-    @property
-    def ledger(self) -> Ledger:
-        """The totals of the main solution."""
-        return self.state.ledger[0]
-
     def construct(self) -> None:
-        """Cover the departures in order of time."""
+        """Cover the departures in order of time, and then the trains that are left."""
+        solution, drafted = self.solution, time.monotonic()
         self._set_heat(0.0)
-        while self.ledger.built < self.journeys and not self._is_over():
-            self._advance(self.ledger.work + COMPILED_SLICE)
-        self._keep()
+        while solution.ledger.built < solution.journeys and not solution.is_over():
+            self._advance(FAR)
+            # Until the departures are done, no trip can spoil one that is linked after it.
+            is_sound = solution.ledger.built <= len(solution.depot.departures)
+            if is_sound and time.monotonic() > drafted + SECONDS_BETWEEN_DRAFTS:
+                solution.keep("construction")
+                drafted = time.monotonic()
+        solution.act(tasks.MEND)
+        solution.keep("construction")
 
-    def anneal(self, units: float) -> float:
-        """Cool from hot to cold within the deadline and so many units. Returns the units used.
+    def anneal(self, units: float, share: float = 1.0) -> float:
+        """Cool from hot to cold within so many units and a share of the time left.
 
-        A small problem gets no more work than it can use.
+        Returns the units used. A small problem gets no more work than it can use.
         """
-        units = min(units, self.journeys**1.5 / 40)
-        total, began, first = units * WORK_PER_UNIT, time.monotonic(), self.ledger.work
-        share = max(1, int(min(total / ROUNDS, LONGEST_ROUND)))
-        longest = (self.deadline - began) / ROUNDS
-        threads = min(self.run.workers, self.journeys // JOURNEYS_PER_THREAD)
+        solution, began = self.solution, time.monotonic()
+        total = min(units, solution.journeys**1.5 / 40) * WORK_PER_UNIT
+        first, length = solution.ledger.work, share * (solution.deadline - began)
+        end, longest = began + length, length / ROUNDS
+        work = max(1, int(min(total / ROUNDS, LONGEST_ROUND)))
+        threads = min(solution.run.workers, solution.journeys // LARGE)
         with ThreadPoolExecutor(max(1, threads)) as pool:
-            while not (self._is_over() or self.incumbent.is_optimal):
-                now = time.monotonic()
-                progress = (self.ledger.work - first) / total if total else 1.0
-                progress = max(progress, (now - began) / (self.deadline - began))
+            while not (solution.is_over(end) or solution.incumbent.is_optimal):
+                now, was_compiled = time.monotonic(), solution.is_compiled
+                progress = (solution.ledger.work - first) / total if total > 0 else 1.0
+                progress = max(progress, (now - began) / max(end - began, 1e-9))
                 if progress >= 1:
                     break
                 self._set_heat(progress)
                 # A round on the whole horizon lets the longest trips change too.
-                if threads > 1 and self.is_compiled and self.random.random() < 0.9:
-                    self._split_round(pool, threads, share, now + longest)
+                if threads > 1 and was_compiled and self.random.random() < 0.9:
+                    self._split_round(pool, threads, work, now + longest)
                 else:
-                    target = self.ledger.work + share // (3 if threads > 1 else 1) + 1
-                    while self.ledger.work < target and not self._is_over(now + longest):
+                    target = solution.ledger.work + work // (3 if threads > 1 else 1) + 1
+                    while solution.ledger.work < target and not solution.is_over(now + longest):
                         self._advance(target)
-                self._keep()
-        return float(self.ledger.work - first) / WORK_PER_UNIT
-
-    def _is_over(self, deadline: float = math.inf) -> bool:
-        return self.run.stop.is_set() or time.monotonic() >= min(deadline, self.deadline)
+                solution.keep("annealing")
+                if solution.is_compiled and not was_compiled:
+                    # Nearly all the work is still to come, so the cooling starts again.
+                    began = time.monotonic()
+                    longest = (end - began) / ROUNDS
+        return float(solution.ledger.work - first) / WORK_PER_UNIT
 
     def _set_heat(self, progress: float) -> None:
         """Set the temperature, and prices for scarce resources that fade away towards the end."""
-        costs, ledger = self.depot.costs, self.ledger
+        costs, ledger = self.solution.depot.costs, self.solution.ledger
         large = costs.uncovered + costs.broken_reuse / 2
         small = min(large, 10 * max(costs.junction, costs.other_platform, 200 * costs.dwell))
         small = max(small, large / 1000)
@@ -127,64 +93,43 @@ class Annealer:
         ledger.random = self.random.randrange(1, MODULUS)
 
     def _advance(self, target: int) -> None:
-        """Run a slice of work towards `target`, switching to compiled code as soon as it can."""
-        if not self.is_compiled:
-            if self.journeys >= JOURNEYS_PER_THREAD or self.ledger.work > 20 * INTERPRETED_SLICE:
-                self.compiler.start()
-            if kernel := self.compiler.kernel():
-                with collector_paused():
-                    self.site, self.state = packed(self.site), packed(self.state)
-                self.kernel, self.pad = kernel, packed(self.pad)
-        work = self.ledger.work + (COMPILED_SLICE if self.is_compiled else INTERPRETED_SLICE)
-        self._act(annealing.ADVANCE, self.state, int(min(work, target)))
+        """Run a slice of work towards `target`."""
+        solution = self.solution
+        solution.speed_up()
+        work = COMPILED_SLICE if solution.is_compiled else INTERPRETED_SLICE
+        solution.act(tasks.ADVANCE, int(min(solution.ledger.work + work, target)))
 
-    def _act(self, task: int, other: State, work: int = 0) -> None:
-        self.kernel(task, self.site, self.state, self.pad, other, work)
-
-    def _split_round(self, pool: ThreadPoolExecutor, threads: int, share: int, end: float) -> None:
+    def _split_round(self, pool: ThreadPoolExecutor, threads: int, work: int, end: float) -> None:
         """Let each thread improve its own span of time on a copy, then put the spans together."""
+        solution = self.solution
         while len(self.copies) < threads:
-            self.copies.append((packed(self.state), packed(self.pad)))
+            self.copies.append((packed(solution.state), packed(solution.pad)))
         cuts = [-FAR, *(self._cut(index, threads) for index in range(1, threads)), FAR]
-        days = range(self.depot.days)
+        days = range(solution.depot.days)
         # Only one thread may use up what is left of a day's maintenance operations.
         moments = [day * DAY + self.random.randrange(DAY) for day in days]
-        first = int(self.ledger.work)
+        first = int(solution.ledger.work)
 
         def improve(index: int, seed: int) -> int:
             state, pad = self.copies[index]
-            overwrite(state, self.state)
+            overwrite(state, solution.state)
             ledger = state.ledger[0]
             ledger.start, ledger.end, ledger.random = cuts[index], cuts[index + 1], seed
             for day in days:
                 state.quota[day] *= ledger.start <= moments[day] < ledger.end
-            while ledger.work < first + share and not self._is_over(end):
-                work = min(first + share, int(ledger.work) + COMPILED_SLICE)
-                self.kernel(annealing.ADVANCE, self.site, state, pad, state, work)
+            while ledger.work < first + work and not solution.is_over(end):
+                target = min(first + work, int(ledger.work) + COMPILED_SLICE)
+                solution.kernel(tasks.ADVANCE, solution.site, state, pad, state, target)
             return int(ledger.work) - first
 
         seeds = [self.random.randrange(1, MODULUS) for _ in range(threads)]
-        self.ledger.work += sum(list(pool.map(improve, range(threads), seeds)))
+        solution.ledger.work += sum(list(pool.map(improve, range(threads), seeds)))
         for state, _ in self.copies:
-            self._act(annealing.ADOPT, state)
-        self._act(annealing.MEND, self.state)
+            solution.act(tasks.ADOPT, other=state)
+        solution.act(tasks.MEND)
 
     def _cut(self, index: int, threads: int) -> int:
         """A whole hour that parts the journeys about evenly, and differs from round to round."""
-        rank = int(self.journeys * (index + self.random.uniform(-0.4, 0.4)) / threads)
-        return int(self.site.journeys[self.site.timeline[rank]].time) // PERIOD * PERIOD
-
-    def _keep(self) -> None:
-        """Hand the solution to the incumbent if it is the best so far."""
-        if self.ledger.cost > self.incumbent.cost - 1e-4:
-            return
-        self._act(annealing.PRICE, self.state)
-        cost, tables, state = round(float(self.ledger.cost), 6), self.tables, self.state
-        if self.is_compiled:
-            kept = state._replace(
-                trips=copy(state.trips), halts=copy(state.halts), moves=copy(state.moves)
-            )
-            self.incumbent.promise(cost, lambda: decode(tables, routes_of(kept)), "annealing")
-        else:
-            routes = routes_of(state)
-            self.incumbent.promise(cost, lambda: decode(tables, routes), "annealing")
+        site = self.solution.site
+        rank = int(len(site.journeys) * (index + self.random.uniform(-0.4, 0.4)) / threads)
+        return int(site.journeys[site.timeline[rank]].time) // PERIOD * PERIOD

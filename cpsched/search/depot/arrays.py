@@ -1,6 +1,7 @@
 """Moves the search's tables between lists of records and the record arrays that numba takes."""
 
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import astuple, fields
 from functools import cache
 from operator import attrgetter
 from typing import Any, TypeVar, get_args, get_origin
@@ -43,3 +44,9 @@ def rows(table: list[R], record: type[R], start: int, count: int) -> list[R]:
     if isinstance(part, list):
         return [record(*attrgetter(*_dtype(record).names or ())(row)) for row in part]  # type: ignore[arg-type]
     return [record(*values) for values in part.tolist()]
+
+
+def put_rows(table: list[R], start: int, records: Sequence[Any]) -> None:
+    """Overwrite some rows of either form of table."""
+    is_list = isinstance(table, list)
+    table[start : start + len(records)] = [row if is_list else astuple(row) for row in records]  # type: ignore[misc]

@@ -1,10 +1,10 @@
 """Compiles the kernel with numba without holding up the search.
 
-Compiling takes tens of seconds, once for each installation. A helper process does it and fills
-numba's cache, while the search runs in the interpreter. The search then loads the cached code.
+Compiling takes tens of seconds, once for each installation. A helper process does it while the
+search runs in the interpreter, and the search then loads the cached code. Each function is cached
+as soon as it is done, so a run that ends early leaves less for the next.
 """
 
-import hashlib
 import inspect
 import sys
 from collections.abc import Callable
@@ -14,14 +14,17 @@ from typing import Any
 
 from cpsched.depot import Depot
 from cpsched.errors import SolverError
+from cpsched.search.code_cache import cache_folder
 from cpsched.search.depot.arrays import packed
-from cpsched.search.depot.kernel import annealing
+from cpsched.search.depot.kernel import tasks
 from cpsched.search.depot.kernel.records import Pad, Site, State
 from cpsched.search.depot.kernel.rows import copy_row
 from cpsched.search.depot.tables import Tables
 from cpsched.search.processes import Channel, Helper
 
-Kernel = Callable[[int, Site, State, Pad, State, int], None]
+Kernel = Callable[[int, Site, State, Pad, State, int], int]
+
+_SOURCES = Path(tasks.__file__).parent
 
 # The kernel allocates nothing, so it can do without reference counts, which would dominate it.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -29,34 +32,37 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 @cache
 def compiled_kernel() -> Kernel:
-    """`annealing.act` for packed tables, from the cache if it is there. It releases the GIL."""
-    import numba
-    from numba.extending import overload, register_jitable
+    """`tasks.act` for packed tables, from the cache if it is there. It releases the GIL."""
+    import numba.extending
 
-    numba_overload: Any = overload
-    register: Any = register_jitable
-    numba_overload(copy_row, jit_options=_OPTIONS)(_copy_array_row)
-    package = annealing.__name__.rpartition(".")[0]
-    sources = hashlib.sha256()
-    for name, module in sorted(sys.modules.copy().items()):
-        if name.startswith(f"{package}."):
-            sources.update(Path(inspect.getfile(module)).read_bytes())
-            for _, function in inspect.getmembers(module, inspect.isfunction):
-                if function.__module__ == name and function is not copy_row:
-                    register(**_OPTIONS)(function)
-    # numba keys its cache on this file and on the closure, so the closure names the other files.
-    version = int.from_bytes(sources.digest()[:7])
-
-    def act(task: int, site: Site, state: State, pad: Pad, other: State, work: int) -> None:
-        if version:
-            annealing.act(task, site, state, pad, other, work)
-
-    kernel: Kernel = numba.njit(cache=True, nogil=True)(act)
+    library: Any = numba
+    library.extending.overload(copy_row, jit_options=_OPTIONS)(_copy_array_row)
+    folder, usual = cache_folder(_SOURCES), library.config.CACHE_DIR
+    options = _OPTIONS | {"cache": folder is not None}
+    for function in _kernel_functions():
+        library.extending.register_jitable(**options)(function)
     nothing = Depot(days=1, resources={}, gates={}, categories={}, arrivals={}, departures={})
     tables = Tables(nothing, {})
     state = packed(tables.empty_state())
-    kernel(annealing.MEND, packed(tables.site), state, packed(tables.new_pad()), state, 0)
+    library.config.CACHE_DIR = str(folder or usual)
+    try:
+        kernel: Kernel = library.njit(nogil=True, **options)(tasks.act)
+        kernel(tasks.MEND, packed(tables.site), state, packed(tables.new_pad()), state, 0)
+    finally:
+        library.config.CACHE_DIR = usual
+    if folder:
+        (folder / "complete").touch()
     return kernel
+
+
+def _kernel_functions() -> list[Any]:
+    return [
+        function
+        for name, module in sys.modules.copy().items()
+        if name.startswith(f"{tasks.__package__}.")
+        for _, function in inspect.getmembers(module, inspect.isfunction)
+        if function.__module__ == name and function not in (copy_row, tasks.act)
+    ]
 
 
 def _copy_array_row(target, index, source, source_index):  # type: ignore[no-untyped-def]
@@ -64,6 +70,16 @@ def _copy_array_row(target, index, source, source_index):  # type: ignore[no-unt
         target[index] = source[source_index]
 
     return assign
+
+
+def is_cached() -> bool:
+    """Whether the kernel can be had without compiling."""
+    folder = cache_folder(_SOURCES)
+    return _is_loaded() or (folder is not None and (folder / "complete").exists())
+
+
+def _is_loaded() -> bool:
+    return compiled_kernel.cache_info().currsize > 0
 
 
 def fill_cache(channel: Channel) -> None:
@@ -79,21 +95,28 @@ class Compiler:
         self._helper: Helper | None = None
         self.failure: str | None = None
 
-    def start(self) -> None:
-        """Have the cache filled, unless this process has the kernel already."""
-        if self._helper is None and not compiled_kernel.cache_info().currsize:
-            self._helper = Helper(f"{__name__}:{fill_cache.__name__}")
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether compiling was started and has not ended."""
+        return self._helper is not None and not is_cached()
 
-    def kernel(self) -> Kernel | None:
-        """The compiled kernel, if it is ready."""
+    def kernel(self, *, worth_loading: bool) -> Kernel | None:
+        """The compiled kernel if it is ready. If it is wanted and not ready, compiling starts."""
+        if _is_loaded() or (worth_loading and is_cached()):
+            return compiled_kernel()
+        if worth_loading and not self.failure:
+            self._watch_helper()
+        return None
+
+    def _watch_helper(self) -> None:
+        if cache_folder(_SOURCES) is None:
+            self.failure = "no cache folder can be written; set XDG_CACHE_HOME"
+            return
+        self._helper = self._helper or Helper(f"{__name__}:{fill_cache.__name__}")
         try:
-            if compiled_kernel.cache_info().currsize or (
-                self._helper and any(self._helper.waiting())
-            ):
-                return compiled_kernel()
+            list(self._helper.waiting())
         except SolverError as error:
             self.failure = str(error).strip().splitlines()[-1]
-        return None
 
     def close(self) -> None:
         """End the helper."""

@@ -19,17 +19,16 @@ class Route(NamedTuple):
     moves: list[Move]
 
 
+def route_at(state: State, index: int) -> Route:
+    """A copy of one trip."""
+    (trip,) = rows(state.trips, Trip, index, 1)
+    halts = rows(state.halts, Halt, index * MAX_STAYS, trip.stays)
+    return Route(trip, halts, rows(state.moves, Move, index * MAX_MOVES, trip.moves))
+
+
 def routes_of(state: State) -> list[Route]:
     """A copy of the trips of a solution, in the order of their trains."""
-    routes = [
-        Route(
-            trip,
-            rows(state.halts, Halt, index * MAX_STAYS, trip.stays),
-            rows(state.moves, Move, index * MAX_MOVES, trip.moves),
-        )
-        for index, trip in enumerate(rows(state.trips, Trip, 0, len(state.trips)))
-        if trip.active
-    ]
+    routes = [route_at(state, index) for index, trip in enumerate(state.trips) if trip.active]
     return sorted(routes, key=lambda route: route.trip.train)
 
 

@@ -88,8 +88,8 @@ class Tables:
             trips=[records.Trip() for _ in range(count)],
             halts=[records.Halt() for _ in range(count * MAX_STAYS)],
             moves=[records.Move() for _ in range(count * MAX_MOVES)],
-            trip_of=np.full(len(self.sources), NONE, np.int32),
-            spare=np.arange(count, dtype=np.int32)[::-1].copy(),
+            trip_of=np.full(len(self.sources), NONE, np.int64),
+            spare=np.arange(count, dtype=np.int64)[::-1].copy(),
             buckets=np.full(network.bucket_count, NONE, np.int32),
             room=self._room(),
             listed=np.zeros(

@@ -19,21 +19,7 @@ from cpsched.search.depot.kernel.records import (
     Trip,
 )
 from cpsched.search.depot.kernel.rows import copy_row
-from cpsched.search.depot.kernel.trips import is_sound, reprice, switch
-
-ADVANCE, ADOPT, MEND, PRICE = 0, 1, 2, 3
-
-
-def act(task: int, site: Site, state: State, pad: Pad, other: State, work: int) -> None:
-    """The one entry point, so that everything is compiled once."""
-    if task == ADVANCE:
-        advance(site, state, pad, work)
-    elif task == ADOPT:
-        adopt(site, state, pad, other)
-    elif task == MEND:
-        mend(site, state, pad)
-    else:
-        reprice(site, state)
+from cpsched.search.depot.kernel.trips import is_sound, switch
 
 
 def advance(site: Site, state: State, pad: Pad, work: int) -> None:

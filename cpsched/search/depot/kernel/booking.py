@@ -1,7 +1,7 @@
 """Turns the router's best route into a trip.
 
 The router's two halves do not see each other, so each stay and move is checked again here as it
-is booked. Nothing enters a solution by another way.
+is booked. Nothing enters a solution unchecked.
 """
 
 from cpsched.depot.clock import DAY
@@ -37,12 +37,18 @@ def book_route(site: Site, state: State, pad: Pad, option: Option) -> int:
     ):
         book(site, state, index, trip.stays, trip.moves, -1)
         return NONE
-    trip.start = state.halts[index * MAX_STAYS].start
-    trip.end = state.halts[index * MAX_STAYS + count - 1].end
-    trip.cost = platform_cost(site, state, option, index)
-    ledger.spare_trips -= 1
-    enrol(site, state, pad, index, 1)
+    complete(site, state, pad, option, index)
     return index
+
+
+def complete(site: Site, state: State, pad: Pad, option: Option, index: int) -> None:
+    """Make a trip of the next spare rows, whose stays and moves are booked."""
+    trip = state.trips[index]
+    trip.start = state.halts[index * MAX_STAYS].start
+    trip.end = state.halts[index * MAX_STAYS + trip.stays - 1].end
+    trip.cost = platform_cost(site, state, option, index)
+    state.ledger[0].spare_trips -= 1
+    enrol(site, state, pad, index, 1)
 
 
 def start_of_move(site: Site, label: Label) -> int:

@@ -200,6 +200,8 @@ def route_estimate(site: Site, state: State, option: Option) -> float:
         if slots < option.size * ((option.services & 1) + (option.services >> 1)):
             return float(FAR)
     spare = departure.time - train.time - work
+    if option.size > 1 and departure.time - train.time < terms.assembled_time:
+        return float(FAR)
     if train.home != NONE:
         return 0.0 if spare > 0 else float(FAR)
     through = stays.through_cost(terms, site.journeys, option)
