@@ -6,11 +6,10 @@ equal optima are evidence that both sides are right.
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from cpsched.displib import DisplibProblem
 from cpsched.errors import InputError
-from cpsched.models.milp.backend import BACKENDS
 from cpsched.models.milp.displib import DisplibMilp
 from cpsched.models.milp.files import lp_lines, mps_lines, read_values
 from cpsched.models.milp.formulation import Formulation, Scope, Unsupported
@@ -24,7 +23,7 @@ from cpsched.results import Result
 from cpsched.run import Run
 from cpsched.single_track import Line
 
-__all__ = ["Unsupported", "export", "read_solution", "solve", "supports"]
+__all__ = ["export", "read_solution", "solve"]
 
 _FORMULATIONS: dict[type, Any] = {
     DisplibProblem: DisplibMilp,
@@ -34,18 +33,9 @@ _FORMULATIONS: dict[type, Any] = {
 _WRITERS = {".mps": mps_lines, ".lp": lp_lines}
 
 
-def supports(problem: object) -> bool:
-    """Whether there is a formulation for this kind of problem."""
-    return type(problem) in _FORMULATIONS
-
-
-def solve(
-    problem: object, run: Run, start_from: object | None = None, *, backend: str = "highs"
-) -> Result[Any]:
-    """Solve within the run's limits, from a solution if given. The caller checks the result."""
-    if backend not in BACKENDS:
-        raise InputError(f"unknown MILP solver {backend!r}; choose from {', '.join(BACKENDS)}")
-    return Steps(_builder(problem), run, backend).solve(start_from)
+def solve(problem: object, run: Run, *, backend: Literal["highs", "scip"]) -> Result[Any]:
+    """Solve within the run's limits. The caller checks the result."""
+    return Steps(_builder(problem), run, backend).solve()
 
 
 def export(problem: object, path: str | Path) -> None:
@@ -71,7 +61,7 @@ def read_solution(problem: object, path: str | Path) -> Any:
 
 
 def _builder(problem: object) -> Builder[Any]:
-    if not supports(problem):
+    if type(problem) not in _FORMULATIONS:
         raise Unsupported(f"the MILP has no model of {type(problem).__name__.lower()} problems")
     return partial(_FORMULATIONS[type(problem)], problem)
 

@@ -97,10 +97,20 @@ def _dismiss() -> None:
         _idle.pop(key).kill()
 
 
+def warm_up(threads: int) -> None:
+    """Have a worker ready, so that it starts while the program is being built."""
+    if (os.getpid(), threads) not in _idle:
+        _keep(_Worker(), threads)
+
+
+def _keep(worker: _Worker, threads: int) -> None:
+    if _idle.setdefault((os.getpid(), threads), worker) is not worker:
+        worker.kill()
+
+
 def messages(task: Task, give_up: Callable[[], bool]) -> Iterator[Message]:
     """Solve a task and yield the news, until the solver ends or `give_up` says so."""
-    key = os.getpid(), task.threads
-    worker = _idle.pop(key, None)
+    worker = _idle.pop((os.getpid(), task.threads), None)
     if worker is None or worker.process.poll() is not None:
         worker = _Worker()
     finished = False
@@ -119,5 +129,7 @@ def messages(task: Task, give_up: Callable[[], bool]) -> Iterator[Message]:
                 finished = message.last
                 yield message
         finally:
-            if not finished or _idle.setdefault(key, worker) is not worker:
+            if finished:
+                _keep(worker, task.threads)
+            else:
                 worker.kill()

@@ -86,7 +86,7 @@ class DisplibMilp(Formulation[DisplibSolution]):
                 start, end = network.moment(starts), network.moment(ends)
                 if len(operations) - 1 in nodes:
                     end, ends = Moment.at(self._horizon + 1, start.happens), {}
-                use = Use(resource, start, end, starts, ends, entries + exits)
+                use = Use(resource, start, end, *map(frozenset, (starts, ends, entries + exits)))
                 yield use, 0 in ends.values()
 
     def _separate_trains(self) -> None:
@@ -138,7 +138,7 @@ def _horizon(problem: DisplibProblem) -> int:
 
 
 def _graph(train: Sequence[Operation], horizon: int) -> Graph:
-    graph = Graph([(operation.min_duration, math.inf) for operation in train[:-1]] + [(0, 0)])
+    graph = Graph([*((operation.min_duration, math.inf) for operation in train[:-1]), (0, 0)])
     moves = [(a, b) for a, operation in enumerate(train) for b in operation.successors]
     for move in [(OUTSIDE, 0), *moves]:
         target = train[move[1]]

@@ -8,11 +8,12 @@ from attrs import frozen
 class Expr:
     """A constant plus a weighted sum of variables, which are known by their numbers."""
 
-    __slots__ = ("constant", "terms")
+    __slots__ = ("_key", "constant", "terms")
 
     def __init__(self, terms: dict[int, float] | None = None, constant: float = 0) -> None:
         self.terms = terms or {}
         self.constant = constant
+        self._key: frozenset[tuple[int, float]] | None = None
 
     def __add__(self, other: "Expr | float") -> "Expr":
         if isinstance(other, Expr):
@@ -35,7 +36,9 @@ class Expr:
 
     def key(self) -> frozenset[tuple[int, float]]:
         """Equal for expressions that differ only by a constant."""
-        return frozenset(self.terms.items())
+        if self._key is None:
+            self._key = frozenset(self.terms.items())
+        return self._key
 
     def value(self, values: Sequence[float]) -> float:
         """The value, given that of every variable."""

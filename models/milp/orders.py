@@ -1,10 +1,10 @@
 """Keeps trains apart on shared track, with as few order variables as the layout allows."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import combinations
 
-from attrs import field, frozen
+from attrs import frozen
 from networkx.utils import UnionFind
 
 from cpsched.models.milp.linear import Moment
@@ -23,9 +23,9 @@ class Use:
     resource: Hashable
     start: Moment
     end: Moment
-    starts: frozenset[Move] = field(converter=frozenset[Move])
-    ends: frozenset[Move] = field(converter=frozenset[Move])
-    spans: frozenset[Move] = field(converter=frozenset[Move])
+    starts: frozenset[Move]
+    ends: frozenset[Move]
+    spans: frozenset[Move]
 
 
 class Holder:
@@ -96,34 +96,42 @@ def stretches(one: Holder, other: Holder, shared: Sequence[Meeting]) -> list[lis
     This is the reduction of Arenas (2016, §3.4.6). If both trains hold a second resource whenever
     they hold a first, and at the same time, they cannot change order between the two.
     """
-    implied: dict[Meeting, list[Meeting]] = {meeting: [] for meeting in shared}
-    for (a, b), found in implied.items():
-        with_b = other.implied[b]
-        pairs = ((use, with_b[name]) for name, use in one.implied[a].items() if name in with_b)
-        found.extend(pair for pair in pairs if pair in implied)
-    return _groups(implied)
+    number = {meeting: index for index, meeting in enumerate(shared)}
+    implied = []
+    for a, b in shared:
+        with_a, with_b = one.implied[a], other.implied[b]
+        found = {
+            number.get((use, with_b[name]), -1) for name, use in with_a.items() if name in with_b
+        }
+        implied.append(found - {-1})
+    groups: dict[int, list[Meeting]] = defaultdict(list)
+    for meeting, root in zip(shared, _roots(implied), strict=True):
+        groups[root].append(meeting)
+    return list(groups.values())
 
 
-def _groups(implied: Mapping[Meeting, list[Meeting]]) -> list[list[Meeting]]:
+def _roots(implied: Sequence[set[int]]) -> list[int]:
     """Join meetings that imply each other, then hang each set on one meeting that it implies.
 
     One only: a platform track implies the line on both sides, but a train that takes the other
     platform can overtake between the two.
     """
-    sets = UnionFind(implied)
-    for meeting, others in implied.items():
-        for other in others:
-            if meeting in implied[other]:
-                sets.union(meeting, other)
+    set_of = [-1] * len(implied)
+    for first in range(len(implied)):
+        if set_of[first] < 0:
+            set_of[first], members = first, [first]
+            for member in members:
+                for other in implied[member]:
+                    if set_of[other] < 0 and member in implied[other]:
+                        set_of[other] = first
+                        members.append(other)
     parents = {
-        sets[meeting]: other
-        for meeting, others in implied.items()
+        own: set_of[other]
+        for own, others in zip(set_of, implied, strict=True)
         for other in others
-        if sets[meeting] != sets[other]
+        if set_of[other] != own
     }
+    trees = UnionFind(set_of)
     for child, parent in parents.items():
-        sets.union(child, parent)
-    groups: dict[Meeting, list[Meeting]] = defaultdict(list)
-    for meeting in implied:
-        groups[sets[meeting]].append(meeting)
-    return list(groups.values())
+        trees.union(child, parent)
+    return [trees[own] for own in set_of]

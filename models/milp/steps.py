@@ -7,7 +7,7 @@ from itertools import product
 from typing import Generic
 
 from cpsched.errors import SolverError
-from cpsched.models.milp.backend import BACKENDS, Message, Task, messages
+from cpsched.models.milp.backend import BACKENDS, Message, Task, messages, warm_up
 from cpsched.models.milp.formulation import Formulation, S, Scope
 from cpsched.models.milp.program import Abandoned, Program
 from cpsched.results import Result
@@ -41,14 +41,11 @@ class Steps(Generic[S]):
         self._settled = False
         self._routes_cut = False
 
-    def solve(self, start: S | None) -> Result[S]:
-        """Run the steps. A solution to start from takes the place of the first two."""
+    def solve(self) -> Result[S]:
+        """Run the steps."""
         notes: tuple[str, ...] = ()
         try:
-            if start is None:
-                self._find_first()
-            else:
-                self._adopt(start)
+            self._find_first()
             self._step(Scope(cutoff=self._cost), 1, 1)
         except Abandoned as reason:
             notes = (str(reason),)
@@ -65,17 +62,6 @@ class Steps(Generic[S]):
             if slack == SLACKS[-1] and not self._routes_cut:
                 return
 
-    def _adopt(self, start: S) -> None:
-        """Take a given solution as the best so far, if the program accepts it."""
-        model = self._build(Program(lambda: self._left() <= 0), Scope())
-        decisions = model.encode(start)
-        values = None if decisions is None else model.program.complete(decisions)
-        if values is None:
-            self._find_first()
-        else:
-            self._best, self._cost = start, round(model.program.objective.value(values))
-            self._run.report(self._cost, source="start")
-
     def _left(self) -> float:
         return min(self._run.time_left(), max(0.0, self._deadline - time.monotonic()))
 
@@ -83,6 +69,7 @@ class Steps(Generic[S]):
         """Solve one scope for a share of the time left, or up to `patience` with no solution."""
         if self._settled or self._left() <= 0:
             return
+        warm_up(self._run.workers)
         model = self._build(Program(lambda: self._left() <= 0), scope)
         now, left = time.monotonic(), self._left()
         soon, late = now + min(share * left, FIRST_STEP_SECONDS), now + patience * left

@@ -17,14 +17,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ortools.math_opt import (
+from ortools.math_opt import (  # type: ignore[import-untyped]
     callback_pb2,
     model_parameters_pb2,
     model_pb2,
     parameters_pb2,
     result_pb2,
 )
-from ortools.math_opt.core.python import solver
+from ortools.math_opt.core.python import solver  # type: ignore[import-untyped]
 
 from cpsched.models.milp.backend import Message, Task
 

@@ -54,7 +54,7 @@ class Course:
         if leg.stop == 0 and (turn := network.turn_before.get(train.name)):
             return 0, 0 if turn.kind == "turnaround" else math.inf
         if leg.stop == 0 and train.stands_from is not None:
-            return 0, math.inf
+            return least, math.inf
         if leg.stop == self.last and (turn := network.turn_after.get(train.name)):
             return (run + turn.min_time, math.inf) if turn.kind == "turnaround" else (run, run)
         if 0 < leg.stop < self.last:

@@ -33,7 +33,7 @@ class SpeedLimits:
     def __init__(self, railway: Railway, graphs: Mapping[str, Graph[Leg]]) -> None:
         self._railway = railway
         self._forms: dict[tuple[str, Leg], list[tuple[Leg, Limits]]] = {}
-        self._causes: dict[tuple[str, tuple[str, ...], bool], list[Cause]] = {}
+        self._causes: dict[tuple[str, tuple[str, ...]], list[Cause]] = {}
         closed = {name for works in railway.works if works.speeds_after for name in works.sections}
         users: dict[str, list[tuple[str, int]]] = defaultdict(list)
         for train, graph in graphs.items():
@@ -45,7 +45,9 @@ class SpeedLimits:
 
     def causes(self, train: Train, leg: Leg) -> list[Cause]:
         """Every reason why the train may have to slow down on a leg."""
-        key = train.name, leg.sections, leg.standing
+        if leg.standing:
+            return []
+        key = train.name, leg.sections
         if key not in self._causes:
             self._causes[key] = [
                 cause for works in self._railway.works for cause in self._find(works, train, leg)
@@ -57,7 +59,7 @@ class SpeedLimits:
         for limit in works.speed_limits:
             if at := tuple(i for i, name in enumerate(leg.sections) if name in limit.sections):
                 causes.append(Cause(works, at, (limit.speed,)))
-        if works.speeds_after and not leg.standing and train.name not in works.trains:
+        if works.speeds_after and train.name not in works.trains:
             # Sections that only ever come together see the same trains in the same order.
             together: dict[object, list[int]] = defaultdict(list)
             for position, name in enumerate(leg.sections):
@@ -93,9 +95,8 @@ class SpeedLimits:
         for at, limit in enumerate(limits):
             if limit is not None:
                 seconds_a_metre = 3.6 / limit
-                if not leg.standing:
-                    needs = (leg.lengths[at] or 0) * seconds_a_metre * (1 + train.recovery / 100)
-                    running[at] = max(running[at], math.ceil(needs - 1e-9))
+                needs = (leg.lengths[at] or 0) * seconds_a_metre * (1 + train.recovery / 100)
+                running[at] = max(running[at], math.ceil(needs - 1e-9))
                 if stock is not None:
                     clearing[at] = max(
                         clearing[at], math.ceil(stock.length * seconds_a_metre - 1e-9)

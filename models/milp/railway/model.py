@@ -124,6 +124,7 @@ class RailwayMilp(Formulation[Plan]):
         stock = [self._stock[name] for name in self._trains]
         visits = {use: (t.stages, at) for t in trains for at, use in t.uses.items()}
         turns = {use: stages.visits[at].turns for use, (stages, at) in visits.items()}
+        free_from = {use: use.end + buffer for use in visits}
         frees = {use for use, (stages, at) in visits.items() if _at_once(stages.releases[at])}
         takes = {use for use, (stages, at) in visits.items() if _at_once(stages.reserves[at])}
 
@@ -131,7 +132,7 @@ class RailwayMilp(Formulation[Plan]):
             return stock[i] == stock[j] or not turns[a].isdisjoint(turns[b])
 
         def before(i: int, a: Use, j: int, b: Use) -> Iterator[Precedence]:
-            yield a.end + buffer if buffer else a.end, b.start
+            yield free_from[a], b.start
             if not buffer and a in frees and b in takes:
                 yield self._ranks.handover(i, a, j, b)
 

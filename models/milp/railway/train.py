@@ -10,7 +10,7 @@ from cpsched.models.milp.program import Program
 from cpsched.models.milp.railway.course import Course, Event
 from cpsched.models.milp.railway.stages import Stage
 from cpsched.railway import Blocking, Call, TrainRun
-from cpsched.railway.routes import route_of
+from cpsched.railway.routes import Leg, route_of
 
 
 class TrainModel:
@@ -38,7 +38,9 @@ class TrainModel:
             if starts and ends:
                 start, end, spans = shared(starts), shared(ends), self.stages.spans[number]
                 end = Moment(end.time, end.earliest, end.latest, start.happens)
-                self.uses[number] = Use(visit.section, start, end, starts, ends, spans)
+                self.uses[number] = Use(
+                    visit.section, start, end, *map(frozenset, (starts, ends, spans))
+                )
         self.visit_of = {use: number for number, use in self.uses.items()}
         self.holder = Holder(list(self.uses.values()))
 
@@ -75,7 +77,8 @@ class TrainModel:
 
     def decode(self, values: Sequence[float]) -> TrainRun:
         """The train's run in a solution."""
-        legs, blocking = [], []
+        legs: list[Leg] = []
+        blocking = []
         times: list[tuple[int, int]] = []
         for ((_, node), time), (_, leaves) in pairwise(self.network.path(values)):
             leg, limits, visits, _ = self.stages.nodes[node]

@@ -68,7 +68,7 @@ class WorksModel:
     def _close(self, works: Works) -> None:
         """Other trains use a closed stretch before the works or after (Arenas, 4.19 and 4.20)."""
         start, end = self._periods[works.name]
-        at_once = [(OUTSIDE, OUTSIDE)]
+        at_once = frozenset([(OUTSIDE, OUTSIDE)])
         sections = dict.fromkeys(works.sections)
         site = Holder([Use(name, start, end, at_once, at_once, at_once) for name in sections])
         for name, train in self._trains.items():
