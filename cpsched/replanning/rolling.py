@@ -6,6 +6,7 @@ from collections.abc import Collection
 from attrs import evolve
 
 from cpsched.checked import explained
+from cpsched.compiler import NoRouteError
 from cpsched.errors import InputError
 from cpsched.kinds.railway import KIND
 from cpsched.railway import Plan, Railway, Train
@@ -16,7 +17,8 @@ from cpsched.run import Run
 from cpsched.times import clock
 
 _SHARE_FOR_FIRST_PLAN = 0.5
-_ROUNDS_TO_FINISH = 0.2
+_CLOSING = 1.5
+"""Joining and checking the day's plan takes about so many times as long as compiling the day."""
 
 
 def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) -> Result[Plan]:
@@ -26,16 +28,23 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
     """
     if not 0 < period <= horizon:
         raise InputError("the period must be above 0, and no longer than the horizon")
+    before = run.seconds()
+    try:
+        compiled = KIND.compile(railway)
+    except NoRouteError as error:
+        return run.result(None, infeasible=True, notes=(error.cause,))
+    day = run.part(1, run.strategy)
+    day.deadline -= min(_CLOSING * (run.seconds() - before), run.time_left() / 3)
     starts = {train.name: _start(railway, train) for train in railway.trains}
     first = min(starts.values(), default=0) if railway.now is None else railway.now
     rounds = sorted({0, *(max(0, (at - horizon - first) // period + 1) for at in starts.values())})
     plan = Plan([])
     for number, at in enumerate(rounds):
+        limits = day.part(1 / (len(rounds) - number), run.strategy)
+        limits.work_limit = run.work_limit / len(rounds)
         now = first + at * period
         part = _part(railway, _in_view(railway, plan, starts, now, horizon))
         problem = keeping(advance(part, plan, now), plan, keep) if number else part
-        left = len(rounds) - number + _ROUNDS_TO_FINISH
-        limits = evolve(run.part(1 / left, run.strategy), work_limit=run.work_limit / len(rounds))
         result = _solve(problem, plan, limits, run)
         if result.solution is None:
             proven = result.status is Status.INFEASIBLE and len(rounds) == 1
@@ -44,7 +53,6 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
             notes = (f"No plan {reason} for the trains in view at {clock(now)}.", *why)
             return run.result(None, infeasible=proven, notes=notes)
         plan = _updated(plan, result.solution, problem)
-    compiled = KIND.compile(railway)
     plan = compiled.decode(compiled.encode(plan))
     run.report(KIND.check(railway, plan).objective, source="rolling horizon")
     note = f"Planned {len(rounds)} times, each for {horizon / 60:g} minutes ahead."
@@ -56,17 +64,17 @@ def _solve(problem: Railway, last: Plan, limits: Run, whole: Run) -> Result[Plan
 
     A round borrows time from the later ones until it has a plan.
     """
-    start = _first_plan(keeping(problem, last, "times"), whole).solution if last.trains else None
-    if start is None:
+    found = _first_plan(keeping(problem, last, "times"), whole) if last.trains else None
+    if found is None or found.solution is None:
         found = _first_plan(problem, whole)
         if found.status is not Status.FEASIBLE:
             return found
-        start = found.solution
-    return KIND.solve(problem, limits, start)
+    return found if limits.is_over() else KIND.solve(problem, limits, found.solution)
 
 
 def _first_plan(problem: Railway, whole: Run) -> Result[Plan]:
     run = whole.part(_SHARE_FOR_FIRST_PLAN)
+    run.workers = 1
 
     def stop_if_found(progress: Progress) -> None:
         if progress.objective is not None:

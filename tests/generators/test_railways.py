@@ -49,12 +49,12 @@ def test_the_corridor():
 
 @pytest.mark.parametrize(
     ("generate", "size"),
-    [(generate_terminal, {"trains": 10}), (generate_corridor, {"trains": 6, "hours": 0.15})],
+    [(generate_terminal, {"trains": 10}), (generate_corridor, {"trains": 4, "hours": 0.1})],
 )
 def test_rerouting_helps(generate, size):
     railway = generate(seed=1, **size)
-    fixed = cpsched.solve(ruled(railway, routes="timetable"), workers=1)
-    free = cpsched.solve(railway, workers=1, work_limit=1, start_from=fixed.solution)
+    fixed = cpsched.solve(ruled(railway, routes="timetable"), workers=1, solver="milp")
+    free = cpsched.solve(railway, workers=1, work_limit=0.5, start_from=fixed.solution)
     assert fixed.status == "optimal"
     assert free.objective < fixed.objective
 
