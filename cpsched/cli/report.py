@@ -50,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
     title = args.title or args.input.resolve().stem
     write_report(problem, solution, args.output, verdict=verdict, title=title, diagram=args.diagram)
     if not verdict.valid:
-        output.note(f"note: the plan is not valid; violations: {len(verdict.violations):,}")
+        subject = "timetable" if solution is None else "plan"
+        output.note(f"note: the {subject} is not valid; violations: {len(verdict.violations):,}")
     output.say(f"Wrote {args.output}.")
     return ExitCode.DONE

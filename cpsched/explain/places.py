@@ -48,7 +48,7 @@ def describe_places(problem: core.Problem, resources: Collection[int]) -> Iterat
     found.sort(key=lambda place: place[0])
     for uses, place in found[:MAX_PLACES]:
         spans = listed(f"{name} {_span(problem, begin, end)}" for begin, end, name in uses)
-        yield f"They must keep apart on {place.name}. At the earliest, it is needed by {spans}"
+        yield f"They must keep apart on {place.name} (at the earliest: {spans})"
     if rest := found[MAX_PLACES:]:
         yield f"Likewise on {listed(place.name for _, place in rest)}"
 

@@ -152,14 +152,16 @@ def _train(railway: Railway, train: Train) -> Iterator[str]:
                 if delay
                 else "as timetabled"
             )
-            yield f"{train.name} cannot leave {stop.at} before {clock(stop.departure + delay)} ({why})"
+            ready = clock(stop.departure + delay)
+            yield f"{train.name} cannot leave {stop.at} before {ready} ({why})"
     if now is not None and now > (first.departure or 0):
         yield f"{train.name} has not left {first.at} at {clock(now)}"
 
 
 def _works(works: Works) -> Iterator[str]:
     what = f"close {listed(works.sections, 4)}" if works.sections else "last"
-    yield f"works {works.name} {what} for {duration(works.duration)}, from {clock(works.start)} at the earliest"
+    when = f"for {duration(works.duration)}, from {clock(works.start)} at the earliest"
+    yield f"works {works.name} {what} {when}"
     if works.inbound:
         yield f"{listed(works.inbound)} must arrive as works {works.name} start"
     if works.outbound:

@@ -66,6 +66,13 @@ class Line:
         for station, points in platforms.items():
             self.stations.setdefault(station, (min(points) + max(points)) / 2)
 
+    def orient(self, stations: Iterable[str]) -> None:
+        """Turn the line over if these stations would run up it."""
+        positions = [self.stations[name] for name in stations if name in self.stations]
+        if positions and positions[0] > positions[-1]:
+            self.extent = {name: (-bottom, -top) for name, (top, bottom) in self.extent.items()}
+            self.stations = {name: -middle for name, middle in self.stations.items()}
+
     def _middle(self, section: str) -> float | None:
         if section in self.extent:
             return sum(self.extent[section]) / 2

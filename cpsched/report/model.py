@@ -10,7 +10,10 @@ Details = tuple[tuple[str, str], ...]
 
 
 class Mark(NamedTuple):
-    """A box by two corners, a line by its points, or a dot. It has its first train's colour."""
+    """A box by two corners, a line by its points, or a dot. It has its first train's colour.
+
+    While some trains are followed, a mark with `tracks` shows only if they use one of these.
+    """
 
     xs: tuple[float, ...]
     ys: tuple[float, ...]
@@ -18,6 +21,7 @@ class Mark(NamedTuple):
     title: str = ""
     details: Details = ()
     label: str = ""
+    tracks: tuple[str, ...] = ()
 
 
 @frozen(kw_only=True)

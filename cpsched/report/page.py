@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 from collections import defaultdict
+from functools import cache
 from importlib import resources
 from itertools import count
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import attrs
 import jinja2
 
-from cpsched.report import styles, svg, ticks
+from cpsched.report import lettering, styles, ticks
 from cpsched.report.model import Chart, Mark, Report, Table
 
 SCRIPTS = ("axes.js", "draw.js", "chart.js", "page.js")
@@ -43,15 +44,21 @@ def _data(report: Report, trains: dict[str, int]) -> str:
     """The charts as JSON that is safe inside a script element. Each text is stored once."""
     texts: dict[str, int] = defaultdict(count().__next__)
 
+    @cache
+    def rounded(values: tuple[float, ...]) -> list[float]:
+        return [round(value, 4) for value in values]
+
+    @cache
+    def about(names: tuple[str, ...], title: str, label: str) -> list[int]:
+        return [texts[title], texts[label], *(trains[name] for name in names)]
+
+    @cache
+    def listed(groups: tuple[tuple[str, ...], ...]) -> list[int]:
+        return [texts[text] for group in groups for text in group]
+
     def packed(mark: Mark) -> list[Any]:
-        return [
-            [round(x, 4) for x in mark.xs],
-            [round(y, 4) for y in mark.ys],
-            [trains[name] for name in mark.trains],
-            texts[mark.title],
-            texts[mark.label],
-            [texts[text] for pair in mark.details for text in pair],
-        ]
+        xs, ys, names, title, details, label, tracks = mark
+        return [xs, rounded(ys), about(names, title, label), listed(details), listed((tracks,))]
 
     charts = [
         {
@@ -82,9 +89,12 @@ def _data(report: Report, trains: dict[str, int]) -> str:
         "rule": styles.RULE,
         "band": styles.BAND,
         "font": styles.FONT,
-        "character": svg.CHARACTER,
-        "maxLabel": svg.MAX_LABEL,
+        "character": lettering.CHARACTER,
+        "cell": lettering.CELL,
+        "maxLabel": lettering.MAX_LABEL,
         "clockSteps": ticks.CLOCK_STEPS,
     }
     data = {"charts": charts, "trains": list(trains), "texts": list(texts), "theme": theme}
-    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return json.dumps(data, separators=(",", ":"), allow_nan=False, check_circular=False).replace(
+        "<", "\\u003c"
+    )

@@ -1,20 +1,16 @@
 """Draws a chart as a stand-alone SVG picture, in plain shapes that print and import well."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from html import escape
-from itertools import pairwise
 
 from cpsched.report import styles
+from cpsched.report.lettering import CHARACTER, Lettering, shortened
 from cpsched.report.model import Axis, Chart, Layer, Mark, Style, Table
 from cpsched.report.ticks import ticks
 
 WIDTH = 960
-CHARACTER = 6.2
-"""The width in pixels allowed for a character of a label."""
-MAX_LABEL = 30
 MAX_BARS = 40
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
@@ -47,10 +43,6 @@ def _text(x: float, y: float, text: str, attributes: str = "") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}" {attributes}>{_plain(text)}</text>'
 
 
-def _short(label: str) -> str:
-    return label if len(label) <= MAX_LABEL else label[: MAX_LABEL - 1] + "…"
-
-
 def _paint(style: Style, colour: str) -> str:
     fill = "url(#hatch)" if style.hatched else colour if style.fill else "none"
     paint = f'fill="{fill}"' + (f' fill-opacity="{style.fill}"' if style.fill else "")
@@ -80,12 +72,12 @@ class _Drawing:
         if chart.y.kind == "rows":
             self.height = min(chart.row_height * int(chart.y.end), 1200)
         self.y_ticks = ticks(chart.y, self.height, 45)
-        longest = max((len(_short(tick.label)) for tick in self.y_ticks), default=0)
+        longest = max((len(shortened(tick.label)) for tick in self.y_ticks), default=0)
         self.left = round(longest * CHARACTER * 1.1) + (40 if chart.y.label else 22)
         self.width = WIDTH - self.left - 28
         self.top = 40
         self.bottom = self.top + self.height
-        self.labelled: set[tuple[int, int]] = set()
+        self.lettering = Lettering(self.left, self.left + self.width, self.top)
 
     def x(self, value: float) -> float:
         axis = self.chart.x
@@ -137,7 +129,7 @@ class _Drawing:
                 colour = styles.RULE if place else styles.GRID
                 yield f'<path d="M{self.left} {y:.1f}h{self.width}" stroke="{colour}"/>'
             look = 'font-weight="bold"' if place else f'fill="{styles.MUTED}"'
-            yield _text(self.left - 8, y + 4, _short(tick.label), f'text-anchor="end" {look}')
+            yield _text(self.left - 8, y + 4, shortened(tick.label), f'text-anchor="end" {look}')
         if chart.x.label:
             yield _text(self.left + self.width / 2, self.bottom + 34, chart.x.label, centred)
         if chart.y.label:
@@ -165,30 +157,16 @@ class _Drawing:
 
     def label(self, style: Style, mark: Mark) -> str | None:
         """A mark's label inside its box or along its line, where there is room."""
-        text, (xs, ys) = _short(mark.label), self.points(mark)
-        length = len(text) * CHARACTER
-        if style.shape == "box":
-            left, right = max(min(xs), self.left), min(max(xs), self.left + self.width)
-            if right - left < length + 4 or abs(ys[1] - ys[0]) < 10:
-                return None
+        text, (xs, ys) = shortened(mark.label), self.points(mark)
+        look = 'text-anchor="middle" font-size="10"'
+        if style.shape == "box" and (middle := self.lettering.in_box(text, xs, ys)):
             colour = "#fff" if style.fill > 0.6 else styles.INK
-            look = f'text-anchor="middle" font-size="10" fill="{colour}"'
-            return _text((left + right) / 2, sum(ys) / 2 + 3.5, text, look)
-        for (x0, y0), (x1, y1) in pairwise(_strides(xs, ys, length + 8)):
-            x, y = (x0 + x1) / 2, (y0 + y1) / 2
-            cells = {
-                (int(x0 + (x1 - x0) * n / 4) // 14, int(y0 + (y1 - y0) * n / 4) // 14)
-                for n in range(5)
-            }
-            inside = x0 > self.left and x1 < self.left + self.width and y > self.top + 14
-            if inside and not cells & self.labelled:
-                self.labelled |= cells
-                angle = math.degrees(math.atan2(y1 - y0, x1 - x0))
-                look = (
-                    f'transform="translate({x:.1f} {y:.1f}) rotate({angle:.0f})" font-size="10" '
-                    f'font-weight="bold" text-anchor="middle" fill="{self.colour(style, mark)}"'
-                )
-                return _text(0, -4, text, look)
+            return _text(middle[0], middle[1] + 3.5, text, f'{look} fill="{colour}"')
+        if style.shape == "line" and (spot := self.lettering.along_line(text, xs, ys)):
+            look += ' transform="translate({:.1f} {:.1f}) rotate({:.0f})"'.format(*spot)
+            return _text(
+                0, -4, text, f'{look} font-weight="bold" fill="{self.colour(style, mark)}"'
+            )
         return None
 
     def legend(self, y: int) -> tuple[list[str], int]:
@@ -205,16 +183,3 @@ class _Drawing:
             elements += [f'<path d="{swatch}" {paint}/>', _text(x + 26, y, layer.name)]
             x += width
         return elements, y + (14 if elements else -10)
-
-
-def _strides(
-    xs: Sequence[float], ys: Sequence[float], stride: float
-) -> Iterator[tuple[float, float]]:
-    """Points along a line, `stride` apart."""
-    ahead = stride / 2
-    for (x0, y0), (x1, y1) in pairwise(zip(xs, ys, strict=True)):
-        length = math.hypot(x1 - x0, y1 - y0)
-        while ahead < length:
-            yield x0 + (x1 - x0) * ahead / length, y0 + (y1 - y0) * ahead / length
-            ahead += stride
-        ahead -= length

@@ -9,47 +9,64 @@ class Diagram {
     this.plot = this.section.querySelector(".plot");
     this.layers = chart.layers.map(({ name, style, marks }) => ({
       name, style, shown: true,
-      marks: marks.map(([xs, ys, trains, title, label, details]) =>
-        ({ xs, ys, trains, title: TEXTS[title], label: TEXTS[label], details })),
+      marks: marks.map(([xs, ys, about, details, tracks]) =>
+        ({ xs, ys, trains: about.slice(2), title: TEXTS[about[0]], label: TEXTS[about[1]], details, tracks })),
     }));
     this.view = { x: [chart.x.start, chart.x.end] };
-    this.chooseRows();
+    this.applyFilter();
     this.addLegend();
     this.listen();
   }
 
   get shownLayers() { return this.layers.filter((layer) => layer.shown); }
 
-  // Keeps the rows that match the place searched for, and that a chosen train uses.
-  chooseRows() {
-    const axis = this.chart.y;
+  applyFilter() {
+    const { page } = this, axis = this.chart.y;
+    const marks = page.filtering ? this.layers.flatMap((layer) => layer.marks) : [];
+    const chosen = marks.filter((mark) => mark.trains.length && page.wanted(mark.trains));
     this.yAxis = axis;
-    if (axis.kind === "rows") {
-      const used = new Set();
-      for (const mark of this.page.filtering ? this.layers.flatMap((layer) => layer.marks) : []) {
-        if (mark.trains.length && this.page.wanted(mark.trains)) used.add(Math.floor(mark.ys[0]));
-      }
-      const ticks = [];
-      this.shifts = [];
-      axis.ticks.forEach(([, label], row) => {
-        if ((this.page.filtering && !used.has(row)) || !label.toLowerCase().includes(this.place)) return;
-        this.shifts[row] = ticks.length - row;
-        ticks.push([ticks.length + 0.5, label, true]);
-      });
-      this.yAxis = { ...axis, ticks, end: Math.max(1, ticks.length) };
-    }
+    this.sieve = {};
+    if (axis.kind === "rows") this.chooseRows(chosen);
+    else if (chosen.some((mark) => mark.tracks.length)) this.chooseTracks(chosen, marks);
     if (axis.kind === "rows" || !this.view.y) this.view.y = [this.yAxis.start, this.yAxis.end];
+  }
+
+  // Keeps the rows that match the place searched for, and that a chosen train uses.
+  chooseRows(chosen) {
+    const used = new Set(chosen.map((mark) => Math.floor(mark.ys[0]))), ticks = [], shifts = [];
+    this.chart.y.ticks.forEach(([, label], row) => {
+      if ((this.page.filtering && !used.has(row)) || !label.toLowerCase().includes(this.place)) return;
+      shifts[row] = ticks.length - row;
+      ticks.push([ticks.length + 0.5, label, true]);
+    });
+    this.yAxis = { ...this.chart.y, ticks, end: Math.max(1, ticks.length) };
+    this.sieve = { shifts };
+  }
+
+  // Keeps the tracks of the chosen trains and the other trains on them, so that no boxes overlap.
+  chooseTracks(chosen, marks) {
+    const tracks = new Map(chosen.flatMap((mark) => mark.tracks.map((track) => [track, mark.ys])));
+    const trains = new Set(marks.filter((mark) => mark.tracks.some((track) => tracks.has(track))).flatMap((mark) => mark.trains));
+    const own = [...tracks].map(([track, [top, bottom]]) => [(top + bottom) / 2, TEXTS[track], false]);
+    this.yAxis = { ...this.chart.y, ticks: [...this.chart.y.ticks.filter((tick) => tick[2]), ...own] };
+    this.sieve = { tracks, trains };
+  }
+
+  // The width of the labels on the left.
+  get margin() {
+    const { y, height } = this.chart, labels = y.ticks.length ? y.ticks : axisTicks(y, this.view.y, height, 45);
+    const longest = labels.reduce((most, tick) => Math.max(most, shorten(tick[1]).length), 4);
+    return Math.round(longest * THEME.character * 1.1) + (y.label ? 32 : 14);
   }
 
   draw() {
     const { chart, yAxis } = this;
     const height = yAxis.kind === "rows" ? Math.min(chart.rowHeight * yAxis.end, MAX_PLOT_HEIGHT) : chart.height;
-    const labels = chart.y.ticks.length ? chart.y.ticks : axisTicks(yAxis, this.view.y, height, 45);
-    const longest = labels.reduce((most, tick) => Math.max(most, shorten(tick[1]).length), 0);
-    const margin = Math.round(longest * THEME.character * 1.1) + (yAxis.label ? 32 : 14);
-    const left = Math.max(margin, isTime(chart.x) ? 96 : 0) + 0.5;
+    // Diagrams over time share their left edge, so that equal times stand above each other.
+    const peers = isTime(chart.x) ? this.page.timeDiagrams : [this];
+    const left = Math.max(...peers.map((diagram) => diagram.margin)) + 0.5;
     const width = Math.max(120, Math.floor(this.plot.clientWidth - left - 28));
-    this.frame = new Frame(this.view, { left, top: 6.5, width, height, below: chart.x.label ? 42 : 24 }, this.shifts);
+    this.frame = new Frame(this.view, { left, top: 6.5, width, height, below: chart.x.label ? 42 : 24 }, this.sieve);
     const { svg, back, plot } = picture(this.frame, chart.name);
     drawAxes(back, this.frame, chart.x, yAxis);
     drawLayers(plot, this.frame, this.shownLayers, this.page.wanted);
@@ -78,11 +95,13 @@ class Diagram {
 
   reset() { this.show([this.chart.x.start, this.chart.x.end], [this.yAxis.start, this.yAxis.end]); }
 
-  // Zooms time about a point. Once zoomed in, the other axis widens again as time does.
-  zoom(factor, centre = (this.view.x[0] + this.view.x[1]) / 2) {
+  // Zooms time about a pixel. Rows grow with it until they can be read, and widen again with it.
+  zoom(factor, pixel = null) {
+    const { frame, view: { x, y } } = this;
+    const [across, down] = pixel ? [frame.xValue(pixel[0]), frame.yValue(pixel[1])] : [(x[0] + x[1]) / 2, (y[0] + y[1]) / 2];
     const about = (range, middle) => range.map((value) => middle + (value - middle) / factor);
-    const { x, y } = this.view;
-    this.show(about(x, centre), factor < 1 ? about(y, (y[0] + y[1]) / 2) : y);
+    const squeezed = this.yAxis.kind === "rows" && frame.height / (y[1] - y[0]) < 0.7 * this.chart.rowHeight;
+    this.show(about(x, across), factor < 1 || squeezed ? about(y, down) : y);
   }
 
   pan(right, down, from = this.view) {
@@ -177,7 +196,7 @@ class Diagram {
     plot.addEventListener("wheel", (event) => {
       if (!event.ctrlKey && !event.metaKey) return;
       event.preventDefault();
-      this.zoom(2 ** (-clamp(event.deltaY, -100, 100) / 200), this.frame.xValue(pixel(event)[0]));
+      this.zoom(2 ** (-clamp(event.deltaY, -100, 100) / 200), pixel(event));
     }, { passive: false });
 
     const actions = {
@@ -198,7 +217,7 @@ class Diagram {
     }
     this.section.querySelector("input")?.addEventListener("input", (event) => {
       this.place = event.target.value.trim().toLowerCase();
-      this.chooseRows();
+      this.applyFilter();
       this.page.redraw(this);
     });
   }

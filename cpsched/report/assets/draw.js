@@ -1,7 +1,9 @@
 // Draws the part of a chart that is in view as SVG. Names only ever become text nodes.
 
-const FADED = "#c3cad2";
+const FADED = "#98a3b0";
+const CROWD = 60; // With more lines than this in view, they are drawn thinner.
 const trainColour = (train) => THEME.palette[(train ?? 0) % THEME.palette.length];
+const passes = (items, kept) => !items.length || items.some((item) => kept.has(item));
 const tenth = (value) => Math.round(value * 10) / 10;
 const shorten = (text) => (text.length > THEME.maxLabel ? text.slice(0, THEME.maxLabel - 1) + "…" : text);
 
@@ -28,10 +30,11 @@ function swatch(parent, style, x, y) {
   addShape(parent, "path", { d: `M${x} ${y}${d}`, ...paint(style, style.colour ?? trainColour(0)) });
 }
 
-// Turns a chart's values into pixels. `shifts` moves each row to its place among those shown.
+// Turns a chart's values into pixels. In the `sieve`, `shifts` moves each row to its place among
+// those shown, and `tracks` and `trains` are the only ones to draw.
 class Frame {
-  constructor(view, area, shifts) {
-    Object.assign(this, area, { view, shifts, right: area.left + area.width, bottom: area.top + area.height });
+  constructor(view, area, sieve) {
+    Object.assign(this, area, sieve, { view, right: area.left + area.width, bottom: area.top + area.height });
     this.xScale = area.width / (view.x[1] - view.x[0]);
     this.yScale = area.height / (view.y[1] - view.y[0]);
   }
@@ -44,6 +47,7 @@ class Frame {
   // A mark's [xs, ys] in pixels, or null when it is out of view. A box is cut to the view.
   place(style, mark) {
     if (mark.xs.at(-1) < this.view.x[0] || mark.xs[0] > this.view.x[1]) return null;
+    if (this.tracks && !(passes(mark.tracks, this.tracks) && passes(mark.trains, this.trains))) return null;
     const shift = this.shifts ? this.shifts[Math.floor(mark.ys[0])] : 0;
     if (shift === undefined) return null;
     const xs = mark.xs.map((x) => this.x(x)), ys = mark.ys.map((y) => this.y(y + shift));
@@ -108,58 +112,93 @@ function drawAxes(parent, frame, xAxis, yAxis) {
 // Draws the layers, with the trains that are not `wanted` faded behind the others.
 // Marks of one colour share a path, which keeps a whole day of trains quick to draw.
 function drawLayers(parent, frame, layers, wanted) {
-  const faded = addShape(parent, "g", { class: "faded", opacity: 0.6 });
+  const faded = addShape(parent, "g", { class: "faded", opacity: 0.75 });
   const shapes = addShape(parent, "g", { class: "marks" });
   const labels = addShape(parent, "g", { class: "labels", "font-size": 10, "text-anchor": "middle" });
-  const taken = new Set();
+  const lettering = new Lettering(labels, frame), later = [];
   for (const { style, marks } of layers) {
     const outlines = new Map();
+    let count = 0;
     for (const mark of marks) {
       const points = frame.place(style, mark);
       if (!points) continue;
       const colour = wanted(mark.trains) ? style.colour ?? trainColour(mark.trains[0]) : FADED;
       if (!outlines.has(colour)) outlines.set(colour, []);
       outlines.get(colour).push(outline(style, points));
-      if (!mark.label || colour === FADED) continue;
-      if (style.shape === "box") labelBox(labels, shorten(mark.label), points, style);
-      else labelLine(labels, shorten(mark.label), points, colour, frame, taken);
+      count += colour !== FADED;
+      if (!mark.label) continue;
+      if (colour === FADED) later.push([mark.label, points, style, THEME.muted]);
+      else lettering.write(mark.label, points, style, style.shape === "box" ? inkOn(style) : colour);
     }
+    const thin = style.shape === "line" && !style.colour && count > CROWD;
     for (const [colour, parts] of outlines) {
+      const look = paint({ ...style, stroke: style.stroke * (thin || colour === FADED ? 0.6 : 1) }, colour);
+      if (colour === FADED && style.fill) look["fill-opacity"] = clamp(style.fill, 0.25, 0.5);
       for (let first = 0; first < parts.length; first += 200) {
-        const d = parts.slice(first, first + 200).join("");
-        addShape(colour === FADED ? faded : shapes, "path", { d, ...paint(style, colour) });
+        addShape(colour === FADED ? faded : shapes, "path", { d: parts.slice(first, first + 200).join(""), ...look });
       }
     }
   }
+  for (const label of later) lettering.write(...label);
 }
 
-function labelBox(parent, text, [xs, ys], style) {
-  if (xs[1] - xs[0] < text.length * THEME.character + 4 || ys[1] - ys[0] < 10) return;
-  const fill = style.fill > 0.6 ? "#fff" : THEME.ink;
-  addShape(parent, "text", { x: tenth((xs[0] + xs[1]) / 2), y: tenth((ys[0] + ys[1]) / 2 + 3.5), fill }, text);
-}
+const inkOn = (style) => (style.fill > 0.6 ? "#fff" : THEME.ink);
 
-// Writes along the first stretch of the line that is in view and that no other label has `taken`.
-function labelLine(parent, text, [xs, ys], fill, frame, taken) {
-  const stride = text.length * THEME.character + 8;
-  let ahead = stride / 2, last = null;
-  for (let n = 1; n < xs.length && xs[n - 1] < frame.right; n++) {
-    const dx = xs[n] - xs[n - 1], dy = ys[n] - ys[n - 1], length = Math.hypot(dx, dy);
-    for (; ahead < length; ahead += stride) {
-      const x = xs[n - 1] + (dx * ahead) / length, y = ys[n - 1] + (dy * ahead) / length;
-      const [x0, y0] = last ?? [];
-      last = x > frame.left && x < frame.right && y > frame.top + 12 && y < frame.bottom + 1 ? [x, y] : null;
-      if (!last || x0 === undefined) continue;
-      const cells = [0, 0.25, 0.5, 0.75, 1].map((part) =>
-        [x0 + (x - x0) * part, y0 + (y - y0) * part].map((pixel) => Math.floor(pixel / 14)).join());
-      if (cells.some((cell) => taken.has(cell))) continue;
-      cells.forEach((cell) => taken.add(cell));
-      const angle = tenth((Math.atan2(y - y0, x - x0) * 180) / Math.PI);
-      const transform = `translate(${tenth((x0 + x) / 2)} ${tenth((y0 + y) / 2)}) rotate(${angle})`;
-      addShape(parent, "text", { y: -4, transform, fill, "font-weight": "bold" }, text);
-      return;
+// Writes each label where no earlier one is, or else leaves it out.
+class Lettering {
+  constructor(parent, frame) {
+    Object.assign(this, { parent, frame, taken: new Set() });
+  }
+
+  write(label, points, style, fill) {
+    if (style.shape === "box") this.inBox(shorten(label), points, fill);
+    else this.alongLine(shorten(label), points, fill);
+  }
+
+  // Takes the cells from one pixel to another if they are free, and `room` more on each side.
+  take([x0, y0], [x1, y1], room) {
+    const count = Math.ceil(Math.hypot(x1 - x0, y1 - y0) / THEME.cell), cells = [];
+    for (let n = 0; n <= count; n++) {
+      const column = Math.floor((x0 + ((x1 - x0) * n) / count) / THEME.cell);
+      const row = Math.floor((y0 + ((y1 - y0) * n) / count) / THEME.cell);
+      if (this.taken.has(column * 4096 + row)) return false;
+      cells.push(column * 4096 + row);
     }
-    ahead -= length;
+    for (const cell of cells) {
+      for (let across = -room; across <= room; across++) {
+        for (let down = -room; down <= room; down++) this.taken.add(cell + across * 4096 + down);
+      }
+    }
+    return true;
+  }
+
+  inBox(text, [[left, right], [top, bottom]], fill) {
+    const half = (text.length * THEME.character) / 2 + 2, y = (top + bottom) / 2;
+    if (right - left < 2 * half || bottom - top < 10) return;
+    const x = [(left + right) / 2, left + half, right - half].find((x) => this.take([x - half, y], [x + half, y], 0));
+    if (x === undefined) return;
+    addShape(this.parent, "text", { x: tenth(x), y: tenth(y + 3.5), fill, class: fill === THEME.ink ? "halo" : "" }, text);
+  }
+
+  alongLine(text, [xs, ys], fill) {
+    const { frame } = this, stride = text.length * THEME.character + 8;
+    let ahead = stride / 2, last = null;
+    for (let n = 1; n < xs.length && xs[n - 1] < frame.right; n++) {
+      const dx = xs[n] - xs[n - 1], dy = ys[n] - ys[n - 1], length = Math.hypot(dx, dy);
+      for (; ahead < length; ahead += stride) {
+        const x = xs[n - 1] + (dx * ahead) / length, y = ys[n - 1] + (dy * ahead) / length, from = last;
+        last = x > frame.left && x < frame.right && y > frame.top + 14 && y < frame.bottom - 4 ? [x, y] : null;
+        if (!last || !from) continue;
+        // The text stands beside the line, so that is where it takes its room.
+        const angle = Math.atan2(y - from[1], x - from[0]);
+        const beside = ([x, y]) => [x + 8 * Math.sin(angle), y - 8 * Math.cos(angle)];
+        if (!this.take(beside(from), beside(last), 2)) continue;
+        const transform = `translate(${tenth((from[0] + x) / 2)} ${tenth((from[1] + y) / 2)}) rotate(${tenth((angle * 180) / Math.PI)})`;
+        addShape(this.parent, "text", { y: -4, transform, fill, "font-weight": "bold", class: "halo" }, text);
+        return;
+      }
+      ahead -= length;
+    }
   }
 }
 

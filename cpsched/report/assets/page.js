@@ -65,7 +65,7 @@ class Page {
     document.getElementById("matches").textContent = this.filtering ? `${count} of ${TRAINS.length} trains` : "";
     for (const row of document.querySelectorAll("tr[data-trains]")) row.hidden = !this.wanted(numbers(row.dataset.trains));
     for (const diagram of this.diagrams) {
-      diagram.chooseRows();
+      diagram.applyFilter();
       this.redraw(diagram);
     }
   }

@@ -20,6 +20,12 @@ OPERATIONS = {
     EventKind.BEGIN_JUNCTION: "Junction",
     EventKind.BEGIN_DISJUNCTION: "Disjunction",
 }
+TRACKS = {
+    ResourceKind.SINGLE_TRACK: ("tracks", "Single tracks"),
+    ResourceKind.FACILITY: ("facilities", "Maintenance facilities"),
+    ResourceKind.PLATFORM: ("platforms", "Platforms"),
+}
+"""The name and the title of the chart for each kind of track."""
 
 
 class _Visit(NamedTuple):
@@ -39,7 +45,8 @@ def view(depot: Depot, plan: DepotPlan | None, verdict: Verdict) -> View:
         return View()
     visits = _visits(depot, plan)
     axis = Axis("days", 0, depot.end + 1)
-    charts = (chart(depot, visits, verdict, axis) for chart in (_tracks, _yards, _moves))
+    charts = [_tracks(depot, visits, verdict, axis, kind) for kind in TRACKS]
+    charts += [chart(depot, visits, verdict, axis) for chart in (_yards, _moves)]
     sections: list[Section] = [chart for chart in charts if chart.y.ticks]
     if (left_out := _left_out(depot, plan)).rows:
         sections.append(left_out)
@@ -112,18 +119,18 @@ def _details(stay: Stay) -> Details:
     )
 
 
-def _rows(depot: Depot, visits: Visits, verdict: Verdict, *kinds: ResourceKind) -> dict[str, int]:
-    """A row for each resource of these kinds that is used."""
+def _rows(depot: Depot, visits: Visits, verdict: Verdict, kind: ResourceKind) -> dict[str, int]:
+    """A row for each resource of this kind that is used."""
     used = {name for name, found in visits.items() if found}
     used |= {violation.resource or "" for violation in verdict.violations}
-    resources = depot.resources.values()
-    names = [r.name for kind in kinds for r in resources if r.kind is kind and r.name in used]
+    names = [r.name for r in depot.resources.values() if r.kind is kind and r.name in used]
     return {name: row for row, name in enumerate(names)}
 
 
-def _tracks(depot: Depot, visits: Visits, verdict: Verdict, axis: Axis) -> Chart:
-    kinds = (ResourceKind.PLATFORM, ResourceKind.FACILITY, ResourceKind.SINGLE_TRACK)
-    rows = _rows(depot, visits, verdict, *kinds)
+def _tracks(
+    depot: Depot, visits: Visits, verdict: Verdict, axis: Axis, kind: ResourceKind
+) -> Chart:
+    rows = _rows(depot, visits, verdict, kind)
     standing: list[Mark] = []
     work: dict[str, list[Mark]] = defaultdict(list)
     most_lanes = 1
@@ -150,10 +157,9 @@ def _tracks(depot: Depot, visits: Visits, verdict: Verdict, axis: Axis) -> Chart
         if closure.resource in rows
     ]
     return Chart(
-        name="tracks",
-        title="Tracks",
-        caption="Platforms, facilities and single tracks that are used. In each row, the trains "
-        "stand in their order from side A, at the top, to side B.",
+        name=TRACKS[kind][0],
+        title=TRACKS[kind][1],
+        caption="In each row, the trains stand in their order from side A, at the top, to side B.",
         x=axis,
         y=Axis.rows(rows),
         layers=(
@@ -165,7 +171,7 @@ def _tracks(depot: Depot, visits: Visits, verdict: Verdict, axis: Axis) -> Chart
             ),
             parts.conflict_layer(verdict.violations, parts.row_spans(rows)),
         ),
-        row_height=min(12 + 14 * most_lanes, 68),
+        row_height=min(8 + 14 * most_lanes, 92),
     )
 
 

@@ -125,11 +125,10 @@ def delay_table(
 ) -> Table:
     """Trains by falling delay. `waits` is `None` for a plan that breaks rules."""
     rows = []
-    for train, seconds, span, more in sorted(delays, key=lambda delay: -abs(delay.seconds)):
+    for train, seconds, span, more in sorted(delays, key=lambda delay: -delay.seconds):
         causes = () if waits is None else (held_by(waits.get(train, ())) or "–",)
-        rows.append(
-            Row((train, formats.duration(seconds), *more, *causes), (train,), seconds, span)
-        )
+        amount = formats.duration(abs(seconds)) + " early" * (seconds < 0)
+        rows.append(Row((train, amount, *more, *causes), (train,), seconds, span))
     return Table(
         name="delays",
         title="Delay by train",

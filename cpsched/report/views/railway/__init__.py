@@ -14,7 +14,7 @@ from cpsched.results import Verdict
 
 
 def view(railway: Railway, plan: Plan | None, verdict: Verdict) -> View:
-    """Without a plan, the timetable as given: each train unhindered, and works at their earliest."""
+    """Without a plan, the timetable as given: trains unhindered, and works at their earliest."""
     scene = Scene(railway, as_given(railway) if plan is None else plan, verdict)
     waits = find_waits(scene) if plan is not None and verdict.valid else None
     charts = (*time_distance(scene, waits or {}), platforms(scene), track_sections(scene))
@@ -22,7 +22,7 @@ def view(railway: Railway, plan: Plan | None, verdict: Verdict) -> View:
     facts, notes = [], []
     if plan is not None and scene.journeys:
         found = delays(scene)
-        sections.append(delay_table(found, waits))
+        sections.append(delay_table(scene, found, waits))
         rerouted = sum(journey.is_rerouted for journey in scene.journeys)
         facts += [*parts.delay_facts(found), Fact("Rerouted trains", f"{rerouted:,}")]
     if scene.works:

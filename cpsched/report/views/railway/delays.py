@@ -13,26 +13,40 @@ from cpsched.report.views.railway.scene import Journey, Scene
 
 
 def delays(scene: Scene) -> list[Delay]:
-    """Each train's delay at its last stop, against its timetable."""
+    """Each train's delay at its last stop, split up where the plan is judged by delays."""
     found = []
     for journey in scene.journeys:
         train, calls = journey.train, journey.run.calls
-        due = train.stops[-1].arrival
-        if due is None:
-            due = journey.planned.end if journey.planned else calls[-1].arrival
         primary = max(map(train.primary_delay, range(len(train.stops))))
-        extra = (formats.duration(primary), formats.duration(calls[-1].secondary_delay or 0))
+        split = (primary, calls[-1].secondary_delay or 0) if _splits_delay(scene) else ()
         span = (calls[0].arrival, calls[-1].departure)
-        found.append(Delay(journey.name, calls[-1].arrival - due, span, extra))
+        late = calls[-1].arrival - _due(scene, journey)
+        found.append(Delay(journey.name, late, span, tuple(map(formats.duration, split))))
     return found
 
 
-def delay_table(found: list[Delay], waits: Mapping[str, list[Wait]] | None) -> Table:
+def _splits_delay(scene: Scene) -> bool:
+    return scene.railway.rules.goal in ("total_delay", "max_delay")
+
+
+def _due(scene: Scene, journey: Journey) -> int:
+    """A train with no timetable is due when it would arrive alone, leaving when it does."""
+    if (arrival := journey.train.stops[-1].arrival) is not None:
+        return arrival
+    if journey.planned:
+        return journey.planned.end
+    alone = scene.railway.network.unhindered(journey.train)
+    return journey.run.calls[0].departure + alone[-1][0] - alone[0][1]
+
+
+def delay_table(scene: Scene, found: list[Delay], waits: Mapping[str, list[Wait]] | None) -> Table:
     """The table of these delays."""
-    caption = (
-        "At the last stop, against the timetable. A primary delay comes from outside; a secondary "
-        "one is what the train would not have had alone."
-    )
+    caption = "At the last stop, against the timetable."
+    if not all(journey.planned for journey in scene.journeys):
+        caption += " For a train with no timetable, it is the time lost on the way."
+    if not _splits_delay(scene):
+        return parts.delay_table(found, waits, caption)
+    caption += " A primary delay comes from outside; a secondary one comes from the plan."
     return parts.delay_table(found, waits, caption, ("Primary", "Secondary"))
 
 
@@ -50,7 +64,8 @@ def find_waits(scene: Scene) -> dict[str, list[Wait]]:
         if chain := chains.get(hold.job):
             held = next((one for one in chain if one.run.calls[-1].arrival > hold.time), chain[-1])
             other = _user(chains.get(hold.by, []), hold) or compiled.problem.jobs[hold.by].name
-            waits[held.name].append(parts.wait_for(hold, other))
+            if held.planned or hold.time >= held.run.calls[0].departure:
+                waits[held.name].append(parts.wait_for(hold, other))
     for journey in scene.journeys:
         waits[journey.name] += _own_losses(scene, journey, journeys)
     return waits

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from cpsched.report import formats, styles
 from cpsched.report.distance import Line
@@ -29,7 +29,7 @@ def time_distance(scene: Scene, waits: Mapping[str, list[Wait]]) -> Iterator[Cha
             name="time-distance" + (f"-{number}" if number > 1 else ""),
             title=title if len(scene.lines) > 1 else "Time–distance diagram",
             caption="Each box is the time for which a section is blocked. Parallel tracks lie over "
-            "each other, so boxes may overlap; a conflict is red.",
+            "each other: click a train to see its own track alone. A conflict is red.",
             x=scene.axis,
             y=_axis(line),
             layers=_layers(scene, line, waits),
@@ -62,7 +62,8 @@ def _layers(scene: Scene, line: Line, waits: Mapping[str, list[Wait]]) -> tuple[
                 if use.speed_limit:
                     details += (("Speed limit", f"{formats.number(use.speed_limit)} km/h"),)
                 xs = (min(use.start, use.end), max(use.start, use.end))
-                marks["blocking"].append(Mark(xs, extent[use.section], trains, name, details))
+                box = Mark(xs, extent[use.section], trains, name, details, tracks=(use.section,))
+                marks["blocking"].append(box)
         details = _details(journey, waits.get(name, []))
         paths = list(_points(line, journey.path))
         marks["paths"] += [Mark(*points, trains, name, details, name) for points in paths]
@@ -113,7 +114,10 @@ def _points(line: Line, path: Path, slow: Journey | None = None) -> Iterator[Poi
                     points += [(entry, near), (reached, far)]
                     points += [(leaves[position], far)] if slow is None else []
             if points:
-                xs, ys = zip(*dict.fromkeys((x, round(y, 1)) for x, y in points), strict=True)
+                # Sections that were fitted to the line by other routes may overlap a little.
+                onward = accumulate((round(y, 1) for _, y in points), max if heading > 0 else min)
+                steady = zip((x for x, _ in points), onward, strict=True)
+                xs, ys = zip(*dict.fromkeys(steady), strict=True)
                 yield xs, ys
 
 
@@ -145,5 +149,5 @@ def _areas(line: Line, restrictions: Iterable[Restriction]) -> list[Mark]:
                 top, bottom = stretches[-1][0], max(bottom, stretches.pop()[1])
             stretches.append((top, bottom))
         xs = (min(start, end), max(start, end))
-        marks += [Mark(xs, ys, (), title, details, label) for ys in stretches]
+        marks += [Mark(xs, ys, (), title, details, label, tuple(sections)) for ys in stretches]
     return marks
