@@ -89,8 +89,13 @@ def _print_hindsight(study: Study[Any]) -> None:
             f"  mean {number(spread.mean)}, standard deviation {number(spread.sd)}, "
             f"{_mean_plus_sd(study)} {number(spread.score('mean-sd', study.sd_weight))}"
         )
-    if lost := [scenario.probability for scenario in study.solved if scenario.objective is None]:
-        say(f"  Scenarios with a probability of {_percent(math.fsum(lost))} have no schedule.")
+    for status, fate in (
+        (Status.INFEASIBLE, "have no schedule"),
+        (Status.UNKNOWN, "were not solved in time"),
+    ):
+        if counts[status]:
+            share = math.fsum(s.probability for s in study.solved if s.status is status)
+            say(f"  Left out here: scenarios that {fate}, with a probability of {_percent(share)}.")
     say()
 
 

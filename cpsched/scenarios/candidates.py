@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpsched.batch import fingerprint
 from cpsched.core.timing import Timing
 from cpsched.scenarios.draws import Draws
 from cpsched.scenarios.outcomes import Criterion, Distribution
@@ -13,7 +14,7 @@ from cpsched.scenarios.statistics import Exact
 
 
 class Candidate(NamedTuple):
-    """A plan that is valid with no delays. Lower is better, field by field."""
+    """A plan that is valid with no delays. Lower is better, field by field, up to the rank."""
 
     failure_rate: float
     score: float
@@ -44,9 +45,12 @@ class Candidates:
         self._figures = Exact(probabilities)
         self._criterion = criterion
         self._sd_weight = sd_weight
-        self._known: dict[bytes, tuple[float, float, float]] = {}
+        self._known: dict[str, tuple[float, float, float]] = {}
         self._distinct: set[int] = set()
         self._best: Candidate | None = None
+        self._best_on_average: Candidate | None = None
+        self.lowest = np.full(len(draws), np.inf)
+        """The lowest cost of any candidate in each scenario, among those that do not fail there."""
         self.unusable = 0
         """Plans of scenarios whose routes and orders cannot be run with no delays."""
 
@@ -59,15 +63,24 @@ class Candidates:
         assert self._best is not None
         return self._best
 
+    @property
+    def best_on_average(self) -> Candidate:
+        """The best by the mean, whatever the criterion."""
+        assert self._best_on_average is not None
+        return self._best_on_average
+
     def add(self, plan: Timing, rank: int, source: str) -> None:
         """Consider a plan as it stands."""
         self._distinct.add(hash(frozenset(plan.start.items())))
-        key = np.array([plan.order, plan.times], np.int64).tobytes()
+        key = fingerprint(np.array([plan.order, plan.times], np.int64).tobytes())
         if key not in self._known:
             self._known[key] = self._judge(plan)
         candidate = Candidate(*self._known[key], plan.objective, rank, source, plan)
         if self._best is None or candidate[:5] < self._best[:5]:
             self._best = candidate
+        by_mean = candidate._replace(score=candidate.mean)
+        if self._best_on_average is None or by_mean[:5] < self._best_on_average[:5]:
+            self._best_on_average = by_mean
 
     def add_orders_of(self, schedule: Timing, rank: int, source: str) -> None:
         """Consider the routes and orders of a scenario's schedule, at nominal times."""
@@ -78,6 +91,7 @@ class Candidates:
 
     def _judge(self, plan: Timing) -> tuple[float, float, float]:
         costs, failed, _ = self._solver.replay(plan).run(self._draws)
+        self.lowest = np.where(failed, self.lowest, np.minimum(self.lowest, costs))
         spread = Distribution(tuple(costs.tolist()), self._figures.probabilities)
         score = spread.score(self._criterion, self._sd_weight)
         return round(self._figures.rate(failed).value, 9), round(score, 6), round(spread.mean, 6)

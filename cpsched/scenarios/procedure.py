@@ -9,11 +9,12 @@ import numpy as np
 from cpsched import __version__
 from cpsched.batch import fingerprint
 from cpsched.core.timing import Timing
-from cpsched.errors import InputError
+from cpsched.errors import InputError, SolverError
 from cpsched.results import Status
 from cpsched.run import Run
 from cpsched.scenarios.appraisal import appraise
 from cpsched.scenarios.candidates import Candidates
+from cpsched.scenarios.draws import Draws
 from cpsched.scenarios.inputs import Scenario, Uncertainty
 from cpsched.scenarios.outcomes import (
     Appraisal,
@@ -37,6 +38,9 @@ _NOMINAL_WORK = 10
 _PADDED_WORK = 5
 _TWO_STAGE_WORK = 30
 """How many times the work limit of one scenario these solves get."""
+
+_FEW_STEPS = 200
+"""Below this size, two solves take less time than starting a process does."""
 
 _MAX_TWO_STAGE_CONSTRAINTS = 1_000_000
 
@@ -84,8 +88,18 @@ class Procedure:
         try:
             nominal = self._given_plan or self._solve_nominal()
             self._candidates.add(nominal, 0, _NOMINAL)
-            solved = self._solve_each(nominal)
+            answers = self._solve_each()
             proven = self._settings.exact and self._solve_two_stage(nominal)
+            scenarios = zip(
+                self._names,
+                self._source.probabilities,
+                self._candidates.lowest.tolist(),
+                strict=False,
+            )
+            solved = tuple(
+                _solved(name, chance, answers.get(name), replayed)
+                for name, chance, replayed in scenarios
+            )
             study = self._report(nominal, solved, proven)
             finished = self._queue.complete or not self._run.stop.is_set()
         except NoPlanError:
@@ -104,21 +118,28 @@ class Procedure:
             raise NoPlanError(Status(answer["status"]), tuple(answer["notes"]))
         return self._solver.unpack(answer["schedule"])
 
-    def _solve_each(self, nominal: Timing) -> tuple[SolvedScenario, ...]:
-        """Solve each scenario, from the nominal plan. Its orders then become a candidate."""
-        source, delays = self._source, {}
+    def _solve_each(self) -> dict[str, Answer]:
+        """Solve the made-up scenarios, and then the real ones. The answers to those, by name."""
+        source, stage = self._source, self._run.part(0.4 if self._settings.exact else 0.85)
         if self._padded:
             chances = np.array(source.probabilities)
             high = np.quantile(source.draws, _HIGH, 0, method="inverted_cdf", weights=chances)
             delays = dict(zip(_PADDED, (chances @ source.draws, high), strict=True))
+            first = stage.part(0.3)
+            if self._solver.layout.size < _FEW_STEPS:
+                first.workers = 1
+            self._add_plans_for(delays, 1, _PADDED_WORK, first)
         keys = [f"scenario {name}" for name in self._names]
-        delays.update(zip(keys, source.draws, strict=False))
-        ranks = {key: rank for rank, key in enumerate(delays, 1)}
-        stage = self._run.part(0.4 if self._settings.exact else 0.85)
-        efforts = {key: _PADDED_WORK if key in _PADDED else 1 for key in delays}
-        shares = max(_PADDED_WORK, sum(efforts.values()) / stage.workers)
-        seconds = 0.7 * stage.time_left() / shares
-        start, work = pack(nominal), self._run.work_limit
+        answers = self._add_plans_for(dict(zip(keys, source.draws, strict=False)), 3, 1, stage)
+        return {key.removeprefix("scenario "): answer for key, answer in answers.items()}
+
+    def _add_plans_for(
+        self, delays: dict[str, Draws], first_rank: int, effort: int, stage: Run
+    ) -> dict[str, Answer]:
+        """Solve scenarios from the best plan so far. The orders of each become a candidate."""
+        ranks = {key: rank for rank, key in enumerate(delays, first_rank)}
+        seconds = 0.7 * stage.time_left() / max(1, len(delays) / stage.workers)
+        start, work = pack(self._candidates.best_on_average.plan), effort * self._run.work_limit
 
         def use(key: str, answer: Answer) -> None:
             if answer["schedule"]:
@@ -126,15 +147,8 @@ class Procedure:
                 self._candidates.add_orders_of(schedule, ranks[key], f"the plan for {key}")
                 answer["schedule"] = None
 
-        tasks = {
-            key: Task("scenario", effort * seconds, effort * work, delays[key], start)
-            for key, effort in efforts.items()
-        }
-        answers = self._queue.solve(tasks, stage, use)
-        return tuple(
-            _solved(name, chance, answers.get(key))
-            for name, chance, key in zip(self._names, source.probabilities, keys, strict=False)
-        )
+        tasks = {key: Task("scenario", seconds, work, row, start) for key, row in delays.items()}
+        return self._queue.solve(tasks, stage, use)
 
     def _refuse_large_two_stage(self) -> None:
         from cpsched.models.two_stage import count_constraints
@@ -214,11 +228,19 @@ class Procedure:
         return appraise(self._solver, plan, name, draws, figures, self._settings.sd_weight)
 
 
-def _solved(name: str, probability: float, answer: Answer | None) -> SolvedScenario:
+def _solved(
+    name: str, probability: float, answer: Answer | None, replayed: float
+) -> SolvedScenario:
+    """A solve that was cut short counts with the cheapest replay of a candidate, if that wins."""
     if answer is None:
         return SolvedScenario(name, probability, Status.UNKNOWN, None, None)
-    status = Status(answer["status"])
-    return SolvedScenario(name, probability, status, answer["objective"], answer["bound"])
+    status, objective, bound = Status(answer["status"]), answer["objective"], answer["bound"]
+    if replayed < (math.inf if objective is None else objective):
+        objective = int(replayed)
+        if status is Status.INFEASIBLE or (bound is not None and objective < bound):
+            raise SolverError(f"a replay refutes what was proven of scenario {name!r}")
+        status = Status.OPTIMAL if objective == bound else Status.FEASIBLE
+    return SolvedScenario(name, probability, status, objective, bound)
 
 
 def _hindsight(solved: Sequence[SolvedScenario]) -> Distribution | None:

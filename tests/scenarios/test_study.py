@@ -13,6 +13,7 @@ import pytest
 from attrs import evolve
 
 import cpsched
+from cpsched.generators.single_track import generate_single_track
 from cpsched.scenarios import Delay, Distribution, Scenario, StudyProgress, Uncertainty
 from cpsched.scenarios.statistics import Sampled
 from cpsched.single_track import Line, Window
@@ -87,6 +88,14 @@ def test_a_scenario_with_no_schedule_is_reported():
     assert [scenario.status for scenario in study.solved] == ["optimal", "infeasible"]
     assert study.robust.failed == (False, True)
     assert "no plan holds in every scenario" in study.notes[0]
+
+
+def test_hindsight_is_never_worse_than_a_replay_however_short_the_solves():
+    line = generate_single_track(stations=5, trains=8, hours=1)
+    late = [Scenario(one.name, 1 / 8, [Delay(train=one.name, entry=900)]) for one in line.trains]
+    study = study_scenarios(line, late, work_limit=1e-3)
+    assert "feasible" in [scenario.status for scenario in study.solved]
+    assert np.all(np.array(study.hindsight.values) <= study.robust.costs.values)
 
 
 def test_the_train_that_spreads_delay_is_named():
