@@ -13,6 +13,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from difflib import get_close_matches
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -70,7 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: list[str], started: float) -> int:
     try:
-        args = _parser(arguments).parse_args(arguments, argparse.Namespace(started=started))
+        args = _parse(arguments, started)
         with _warnings_as_notes():
             return int(args.run_command(args))
     except SystemExit as request:
@@ -81,6 +82,11 @@ def _run(arguments: list[str], started: float) -> int:
     except SolverError as error:
         _report(f"{error}. This is a fault in the solver, not in your input", arguments)
         return ExitCode.VIOLATIONS
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        _report(str(InputError(error.strerror or str(error), error.filename)), [])
+        return ExitCode.BAD_INPUT
     except MemoryError:
         _report("out of memory", arguments)
         return ExitCode.NO_SOLUTION
@@ -106,23 +112,38 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def _parser(arguments: list[str]) -> argparse.ArgumentParser:
+def _parse(arguments: list[str], started: float) -> argparse.Namespace:
+    args = argparse.Namespace(started=started)
+    if not arguments or arguments[0].startswith("-"):
+        return _main_parser().parse_args(arguments, args)
+    return _command_parser(arguments[0]).parse_intermixed_args(arguments[1:], args)
+
+
+def _main_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="cpsched",
+        usage="cpsched COMMAND [ARGUMENT ...]",
         description="Schedule trains, works and depots with constraint programming.",
         epilog=f"{_examples(EXAMPLES)}\n\n{EXIT_CODES}",
     )
     parser.add_argument("--version", action="version", version=f"cpsched {__version__}")
     parser.set_defaults(run_command=lambda args: parser.print_help() or ExitCode.BAD_INPUT)
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary)
-        if arguments[:1] == [name]:
-            module = import_module(f"cpsched.cli.{'import_' if name == 'import' else name}")
-            command.description = module.__doc__
-            command.epilog = _examples(module.EXAMPLES)
-            command.set_defaults(run_command=module.run)
-            module.add_arguments(command)
+    table = "\n".join(f"{name:<10}  {summary}" for name, summary in COMMANDS.items())
+    parser.add_argument_group("commands", table)
+    return parser
+
+
+def _command_parser(name: str) -> argparse.ArgumentParser:
+    if name not in COMMANDS:
+        close = get_close_matches(name, COMMANDS, n=1)
+        hint = f"did you mean {close[0]}?" if close else "see cpsched --help"
+        raise InputError(f"there is no command {name!r}; {hint}")
+    module = import_module(f"cpsched.cli.{'import_' if name == 'import' else name}")
+    parser = _Parser(
+        prog=f"cpsched {name}", description=module.__doc__, epilog=_examples(module.EXAMPLES)
+    )
+    parser.set_defaults(run_command=module.run)
+    module.add_arguments(parser)
     return parser
 
 

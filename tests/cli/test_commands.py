@@ -28,13 +28,13 @@ def test_each_help_has_examples_that_parse(cli, command):
     calls = [words[1:] for line in lines if (words := shlex.split(line, True))[:1] == ["cpsched"]]
     assert command in [call[0] for call in calls]
     for call in calls:
-        dispatch._parser(call).parse_args(call)
+        dispatch._parse(call, 0)
 
 
 def test_no_command_and_an_unknown_one_are_bad_usage(cli):
     assert cli().code == 2
     assert "usage: cpsched" in cli().out
-    assert cli("slove").code == 2
+    assert cli("slove") == (2, "", "error: there is no command 'slove'; did you mean solve?\n")
     assert cli("--version") == (0, f"cpsched {cpsched.__version__}\n", "")
 
 
@@ -54,6 +54,12 @@ def test_an_edited_example_is_replaced_only_on_request(cli):
     assert Path("dispatch.json").read_text() == "my work"
     assert cli("example", "dispatch", "--force").code == 0
     assert "trains" in json.loads(Path("dispatch.json").read_text())
+
+
+def test_flags_may_stand_between_files(cli):
+    cli("example", "dispatch")
+    cli("solve", "dispatch.json", "--workers=1", "-o", "plan.json")
+    assert cli("check", "dispatch.json", "--json", "plan.json").json["objective"] > 0
 
 
 def test_a_misspelt_example_gets_a_suggestion(cli):
