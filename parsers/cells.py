@@ -15,6 +15,8 @@ from cpsched.parsers import limits
 from cpsched.parsers.text import shown
 
 DAY = 24 * 3600
+SERIAL_ZERO = datetime.date(1899, 12, 30)
+"""The day from which spreadsheets count."""
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(
@@ -29,7 +31,6 @@ _DATE_FIRST = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:,? |t)(.+)")
 _FRACTION = re.compile(r"[01][.,]\d{3,}|\d[.,]\d+e-0?\d|0[.,]\d")
 _FRACTION_OR_CLOCK = re.compile(r"[01][.,]\d\d")
 _SERIAL_DATE = re.compile(r"([3-6]\d{4})([.,]\d+)?")
-_SERIAL_ZERO = datetime.date(1899, 12, 30)
 _UNDECOMPOSED = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d"})
 
 
@@ -131,7 +132,7 @@ def parse_moment(text: str, notation: Notation = _UNKNOWN) -> tuple[datetime.dat
         clock = found[4]
         date, days = _date(found[1], found[2], found[3], text, notation.day_first)
     elif notation.fractions and (found := _SERIAL_DATE.fullmatch(clock)):
-        date, clock = _SERIAL_ZERO + datetime.timedelta(int(found[1])), f"0{found[2] or ''}"
+        date, clock = SERIAL_ZERO + datetime.timedelta(int(found[1])), f"0{found[2] or ''}"
     seconds = days * DAY + _clock(clock, text, notation.fractions)
     if seconds > limits.MAX_HORIZON:
         raise ValueError(f"{shown(text)} is beyond the limit of {limits.MAX_HORIZON // DAY} days")

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cpsched.errors import InputError
-from cpsched.parsers import text
+from cpsched.parsers import limits, text
 
 if TYPE_CHECKING:
     from cpsched.depot import Depot
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from cpsched.single_track import Line
 
 _NOT_A_PROBLEM = "this is a solution or a plan; give the problem here"
+_ONCE_A_TRAIN = (r'stops"? *[=:] *\[', r'origin"? *[=:]', r'"successors": ?\[\s*\]')
+"""What each train has once: in a railway, on a single track and in DISPLIB."""
 
 
 def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
@@ -35,9 +37,9 @@ def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
 
         return read_railml(path)
     if head.startswith("{") or suffix == ".json":
-        return _parse_json(text.parse_json(text.decode(data, path), path), path)
+        return _parse_json(text.parse_json(_decode(data, path), path), path)
     if suffix == ".toml" or re.search(r"(?m)^\w+ *= *[\"'\d\[]", head):
-        return _parse_native(text.parse_toml(text.decode(data, path), path), path)
+        return _parse_native(text.parse_toml(_decode(data, path), path), path)
     from cpsched.parsers.roadef import is_depot
 
     if is_depot(path):
@@ -49,6 +51,14 @@ def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
         "a ROADEF folder, zip or inputData.csv, or a RAS folder",
         path,
     )
+
+
+def _decode(data: bytes, path: Path) -> str:
+    """The text of a problem. Too many trains are refused here, before the slow parse."""
+    source = text.decode(data, path)
+    trains = max(sum(1 for _ in re.finditer(mark, source)) for mark in _ONCE_A_TRAIN)
+    limits.check_count(trains, limits.MAX_TRAINS, "trains", path)
+    return source
 
 
 def _is_folder(path: Path) -> bool:

@@ -1,10 +1,8 @@
 """Tables in CSV files and xlsx workbooks, read as people save them and written safely."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import TypeVar
@@ -13,12 +11,21 @@ from cpsched.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.archives import is_zip
 from cpsched.parsers.cells import folded, parse_number, parse_time
+from cpsched.parsers.delimited import Line, dump_csv, split
 from cpsched.parsers.text import StrPath, collector_paused, decode, read_bytes, shown, warn
 
-T = TypeVar("T")
+__all__ = [
+    "Line",
+    "Row",
+    "Table",
+    "dump_csv",
+    "has_header",
+    "parse_table",
+    "read_table",
+    "split_lines",
+]
 
-Line = tuple[int, list[str]]
-"""A row that is not empty: its number in the file, and its cells without outer spaces."""
+T = TypeVar("T")
 
 Columns = Sequence[str] | Mapping[str, Sequence[str]]
 """Column names, or each name with the other headings that it may have."""
@@ -26,7 +33,6 @@ Columns = Sequence[str] | Mapping[str, Sequence[str]]
 _DELIMITERS = ";\t,|"
 _HEADER_WITHIN = 50
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "vrai", "wahr", "ja", "oui"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "faux", "falsch", "nein", "nei", "non"), False)
@@ -164,27 +170,57 @@ def read_table(path: StrPath, required: Columns, optional: Columns = ()) -> Tabl
 
 
 def parse_table(
-    data: bytes, required: Columns, optional: Columns = (), *, file: object = None
+    data: bytes,
+    required: Columns,
+    optional: Columns = (),
+    *,
+    file: object = None,
+    trains_in: str | None = None,
 ) -> Table:
-    """The table with these columns in the bytes of a CSV file or an xlsx workbook."""
+    """The table with these columns in the bytes of a CSV file or an xlsx workbook.
+
+    Where a column names trains, give it as `trains_in`: reading CSV then stops at their limit.
+    """
     if data.startswith(_OLD_EXCEL):
         raise InputError("an .xls or password-protected workbook; save it as xlsx or CSV", file)
     with collector_paused():
         if is_zip(data):
             return _workbook_table(data, required, optional, file)
-        lines = split_lines(decode(data, file), file, expected=required)
+        rest = _lines(decode(data, file), file, required)
+        lines = list(islice(rest, _HEADER_WITHIN))
+        if trains_in:
+            column = Table(lines, required, file=file).columns[trains_in]
+            rest = _within_train_limit(rest, column, file)
+        lines += rest
         return Table(lines, required, optional, file=file)
 
 
 def split_lines(text: str, file: object = None, *, expected: Columns = ()) -> list[Line]:
     """The rows of CSV text. The separator is the one that shows the `expected` headings."""
+    return list(_lines(text, file, expected))
+
+
+def _lines(text: str, file: object, expected: Columns) -> Iterator[Line]:
     limits.check_count(text.count("\n"), limits.MAX_ROWS, "rows", file)
     if stated := re.match(r'"?sep=([;,|\t])"?\n', text):
         delimiter, text = stated[1], text[stated.end() - 1 :]
     else:
         delimiter = max(_DELIMITERS, key=lambda mark: _fit(text[:65536], mark, expected))
     limits.check_count(text.count(delimiter), limits.MAX_CELLS, "cells", file)
-    return list(_split(text, delimiter, file))
+    return split(text, delimiter, file)
+
+
+def _within_train_limit(lines: Iterator[Line], column: int, file: object) -> Iterator[Line]:
+    trains: set[str] = set()
+    for number, cells in lines:
+        trains.update(cells[column : column + 1])
+        if len(trains) > limits.MAX_TRAINS + 2:  # A blank and a repeated heading are no trains.
+            raise InputError(
+                f"the trains are more than the limit of {limits.MAX_TRAINS:,}",
+                file,
+                f"line {number}",
+            )
+        yield number, cells
 
 
 def has_header(lines: Sequence[Line], columns: Sequence[str]) -> bool:
@@ -193,50 +229,10 @@ def has_header(lines: Sequence[Line], columns: Sequence[str]) -> bool:
     return any(len(_present(cells, names)) == len(columns) for _, cells in lines[:_HEADER_WITHIN])
 
 
-def dump_csv(rows: Iterable[Iterable[object]], *, delimiter: str = ",") -> bytes:
-    """CSV in which a spreadsheet takes no name for a formula. `split_lines` reads it back."""
-    stream = io.StringIO()
-    writer = csv.writer(stream, delimiter=delimiter, lineterminator="\r\n")
-    writer.writerows([as_text(cell) for cell in row] for row in rows)
-    text = stream.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
-
-
-def as_text(cell: T) -> T | str:
-    """A cell with an apostrophe before any text that a spreadsheet would run as a formula."""
-    if isinstance(cell, str) and _looks_like_formula(cell):
-        return f"'{cell}"
-    return cell
-
-
-def _looks_like_formula(text: str) -> bool:
-    return text.lstrip("' ").startswith(_FORMULA_STARTS) and not re.fullmatch(r"-\d+(\.\d+)?", text)
-
-
-def _split(text: str, delimiter: str, file: object) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    number = 1
-    try:
-        for raw in reader:
-            cells = [_unguarded(cell) if cell[:1] == "'" else cell.strip() for cell in raw]
-            if reader.line_num > number and "\n" in raw[-1] and text.endswith(raw[-1]):
-                raise InputError("a quote is never closed", file, f"line {number}")
-            if any(cells):
-                yield number, cells
-            number = reader.line_num + 1
-    except csv.Error:
-        cause = "a cell is too long, or a quote is never closed"
-        raise InputError(cause, file, f"line {number}") from None
-
-
-def _unguarded(cell: str) -> str:
-    return (cell[1:] if _looks_like_formula(cell[1:]) else cell).strip()
-
-
 def _fit(sample: str, delimiter: str, expected: Columns) -> tuple[int, int]:
     """How many expected headings a separator shows, and how many rows it splits alike."""
     try:
-        rows = [cells for _, cells in islice(_split(sample, delimiter, None), _HEADER_WITHIN)]
+        rows = [cells for _, cells in islice(split(sample, delimiter, None), _HEADER_WITHIN)]
     except InputError:
         rows = [line.split(delimiter) for line in sample.split("\n")[:_HEADER_WITHIN]]
     names = _headings(expected)

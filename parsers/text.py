@@ -168,7 +168,6 @@ def parse_toml(text: str, file: object = None) -> dict[str, Any]:
     if len(text) > limits.MAX_TOML_BYTES:
         size = limits.MAX_TOML_BYTES // limits.MEGABYTE
         raise InputError(f"larger than the limit of {size} MB for TOML; use JSON", file)
-    limits.check_count(text.count("\n[[trains]]"), limits.MAX_TRAINS, "trains", file)
     # tomllib needs quadratic time and memory for a long dotted key, so look before it does.
     part = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\."""
     if key := re.search(rf"(?m)(?:^|[\[{{,])(?:{part}){{{limits.MAX_NESTING}}}", text):

@@ -1,78 +1,164 @@
-"""The cells of an xlsx workbook, as text."""
+"""The cells of an xlsx workbook, as text (ECMA-376 part 1, §18).
+
+We read the few parts that hold values ourselves. So they pass through the same guards as all
+other XML, and a long sheet is read, or refused, several times sooner than by openpyxl.
+"""
 
 import datetime
-import io
-import warnings
-from typing import Any
-
-import openpyxl
+import functools
+import posixpath
+import re
 
 from cpsched.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.archives import unpack
-from cpsched.parsers.cells import Number
-from cpsched.parsers.text import marked_encoding
-from cpsched.parsers.xml import check_markup
+from cpsched.parsers.cells import DAY, SERIAL_ZERO, Number
+from cpsched.parsers.text import marked_encoding, shown
+from cpsched.parsers.xml import Element, check_markup, parse_tree
 
 _MAX_COLUMNS = 256
+_BUILT_IN_TIME_FORMATS = frozenset(map(str, (*range(14, 23), 45, 46, 47)))
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
+_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+_LAST_DURATION, _LAST_DATE = 400, 2_900_000
+"""Days. A smaller number in a time format is a time or a duration, and a larger one a date."""
 
 
 def read_sheets(data: bytes, file: object) -> dict[str, list[tuple[int, list[str]]]]:
     """The rows that are not empty, with their numbers, of each visible sheet."""
-    _check_parts(unpack(data, file), file)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            book = openpyxl.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-            )
-            return {
-                sheet.title: _rows(sheet, file)
-                for sheet in book.worksheets
-                if sheet.sheet_state == "visible"
-            }
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no error type of its own for a damaged part
-        raise InputError(f"damaged workbook: {str(error)[:200]}", file) from None
+    parts = {name.lower(): content for name, content in unpack(data, file).items()}
+    _check_size(parts, file)
+    book = _Workbook(parts, file)
+    return {title: book.rows(title, part) for part, title in book.sheets.items()}
 
 
-def _check_parts(parts: dict[str, bytes], file: object) -> None:
-    if "[Content_Types].xml" not in parts:
+def _check_size(parts: dict[str, bytes], file: object) -> None:
+    if "[content_types].xml" not in parts:
         raise InputError("not an xlsx workbook; save the sheet as xlsx or CSV", file)
     markup = []
     for content in parts.values():
         if encoding := marked_encoding(content):
             content = content.decode(encoding, "replace").encode()
-        if content[:1000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        if content[:1000].lstrip().startswith(b"<"):
             markup.append(content)
     joined = b"".join(markup)
-    limits.check_count(joined.count(b"</row>"), limits.MAX_WORKBOOK_ROWS, "rows", file)
+    rows = joined.count(b"</row>") + joined.count(b":row>")
+    limits.check_count(rows, limits.MAX_WORKBOOK_ROWS, "rows", file)
     check_markup(joined, file)
 
 
-def _rows(sheet: Any, file: object) -> list[tuple[int, list[str]]]:
-    sheet.reset_dimensions()  # some writers state a wrong size
-    rows = []
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        limits.check_count(number, 2**20, "rows", file)  # all that the format allows
-        cells = [_text(value) for value in values[:_MAX_COLUMNS]]
-        if any(cells):
-            rows.append((number, cells))
-    return rows
+class _Workbook:
+    def __init__(self, parts: dict[str, bytes], file: object) -> None:
+        self.parts, self.file = parts, file
+        main = self.links("").get("officeDocument", "xl/workbook.xml")
+        links = self.links(main)
+        self.sheets: dict[str, str] = {}
+        """The title of each visible sheet, by its part."""
+        for sheet in self.tree(main).iterfind("{*}sheets/{*}sheet"):
+            id = next((sheet.get(key, "") for key in sheet.attrib if key.endswith("}id")), "")
+            if sheet.get("state", "visible") == "visible":
+                self.sheets.setdefault(links.get(id, id), sheet.get("name", ""))
+        self.strings: dict[str, str] = {}
+        if part := links.get("sharedStrings"):
+            items = self.tree(part).iterchildren("{*}si")
+            self.strings = {str(number): _string(item) for number, item in enumerate(items)}
+        self.time_styles = _time_styles(self.tree(links["styles"])) if "styles" in links else set()
+
+    def tree(self, part: str) -> Element:
+        if part not in self.parts:
+            raise InputError(f"damaged workbook: the part {shown(part)} is missing", self.file)
+        try:
+            return parse_tree(self.parts[part], self.file)
+        except InputError as error:
+            raise InputError(f"damaged workbook: {error.cause}", self.file, shown(part)) from None
+
+    def links(self, part: str) -> dict[str, str]:
+        """The parts that one refers to, by the link's id and by the last word of its type."""
+        folder, name = posixpath.split(part)
+        found = {}
+        for link in self.tree(posixpath.join(folder, "_rels", f"{name}.rels")):
+            target = posixpath.normpath(posixpath.join(folder, link.get("Target", "")))
+            for key in (link.get("Id", ""), link.get("Type", "").rpartition("/")[2]):
+                found[key] = target.lstrip("/").lower()
+        return found
+
+    def rows(self, title: str, part: str) -> list[tuple[int, list[str]]]:
+        rows, number = [], 0
+        for row in self.tree(part).iterfind("{*}sheetData/{*}row"):
+            try:
+                number = int(row.get("r") or number + 1)
+                cells = self.cells(row)
+            except (ValueError, KeyError):
+                place = f"sheet {shown(title)}, row {number}"
+                raise InputError("damaged workbook: unreadable cell", self.file, place) from None
+            if any(cells):
+                rows.append((number, cells))
+        return rows
+
+    def cells(self, row: Element) -> list[str]:
+        cells: list[str] = []
+        for cell in row:
+            reference = cell.get("r")
+            column = _column(reference.rstrip("0123456789")) if reference else len(cells)
+            if len(cells) <= column < _MAX_COLUMNS:
+                cells += [""] * (column - len(cells))
+                cells.append(self.text(cell) if len(cell) else "")
+            elif column < len(cells):
+                raise ValueError("the cells are out of order")
+        return cells
+
+    def text(self, cell: Element) -> str:
+        kind = cell.get("t")
+        if kind == "inlineStr":
+            return _string(cell[-1])
+        value = (cell[0].text if cell[0].tag.endswith("}v") else cell.findtext("{*}v")) or ""
+        if not value:  # A formula that was never worked out must not pass for an empty cell.
+            formula = cell.findtext("{*}f")
+            return "" if formula is None or kind == "str" else f"={formula}"
+        if kind == "s":
+            return self.strings[value]
+        if kind == "b":
+            return "true" if value == "1" else "false"
+        if kind not in (None, "n"):
+            return value.strip()
+        return _number(value, cell.get("s", "0") in self.time_styles)
 
 
-def _text(value: object) -> str:
-    match value:
-        case None:
-            return ""
-        case bool():
-            return str(value).lower()
-        case float() if value.is_integer():
-            return str(int(value))
-        case float():
-            return Number(value)
-        case datetime.timedelta():
-            minutes, seconds = divmod(round(value.total_seconds()), 60)
-            return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return str(value).strip()
+def _string(item: Element) -> str:
+    """Plain text, or the runs of formatted text without their phonetic guides."""
+    if len(item) == 1 and item[0].tag.endswith("}t"):
+        text = item[0].text or ""
+    else:
+        pieces = (*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t"))
+        text = "".join(piece.text or "" for piece in pieces)
+    if "_x00" in text:
+        text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+    return text.strip()
+
+
+def _time_styles(styles: Element) -> set[str]:
+    """The numbers of the cell styles that show a number as a date or a time."""
+    formats = _BUILT_IN_TIME_FORMATS | {
+        entry.get("numFmtId")
+        for entry in styles.iterfind("{*}numFmts/{*}numFmt")
+        if re.search("[dmyhs]", _LITERAL.sub("", entry.get("formatCode", "")[:255].lower()))
+    }
+    entries = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(number) for number, entry in entries if entry.get("numFmtId") in formats}
+
+
+@functools.lru_cache(_MAX_COLUMNS)
+def _column(letters: str) -> int:
+    """0 for A, 26 for AA."""
+    return functools.reduce(lambda n, letter: 26 * n + ord(letter) - 64, letters[:4], 0) - 1
+
+
+def _number(value: str, is_time: bool) -> str:
+    number = float(value)
+    if is_time and 0 <= number < _LAST_DURATION:
+        minutes, seconds = divmod(round(number * DAY), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if is_time and 0 <= number < _LAST_DATE:
+        midnight = datetime.datetime.combine(SERIAL_ZERO, datetime.time())
+        return str(midnight + datetime.timedelta(seconds=round(number * DAY)))
+    return str(int(number)) if number.is_integer() else Number(number)

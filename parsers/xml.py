@@ -10,6 +10,7 @@ from cpsched.parsers.text import StrPath, decode, marked_encoding, read_bytes
 
 Element = etree._Element
 
+_NO_ENTITIES = "XML entities are never resolved, nor attribute defaults; write their text in place"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})["']""")
 
 
@@ -26,6 +27,16 @@ def read_xml(path: StrPath) -> Element:
 
 def parse_xml(data: bytes, file: object = None) -> Element:
     """The root of an XML document. Tags lose their namespace, and comments are dropped."""
+    root = parse_tree(data, file)
+    for element in root.iter(etree.Element):
+        name = element.tag.rpartition("}")[2]
+        if name != element.tag and ":" not in name:
+            element.tag = name
+    return root
+
+
+def parse_tree(data: bytes, file: object = None) -> Element:
+    """The root of an XML document, with its namespaces and with elements only."""
     declared = _DECLARED.match(data)
     text = decode(data, file, declared=declared[1].decode() if declared else None)
     if not text or text.isspace():
@@ -50,12 +61,11 @@ def parse_xml(data: bytes, file: object = None) -> Element:
             raise limits.too_deep(file, place) from None
         cause = re.sub(r", line \d+, column \d+$", "", error.msg).strip()[:200]
         raise InputError(f"not valid XML: {cause}", file, place) from None
-    if (deep := root.find("/".join("*" * limits.MAX_NESTING))) is not None:
-        raise limits.too_deep(file, place_of(deep))
-    for element in root.iter(etree.Element):
-        name = element.tag.rpartition("}")[2]
-        if name != element.tag and ":" not in name:
-            element.tag = name
+    if deep := root.xpath("/".join("*" * limits.MAX_NESTING)):
+        raise limits.too_deep(file, place_of(deep[0]))
+    if root.getroottree().docinfo.doctype:  # Then an undeclared entity is no syntax error.
+        for entity in root.iter(etree.Entity):
+            raise InputError(_NO_ENTITIES, file, place_of(entity))
     return root
 
 
@@ -63,11 +73,7 @@ def check_markup(data: bytes, file: object) -> None:
     """Refuse entity declarations, and more tags and attributes than fit in memory."""
     if found := re.search(rb"<!(ENTITY|ATTLIST)", data):
         line = data.count(b"\n", 0, found.start()) + 1
-        raise InputError(
-            "XML entities are never resolved, nor attribute defaults; write their text in place",
-            file,
-            f"line {line}",
-        )
+        raise InputError(_NO_ENTITIES, file, f"line {line}")
     count = data.count(b"<") - data.count(b"</") + data.count(b"=")
     limits.check_count(count, limits.MAX_ITEMS, "XML tags and attributes", file)
 

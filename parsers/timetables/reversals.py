@@ -8,6 +8,9 @@ from cpsched.errors import InputError
 from cpsched.parsers.findings import Findings, listed
 from cpsched.railway import Railway, Stop, Train
 
+_LOOK_BACK = 8
+"""The earlier stops that settle which way a train faces. All of them would take square time."""
+
 
 def routable(
     railway: Railway, trains: Sequence[tuple[str, Train]], findings: Findings
@@ -35,23 +38,29 @@ def routable(
 def _reversals(railway: Railway, train: Train) -> set[int]:
     """Go stop by stop, and reverse at the last one whenever the next is out of reach."""
 
-    def fault(last: int, reversals: set[int]) -> InputError | None:
-        *stops, end = _reversing(train.stops[: last + 1], reversals)
+    def fault(first: int, last: int) -> InputError | None:
+        stops = [
+            evolve(stop, reverses=first < at < last and (stop.reverses or at in reversals))
+            for at, stop in enumerate(train.stops[first : last + 1], first)
+        ]
         try:
-            railway.network.timetable_route(
-                evolve(train, stops=[*stops, evolve(end, reverses=False)])
-            )
+            railway.network.timetable_route(evolve(train, stops=stops))
         except InputError as error:
             return error
         return None
 
     reversals: set[int] = set()
-    if fault(len(train.stops) - 1, reversals):
-        for at in range(len(train.stops) - 1):
-            if error := fault(at + 1, reversals):
-                reversals.add(at)
-                if not at or not railway.network.halts(train.stops[at]) or fault(at + 1, reversals):
-                    raise error
+    end = len(train.stops) - 1
+    if not fault(0, end):
+        return reversals
+    for at in range(end):
+        first = max(0, at - _LOOK_BACK)
+        if error := fault(first, at + 1):
+            reversals.add(at)
+            if not at or not railway.network.halts(train.stops[at]) or fault(first, at + 1):
+                raise error
+    if error := fault(0, end):
+        raise error
     return reversals
 
 

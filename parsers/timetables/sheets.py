@@ -31,7 +31,7 @@ _NO_TIME = frozenset(("", "-", "–", "—", "|", "--", "--:--"))
 
 def read_services(data: bytes, findings: Findings) -> list[Service]:
     """The trains of a sheet. A row with no train belongs to the train above it."""
-    table = parse_table(data, REQUIRED, OPTIONAL, file=findings.file)
+    table = parse_table(data, REQUIRED, OPTIONAL, file=findings.file, trains_in="train")
     if table.ignored:
         findings.ignored.append(f"the columns {listed(table.ignored, 20)}")
     trains: dict[str, list[Row]] = defaultdict(list)

@@ -33,7 +33,7 @@ def test_an_external_dtd_and_an_xinclude_are_not_opened(tmp_path):
     other = tmp_path / "other.dtd"
     other.write_text('<!ENTITY e "private"><!ATTLIST a name CDATA "private">')
     root = parse_xml(
-        f'<!DOCTYPE a SYSTEM "{other.as_uri()}"><a>&e;<include parse="text" '
+        f'<!DOCTYPE a SYSTEM "{other.as_uri()}"><a><include parse="text" '
         f'xmlns="http://www.w3.org/2001/XInclude" href="{other.as_uri()}"/></a>'.encode()
     )
     assert root.get("name") is None
@@ -45,11 +45,12 @@ def test_an_external_dtd_and_an_xinclude_are_not_opened(tmp_path):
     [
         (b"", "empty"),
         (b"<a>\n<b></a>", "line 2: not valid XML"),
+        (b'<!DOCTYPE a SYSTEM "a.dtd"><a>&e;</a>', "never resolved"),
         (b"<a>" * 65 + b"</a>" * 65, "nested deeper"),
         (b"<a>" * 5000 + b"</a>" * 5000, "nested deeper"),
         (b'<?xml version="1.0" encoding="klingon"?><a b="\xe9"/>', "declared encoding 'klingon'"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_bad_xml_names_the_place_and_the_cause(data, message):
     with pytest.raises(InputError, match=message):

@@ -1,0 +1,1 @@
+"""Large inputs, for scripts/bench_reading.py and the tests."""

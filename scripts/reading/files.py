@@ -1,0 +1,108 @@
+"""The content of railML files, sheets and zips of any size."""
+
+import io
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+
+import openpyxl
+
+from cpsched.times import clock
+
+Rows = Iterable[Sequence[object]]
+HEADER = ("train", "station", "arrival", "departure")
+
+
+def railml(stations: int, timetable: str = "") -> str:
+    """A single track in railML 2, with a passing loop every 5 km."""
+    main, loops, places = [], [], []
+    for n in range(stations):
+        at = 5000 * n + 2000
+        switches = (
+            f'<switch id="w{n}{end}" pos="{pos}">'
+            f'<connection id="m{n}{end}" ref="l{n}{end}" orientation="{way}"/></switch>'
+            for end, pos, way in (("a", at, "outgoing"), ("b", at + 700, "incoming"))
+        )
+        signals = _signals(f"m{n}", up=(at - 300, at + 620), down=(at + 80, at + 1000))
+        main.append(("".join(switches), _platform(n, 1, at + 250), signals))
+        ends = [f'<connection id="l{n}{end}" ref="m{n}{end}"/>' for end in "ab"]
+        signals = _signals(f"l{n}", up=(620,), down=(80,))
+        loops.append(_track(f"loop{n}", 700, ends, "", _platform(n, 2, 250), signals))
+        places.append(f'<ocp id="S{n}"/>')
+    ends = ['<openEnd id="West"/>', '<openEnd id="East"/>']
+    line = _track("main", 5000 * stations, ends, *map("".join, zip(*main, strict=True)))
+    return (
+        f'<railml version="2.4"><infrastructure><tracks>\n{line}{"".join(loops)}</tracks>'
+        f"<operationControlPoints>{''.join(places)}</operationControlPoints></infrastructure>"
+        f"{timetable}</railml>"
+    )
+
+
+def _track(id: str, length: int, ends: list[str], switches: str, edges: str, signals: str) -> str:
+    return (
+        f'<track id="{id}"><trackTopology><trackBegin pos="0">{ends[0]}</trackBegin>'
+        f'<trackEnd pos="{length}">{ends[1]}</trackEnd><connections>{switches}</connections>'
+        f"</trackTopology><trackElements><platformEdges>{edges}</platformEdges></trackElements>"
+        f"<ocsElements><signals>{signals}</signals></ocsElements></track>\n"
+    )
+
+
+def _platform(station: int, number: int, at: int) -> str:
+    return (
+        f'<platformEdge id="p{station}.{number}" name="{number}" pos="{at}" length="200" '
+        f'ocpRef="S{station}"/>\n'
+    )
+
+
+def _signals(prefix: str, **positions: Sequence[int]) -> str:
+    return "".join(
+        f'<signal id="{prefix}.{at}" pos="{at}" dir="{way}" type="main"/>\n'
+        for way, along in positions.items()
+        for at in along
+    )
+
+
+def calls(trains: int, stations: int) -> list[tuple[str, str, str, str]]:
+    """A train every ten minutes, calling at each station of `railml` in turn."""
+    return [
+        (f"T{train}", f"S{n}", clock(time), clock(time + 60))
+        for train in range(trains)
+        for n in range(stations)
+        for time in [600 * train + 300 * n]
+    ]
+
+
+def railml_timetable(rows: Rows) -> str:
+    """The `calls` as a railML 2 timetable."""
+    trains: dict[object, list[str]] = {}
+    for train, station, arrival, departure in rows:
+        times = f'<times scope="scheduled" arrival="{arrival}" departure="{departure}"/>'
+        trains.setdefault(train, []).append(f'<ocpTT ocpRef="{station}">{times}</ocpTT>\n')
+    parts = (
+        f'<trainPart id="{train}"><ocpsTT>{"".join(points)}</ocpsTT></trainPart>'
+        for train, points in trains.items()
+    )
+    return f"<timetable><trainParts>{''.join(parts)}</trainParts></timetable>"
+
+
+def sheet(rows: Rows) -> str:
+    """The `calls` as CSV."""
+    return "".join(",".join(map(str, row)) + "\n" for row in (HEADER, *rows))
+
+
+def workbook(rows: Rows) -> bytes:
+    """The `calls` as xlsx."""
+    book, stream = openpyxl.Workbook(write_only=True), io.BytesIO()
+    page = book.create_sheet()
+    for row in (HEADER, *rows):
+        page.append(row)
+    book.save(stream)
+    return stream.getvalue()
+
+
+def zipped(members: Mapping[str, bytes]) -> bytes:
+    """A zip of these files."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
