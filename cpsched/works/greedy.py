@@ -14,6 +14,8 @@ from cpsched.search.insertion import WORK_PER_STEP, insert
 from cpsched.search.occupancy import Occupancy
 from cpsched.works.compiled import CompiledWorks
 
+_TRIES = 4
+
 
 class Greedy:
     """Gives each job its cheapest path, and never moves it again. `work` is what one try costs."""
@@ -57,6 +59,18 @@ class Greedy:
         rng = random.Random(seed)
         while True:
             yield first + rng.sample(order, len(order))
+
+    def first_schedule(self) -> Timing | None:
+        """The trains by departure. One that finds no path goes first in the next try."""
+        order = self.by_departure()
+        for _ in range(_TRIES):
+            occupancy = Occupancy(Timing(self._hasty, [], []))
+            timing = self._inserted(occupancy, [*self._full.works_jobs, *self._serving, *order])
+            stuck = next((at for at, job in enumerate(order) if job not in occupancy.jobs), 0)
+            if not stuck:
+                return timing
+            order.insert(0, order.pop(stuck))
+        return None
 
     def build(self, order: Iterable[int]) -> Timing | None:
         """The works, their trains, and then the jobs in this order, if they all find a path."""

@@ -19,20 +19,20 @@ from cpsched.works.translation import WorksTranslation
 
 _OUTLINE_SHARE, _PLACEMENT_SHARE, _DRAFT_SHARE = 0.15, 0.08, 0.35
 _SMALL = 300
-"""Up to this many steps, the general search needs no help."""
+"""Up to this many steps, the general search finds the best first trains without a draft."""
 _PUSHES_A_STEP = 50
 
 
 def search(planner: Planner) -> None:
     """Build a plan, bound it, place the works, and hand over to the general search."""
     greedy = planner.greedy
-    timing = greedy.build(greedy.by_departure())
+    timing = greedy.first_schedule()
     if timing is not None:
         planner.offer_timing(timing, "insertion")
-    if greedy.layout.size > _SMALL and not planner.is_done():
+    if not planner.is_done():
         outline = find_outline(planner.compiled.full, planner.phase(_OUTLINE_SHARE))
         planner.run.report(bound=outline.bound, source="trains and works alone")
-        if planner.compiled.full.sites and not planner.is_done():
+        if planner.compiled.full.sites and greedy.layout.size > _SMALL and not planner.is_done():
             _draft(planner, outline)
         elif timing is not None and not planner.is_done():
             placed = _placed(planner, planner.compiled, greedy, timing, outline)
@@ -56,7 +56,7 @@ def _draft(planner: Planner, outline: Outline) -> None:
     works = _after_the_trains(planner.railway.works, outline)
     drafted = CompiledWorks(WorksTranslation(planner.railway, works=works, ranked=False))
     greedy = Greedy(drafted)
-    timing = greedy.build(greedy.by_departure())
+    timing = greedy.first_schedule()
     if timing is not None:
         timing = _placed(planner, drafted, greedy, timing, outline)
     start = None if timing is None else timing.to_schedule()

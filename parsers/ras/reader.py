@@ -59,8 +59,9 @@ def read_ras(path: StrPath) -> Railway:
     except InputError as error:
         raise InputError(error.cause, folder, error.place) from None
     warn(
-        "train lengths, accelerations and arrival windows are ignored, and block sections are "
-        "derived from the tracks: objective values are not comparable with published ones",
+        "train lengths, accelerations, arrival windows and given routes are ignored, and block "
+        "sections are derived from the tracks: objective values are not comparable with published "
+        "ones",
         folder,
     )
     return railway
