@@ -56,6 +56,8 @@ class Layout:
         self.latest = [step.latest for step in steps]
         self.claims = [step.claims for step in steps]
         self.headways = [resource.headways for resource in problem.resources]
+        self.rewards_waiting = bool(problem.travel_times) or any(c.early for c in problem.costs)
+        """Whether a later start can cost less."""
         self._index_costs()
         self._index_links()
 

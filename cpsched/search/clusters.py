@@ -14,7 +14,7 @@ from cpsched.core.sequencing import Deadlock, sequence
 from cpsched.core.timing import Path, Timing
 from cpsched.search.context import Context
 from cpsched.search.exact import affordable_windows
-from cpsched.search.scopes import PAIR_LIMIT, QUICK, Attempt
+from cpsched.search.scopes import PAIR_LIMIT, Attempt, quick_parameters
 
 _FIRST_EFFORT, _GROWTH = 0.2, 3.0
 _WORK_PER_STEP = 1e-5
@@ -142,7 +142,7 @@ class Clusters:
             scope=Scope(base, affordable_windows(context, sorted(cluster.jobs), base.objective)),
             floors=context.floors,
             meter=context.meter,
-            parameters=QUICK,
+            parameters=quick_parameters(context),
             effort=cluster.effort,
             pair_limit=PAIR_LIMIT,
             lazy=True,

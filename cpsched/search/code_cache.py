@@ -10,15 +10,15 @@ from pathlib import Path
 
 
 @cache
-def cache_folder(sources: Path) -> Path | None:
-    """A folder for the code that is compiled from a package, or None if none can be written.
+def cache_folder(*packages: Path) -> Path | None:
+    """A folder for the code that is compiled from some packages, or None if none can be written.
 
     numba notices a change to a function's own file only, so any change gives a new folder.
     """
     numba = find_spec("numba")
     if numba is None or numba.origin is None:
         return None
-    files = [Path(numba.origin), *sorted(sources.glob("*.py"))]
+    files = [Path(numba.origin), *sorted(f for folder in packages for f in folder.glob("*.py"))]
     identity = [sys.version, platform.machine(), *((str(f), f.stat().st_mtime) for f in files)]
     name = hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
     try:

@@ -17,6 +17,7 @@ from cpsched.search.team import Team
 
 STRATEGIES = ("auto", "exact", "plain")
 
+_NAMED = 50
 _SMALL = 2000
 """Up to this many steps, a proof may come sooner than a second process could start."""
 
@@ -81,5 +82,5 @@ def _resume(context: Context, start: Schedule) -> tuple[str, ...]:
 
 def _unplaced(timing: Timing) -> tuple[str, ...]:
     names = [job.name for j, job in enumerate(timing.layout.problem.jobs) if not timing.has_job(j)]
-    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
-    return (f"Not placed when the search ended: {', '.join(names[:10])}{more}.",)
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return (f"Not placed when the search ended: {', '.join(names[:_NAMED])}{more}.",)

@@ -8,7 +8,7 @@ from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import Windows, open_windows
 from cpsched.search.context import Context
-from cpsched.search.scopes import PAIR_LIMIT, QUICK, Attempt
+from cpsched.search.scopes import PAIR_LIMIT, Attempt, quick_parameters
 
 _LAZY_PAIR_LIMIT = 150_000
 
@@ -25,12 +25,11 @@ def affordable_windows(context: Context, jobs: Sequence[int], total: int) -> dic
 
 def solve_whole(
     context: Context,
-    parameters: dict[str, Any],
     effort: float,
     known_bounds: Sequence[tuple[Collection[int], int]],
 ) -> Attempt:
     """Try for a proof with the order literals alone, unless the model is too large for that."""
-    attempt = _whole(context, parameters)
+    attempt = _whole(context, quick_parameters(context))
     attempt.effort, attempt.known_bounds, attempt.pair_limit = effort, known_bounds, PAIR_LIMIT
     return attempt.solve()
 
@@ -40,7 +39,8 @@ def solve_exactly(context: Context, tuned: bool) -> None:
     run = context.meter.run
     parameters: dict[str, Any] = {"num_workers": run.workers, "random_seed": run.seed}
     if tuned and run.workers <= 2:
-        parameters = {**QUICK, **parameters, "subsolvers": ["no_lp"]}
+        subsolver = "max_lp" if context.layout.rewards_waiting else "no_lp"
+        parameters = {**quick_parameters(context), **parameters, "subsolvers": [subsolver]}
     attempt = _whole(context, parameters)
     attempt.intervals, attempt.lazy, attempt.pair_limit = True, True, _LAZY_PAIR_LIMIT
     attempt.solve()

@@ -1,16 +1,18 @@
 """Finds one job's cheapest path through the time that other jobs leave free."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from operator import itemgetter
 
 from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER
 from cpsched.core.timing import Path
 from cpsched.search.occupancy import Occupancy
-from cpsched.search.pieces import Piece, charged, cheapest, undominated
+from cpsched.search.outlook import Outlook, outlooks
+from cpsched.search.pieces import Piece, charged, cheapest, undominated, within_budget
 
 WORK_PER_STEP = 2e-5
 
-_ALLOWANCES = (600, 3600, 6 * 3600, FOREVER)
+_ALLOWANCES = (200, 800, 3200, 12_800, FOREVER)
 """How much delay each pass considers. Most jobs fit in the first, which is the quickest."""
 
 _OWED = -1e9
@@ -25,12 +27,20 @@ def insert(
     barred, owed = _ties(occupancy, job)
     extra = {**(tolls or {}), **{step: _OWED for options in owed for step in options}}
     weights = [c.late for step in layout.priced[job] for c in layout.costs.get(step, ()) if c.late]
+    steps = layout.steps(job)
+    waits_anywhere = min(layout.max_duration[steps[0] : steps[-1] + 1]) >= FOREVER
+    ahead = [] if waits_anywhere else outlooks(layout, job)
     path = None
     for allowance in _ALLOWANCES:
-        path = cheapest_path(occupancy, job, allowance, barred, extra)
+        budget = floor + allowance * min(weights, default=1)
+        pruned = ahead and allowance < FOREVER
+        limits = _limits(occupancy, job, allowance)
+        path = cheapest_path(
+            occupancy, job, limits, barred, extra, (ahead, budget + 1) if pruned else None
+        )
         if path and not all(any(step in options for step, _ in path) for options in owed):
             path = None
-        if path and path_cost(layout, path) - floor <= allowance * min(weights, default=1):
+        if path and path_cost(layout, path) <= budget:
             break
     if path is None:
         return None
@@ -62,14 +72,18 @@ def _ties(occupancy: Occupancy, job: int) -> tuple[set[int], list[set[int]]]:
 def cheapest_path(
     occupancy: Occupancy,
     job: int,
-    allowance: int = FOREVER,
+    limits: Sequence[int] | None = None,
     barred: set[int] | frozenset[int] = frozenset(),
     extra: Mapping[int, float] | None = None,
+    budget: tuple[Sequence[Outlook], float] | None = None,
 ) -> Path | None:
-    """The cheapest path that falls at most `allowance` behind the job's natural times."""
+    """The cheapest path that starts each step by its limit.
+
+    A `budget`, given with the outlook from each step, cuts dearer paths short.
+    """
     layout = occupancy.layout
     steps = layout.steps(job)
-    limits = _limits(occupancy, job, allowance)
+    limits = limits or _limits(occupancy, job, FOREVER)
     arriving: dict[int, list[Piece]] = {steps[0]: [(-FOREVER, FOREVER, 0.0, 0, None)]}
     special = {*layout.priced[job], *(extra or ())}
     for step, limit in zip(steps, limits, strict=True):
@@ -78,6 +92,13 @@ def cheapest_path(
             continue
         if len(pieces) > 1:
             pieces = undominated(pieces)
+        if step in special:
+            pieces = _priced(layout, step, pieces, extra.get(step, 0.0) if extra else 0.0)
+            if budget:
+                pieces = list(within_budget(pieces, budget[0][step - steps[0]], budget[1]))
+            if not pieces:
+                continue
+            pieces.sort(key=itemgetter(0))
         low, high = max(layout.earliest[step], pieces[0][0]), min(layout.latest[step], limit)
         end_low, end_high = -FOREVER, 2 * FOREVER
         if step in layout.gaps_at:
@@ -85,8 +106,6 @@ def cheapest_path(
         high = min(high, pieces[0][1] if len(pieces) == 1 else max([p[1] for p in pieces]))
         if low > high:
             continue
-        if step in special:
-            pieces = _priced(layout, step, pieces, extra.get(step, 0.0) if extra else 0.0)
         if step == steps[-1]:
             return _finish(occupancy, step, pieces, low, high)
         leaving = _run_step(occupancy, step, pieces, (low, high, end_low, end_high))

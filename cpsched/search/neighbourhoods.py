@@ -8,7 +8,7 @@ from cpsched.core.timing import Timing
 from cpsched.core.windows import Windows, affordable, open_windows
 from cpsched.search.contacts import ALWAYS, Period
 from cpsched.search.context import Context
-from cpsched.search.scopes import PAIR_LIMIT, QUICK, Attempt
+from cpsched.search.scopes import PAIR_LIMIT, Attempt, quick_parameters
 
 _EFFORT = 0.6
 
@@ -35,7 +35,7 @@ class Neighbourhood:
             scope=scope,
             floors=context.floors,
             meter=context.meter,
-            parameters={**QUICK, "random_seed": context.rng.randrange(1 << 30)},
+            parameters=quick_parameters(context),
             effort=_EFFORT,
             pair_limit=PAIR_LIMIT,
             break_ties=True,

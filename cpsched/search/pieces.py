@@ -1,9 +1,11 @@
 """The least cost of reaching a step, as a piecewise linear function of time."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from cpsched.core.problem import Cost
+from cpsched.search.outlook import Outlook
 
 Piece = tuple[int, int, float, int, Any]
 """`(low, high, base, slope, origin)`: from `low` to `high`, a time t costs `base + slope * t`.
@@ -29,21 +31,45 @@ def charged(pieces: list[Piece], cost: Cost) -> Iterator[Piece]:
             )
 
 
-def undominated(pieces: list[Piece]) -> list[Piece]:
-    """Drop the pieces, or the beginnings of pieces, that another undercuts."""
-    pieces.sort(key=lambda piece: (piece[0], piece[2] + piece[3] * piece[0], -piece[1]))
-    kept: list[Piece] = []
+def within_budget(pieces: list[Piece], outlook: Outlook, budget: float) -> Iterator[Piece]:
+    """The parts of the pieces from which a job with this outlook might end within budget."""
+    rate, rest, late, late_from, early, early_to = outlook
+    lines = {(0.0, 0.0), (-late * late_from, late), (early * early_to, -early)}
     for low, high, base, slope, origin in pieces:
-        for its_low, its_high, its_base, its_slope, _ in kept:
-            if its_low <= low <= its_high:
-                last = its_high if its_high < high else high
-                saving, gain = base - its_base, slope - its_slope
-                if saving + gain * low >= 0 and saving + gain * last >= 0:
-                    low = last + 1
-                    if low > high:
-                        break
-        else:
-            kept.append((low, high, base, slope, origin))
+        for offset, rise in lines:
+            spare, gain = budget - base - rest - offset, slope + rate + rise
+            if gain > 0:
+                high = min(high, math.floor(spare / gain))
+            elif gain < 0:
+                low = max(low, math.ceil(spare / gain))
+            elif spare < 0:
+                high = low - 1
+        if low <= high:
+            yield low, high, base, slope, origin
+
+
+def undominated(pieces: list[Piece]) -> list[Piece]:
+    """The least of the pieces at each time, in time order."""
+    pieces.sort(key=lambda piece: piece[0], reverse=True)
+    kept: list[Piece] = []
+    active: list[Piece] = []
+    time, last = pieces[-1][0], None
+    while pieces or active:
+        time = time if active else pieces[-1][0]
+        while pieces and pieces[-1][0] <= time:
+            active.append(pieces.pop())
+        best = active[0]
+        if len(active) > 1:
+            best = min(active, key=lambda piece: (piece[2] + piece[3] * time, piece[3]))
+        _, high, base, slope, origin = best
+        if pieces and pieces[-1][0] <= high:
+            high = pieces[-1][0] - 1
+        for _, its_high, its_base, its_slope, _ in active:
+            if its_slope < slope and its_high > time:
+                high = min(high, max(time, int((its_base - base) // (slope - its_slope))))
+        kept.append((kept.pop()[0] if best is last else time, high, base, slope, origin))
+        time, last = high + 1, best
+        active = [piece for piece in active if piece[1] >= time]
     return kept
 
 

@@ -74,7 +74,7 @@ class Helper(Channel):
 
     def __init__(self, target: str) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, target],
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({target!r})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
@@ -94,7 +94,7 @@ class Helper(Channel):
         self._flush()
 
 
-def _serve(target: str) -> None:
+def serve(target: str) -> None:
     """The helper's side. It ends when its parent closes the pipe, even by dying."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -107,8 +107,3 @@ def _serve(target: str) -> None:
         channel.send(_Failure(traceback.format_exc()))
     channel._flush()
     os._exit(0)
-
-
-if __name__ == "__main__":
-    # Under its own name, so that the parent can unpickle what this module defines.
-    importlib.import_module("cpsched.search.processes")._serve(sys.argv[1])

@@ -3,7 +3,6 @@
 from cpsched.search.clusters import Clusters
 from cpsched.search.context import Context
 from cpsched.search.exact import solve_whole
-from cpsched.search.scopes import QUICK
 
 _FIRST_EFFORT, _GROWTH = 0.25, 2.5
 _LEAST_SHARE, _MOST_SHARE = 0.06, 0.9
@@ -34,8 +33,7 @@ class Prover:
         """Make one attempt."""
         context = self._context
         if self._whole_next and self._whole_may_fit():
-            parameters = {**QUICK, "random_seed": context.rng.randrange(1 << 30)}
-            attempt = solve_whole(context, parameters, self._effort, self._clusters.bounds())
+            attempt = solve_whole(context, self._effort, self._clusters.bounds())
             self._too_large_at = context.best.objective if attempt.too_large else None
             self._effort *= _GROWTH
             self._whole_next = False

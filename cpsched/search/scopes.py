@@ -13,6 +13,7 @@ from cpsched.core.timing import Timing
 from cpsched.models.cpsat.model import Model
 from cpsched.models.cpsat.pairs import TooLarge
 from cpsched.models.cpsat.solver import run_solver
+from cpsched.search.context import Context
 from cpsched.search.meter import Meter
 
 QUICK = {
@@ -29,6 +30,15 @@ PAIR_LIMIT = 30_000
 
 _WORK_PER_ROW = 4e-5
 _WORK_PER_DETERMINISTIC_SECOND = 4.0
+
+
+def quick_parameters(context: Context) -> dict[str, Any]:
+    """`QUICK` with a fresh seed, and with the linear relaxation where waiting can save cost.
+
+    Without it, CP-SAT trades one deviation for another a second at a time.
+    """
+    level = 2 if context.layout.rewards_waiting else 0
+    return {**QUICK, "linearization_level": level, "random_seed": context.rng.randrange(1 << 30)}
 
 
 @define(kw_only=True)

@@ -4,8 +4,7 @@ from typing import Protocol
 
 from attrs import define
 
-from cpsched.search.annealing.annealer import Annealer
-from cpsched.search.annealing.tables import supports
+from cpsched.search.annealing.annealer import Annealer, moves_for
 from cpsched.search.construction import Construction
 from cpsched.search.context import Context
 from cpsched.search.neighbourhoods import Neighbourhood
@@ -45,7 +44,8 @@ class Worker:
     def __init__(self, context: Context, prover: Prover | None) -> None:
         self._context = context
         self._prover = prover
-        self._annealer = Annealer(context, prover is None) if supports(context.layout) else None
+        moves = moves_for(context.layout)
+        self._annealer = Annealer(context, moves, may_block=prover is None) if moves else None
         self._rivals = [Neighbourhood(context, local=True), Neighbourhood(context, local=False)]
         self._reinsertion = Reinsertion(context)
         operators = [self._annealer, self._reinsertion, *self._rivals, prover]

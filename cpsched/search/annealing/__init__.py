@@ -1,1 +1,4 @@
-"""Simulated annealing on routes and orders, compiled with numba."""
+"""Simulated annealing in compiled code, with moves that take trains out and put them back.
+
+`pushing` serves trains that may wait anywhere. `fitting` serves every other sum of costs.
+"""

@@ -1,21 +1,23 @@
 """Runs the compiled moves in cooling cycles, each longer than the last."""
 
+import importlib
 import math
 import time
 from typing import TYPE_CHECKING, NamedTuple
 
-from cpsched.search.annealing.cache import cache_folder, is_compiled
+from cpsched.core.layout import Layout
+from cpsched.core.problem import FOREVER
+from cpsched.search.annealing.cache import folder_of, is_compiled
 from cpsched.search.context import Context
 from cpsched.search.processes import Helper
 
 if TYPE_CHECKING:
     from cpsched.search.annealing.chain import Chain
 
-_COMPILER = "cpsched.search.annealing.chain:compile_moves"
 _LOADING_SECONDS = 1.0
 
 _HOT, _COLD = 0.5, 0.03
-"""The first and last temperature of a cycle, in paces."""
+"""The first and last temperature of a cycle, against the chain's scale."""
 _FIRST_CYCLE, _GROWTH = 0.5, 3.0
 _LONGEST_CYCLE_PER_STEP = 0.01
 """On a small problem, several cycles find more than one long one."""
@@ -26,6 +28,25 @@ _SLICE, _BURST = 0.3, 0.02
 _STEPS_PER_WORK = 6_000_000
 
 
+def moves_for(layout: Layout) -> str | None:
+    """The moves that suit a problem, if any do."""
+    problem = layout.problem
+    if not layout.by_sum:
+        return None
+    may_push = (
+        not (problem.links or problem.ties or problem.travel_times)
+        and not any(cost.early for cost in problem.costs)
+        and min(layout.max_duration, default=0) >= FOREVER
+        and not any(layout.claims[end - 1] for end in layout.first[1:])
+        and all(
+            claim.until_end and not claim.lead and not claim.share
+            for claims in set(layout.claims)
+            for claim in claims
+        )
+    )
+    return "pushing" if may_push else "fitting"
+
+
 class Cycle(NamedTuple):
     """When cooling begins, and how long it lasts."""
 
@@ -34,7 +55,7 @@ class Cycle(NamedTuple):
 
 
 class Annealer:
-    """Simulated annealing over routes and orders, for the problems that `tables.supports`.
+    """Simulated annealing with the given moves.
 
     A new installation must first compile the moves. A worker that `may_block` does that itself.
     Another has a process do it, if it works alone, and uses its other operators meanwhile.
@@ -42,7 +63,9 @@ class Annealer:
 
     name = "annealing"
 
-    def __init__(self, context: Context, may_block: bool) -> None:
+    def __init__(self, context: Context, moves: str, may_block: bool) -> None:
+        self._moves = moves
+        self._module = f"{__package__}.{moves}.chain"
         self._context = context
         self._may_block = may_block
         self._compiler: Helper | None = None
@@ -57,13 +80,13 @@ class Annealer:
             return True
         if meter.run.time_left() < _LOADING_SECONDS:
             return False
-        if self._may_block or is_compiled():
+        if self._may_block or is_compiled(self._moves):
             return True
-        if cache_folder() is not None and meter.run.workers == 1:
-            self._compiler = self._compiler or Helper(_COMPILER)
+        if folder_of(self._moves) is not None and meter.run.workers == 1:
+            self._compiler = self._compiler or Helper(f"{self._module}:compile_moves")
             while meter.counts_work and self._compiler.is_running() and not context.is_done():
                 time.sleep(0.05)
-        return is_compiled()
+        return is_compiled(self._moves)
 
     def apply(self) -> None:
         """Anneal for a short while."""
@@ -75,7 +98,7 @@ class Annealer:
         until = meter.now() + _SLICE
         while self._cooling and meter.now() < until and not context.is_done():
             progress = min(1.0, (meter.now() - self._cycle.start) / self._cycle.length)
-            temperature = context.contacts.pace * _HOT * (_COLD / _HOT) ** progress
+            temperature = chain.scale * _HOT * (_COLD / _HOT) ** progress
             chain.anneal(int(_BURST * _STEPS_PER_WORK), temperature)
             meter.charge(_BURST)
             self._cooling = progress < 1
@@ -90,12 +113,11 @@ class Annealer:
             self._compiler.close()
 
     def _new_chain(self) -> "Chain":
-        from cpsched.search.annealing.chain import Chain, compile_moves
-
-        compile_moves()
-        context = self._context
+        context, module = self._context, importlib.import_module(self._module)
+        module.compile_moves()
         seed = context.rng.getrandbits(60)
-        return Chain(context.layout, context.floors, context.contacts.pace, seed)
+        chain: Chain = module.new_chain(context.layout, context.floors, context.contacts.pace, seed)
+        return chain
 
     def _next_cycle(self) -> Cycle:
         """A cycle takes all the effort that is left if a longer one could not follow it."""

@@ -1,39 +1,24 @@
-"""Where the compiled moves are kept between runs."""
+"""Whether a kind of moves is compiled yet, which can be asked without loading numba."""
 
-import hashlib
-import os
-import platform
-import sys
-from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 
+from cpsched.search.code_cache import cache_folder
 
-@cache
-def cache_folder() -> Path | None:
-    """A folder for this installation's compiled code, or None if none can be written."""
-    numba = find_spec("numba")
-    if numba is None or numba.origin is None:
-        return None
-    sources = [Path(numba.origin), *sorted(Path(__file__).parent.glob("*.py"))]
-    identity = [sys.version, platform.machine(), *((str(s), s.stat().st_mtime) for s in sources)]
-    name = hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
-    try:
-        root = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        folder = Path(root, "cpsched", name)
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return None
-    return folder if os.access(folder, os.W_OK) else None
+_PACKAGE = Path(__file__).parent
 
 
-def is_compiled() -> bool:
-    """Whether the moves can be loaded without compiling them."""
-    folder = cache_folder()
+def folder_of(moves: str) -> Path | None:
+    """Where these moves are kept once compiled, if anywhere."""
+    return cache_folder(_PACKAGE / moves, _PACKAGE)
+
+
+def is_compiled(moves: str) -> bool:
+    """Whether these moves can be loaded without compiling them."""
+    folder = folder_of(moves)
     return folder is not None and (folder / "complete").exists()
 
 
-def mark_compiled() -> None:
-    """Tell other processes that the moves are ready."""
-    if folder := cache_folder():
+def mark_compiled(moves: str) -> None:
+    """Tell other processes that these moves are ready."""
+    if folder := folder_of(moves):
         (folder / "complete").touch()

@@ -1,56 +1,7 @@
-"""The compiler settings, random numbers, heaps and the undo journal."""
+"""Heaps, and the journal that undoes a move."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
-
-from cpsched.search.annealing.cache import cache_folder
-from cpsched.search.annealing.tables import JOURNAL, SEED, Array, Tables
-
-F = TypeVar("F", bound=Callable[..., object])
-
-
-def _compile(function: F, callable_from_python: bool) -> F:
-    """The code allocates nothing, so it does without reference counts."""
-    library: Any = numba
-    folder, usual = cache_folder(), library.config.CACHE_DIR
-    library.config.CACHE_DIR = str(folder)
-    try:
-        dispatcher = library.njit(
-            function,
-            cache=folder is not None,
-            nogil=True,
-            error_model="numpy",
-            no_cfunc_wrapper=True,
-            no_cpython_wrapper=not callable_from_python,
-            _nrt=False,
-        )
-    finally:
-        library.config.CACHE_DIR = usual
-    # Left alone, numba compiles a function again for each constant that it is called with.
-    find_template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, keywords: find_template(
-        tuple(map(library.types.unliteral, args)), keywords
-    )
-    return cast(F, dispatcher)
-
-
-def compiled(function: F) -> F:
-    """Compile for other compiled code to call. Each function is cached as soon as it is done."""
-    return _compile(function, callable_from_python=False)
-
-
-def entry_point(function: F) -> F:
-    """Compile for Python to call."""
-    return _compile(function, callable_from_python=True)
-
-
-@compiled
-def chance(counters: Array) -> float:
-    """A random number above 0 and below 1."""
-    counters[SEED] = counters[SEED] * 6364136223846793005 + 1442695040888963407
-    return float(((counters[SEED] >> 33) & 0x7FFFFFFF) + 0.5) / (1 << 31)
+from cpsched.search.annealing.compiling import Array, compiled
+from cpsched.search.annealing.pushing.tables import JOURNAL, Tables
 
 
 @compiled

@@ -1,13 +1,12 @@
 """A problem and a schedule as flat arrays, for the compiled moves."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER
-
-Array = Any
+from cpsched.search.annealing.compiling import BEST, Array, record, set_ranges
 
 TICKS = 1 << 12
 """A stamp is `seconds * TICKS` plus a count that orders the events of one second."""
@@ -30,25 +29,18 @@ COST = 0
 TOTAL_ROW = -1
 COLUMNS = 5
 
-# Counters.
-JOURNAL, LABELS, SEED, WORK, BEST = range(5)
+JOURNAL, LABELS = BEST + 1, BEST + 2
+"""Further counters."""
 
-
-def _record(*fields: str, real: tuple[str, ...] = ()) -> Any:
-    return np.dtype(
-        [(name, np.int64) for name in fields] + [(name, np.float64) for name in real], align=True
-    )
-
-
-STEP = _record(
+STEP = record(
     *("job", "duration", "earliest", "latest", "on_time", "weight"),
     *("successor", "successor_end", "claim", "claim_end", "cost", "cost_end"),
     *("has_deadline", "natural", "floor", "priced", "in_forward", "in_backward", "label"),
 )
 """Started after `on_time`, a step costs its own job `weight` a second."""
-JOB = _record("first", "last", "row", "floor", "weight", "before")
-PRICE = _record("time", "late", "fixed")
-LABEL = _record(
+JOB = record("first", "last", "row", "floor", "weight", "before")
+PRICE = record("time", "late", "fixed")
+LABEL = record(
     *("step", "time", "stamp", "parent", "sibling"),
     *("leave_by", "due", "victim", "calm", "pusher", "beaten"),
     real=("cost",),
@@ -89,23 +81,6 @@ class Tables(NamedTuple):
     best: Array
 
 
-def supports(layout: Layout) -> bool:
-    """Whether trains may wait anywhere, are never early, and meet only on exclusive resources."""
-    problem = layout.problem
-    return (
-        problem.objective == "sum"
-        and not (problem.links or problem.ties or problem.travel_times)
-        and not any(cost.early for cost in problem.costs)
-        and min(layout.max_duration, default=0) >= FOREVER
-        and not any(layout.claims[end - 1] for end in layout.first[1:])
-        and all(
-            claim.until_end and not claim.lead and not claim.share
-            for claims in set(layout.claims)
-            for claim in claims
-        )
-    )
-
-
 def build_tables(layout: Layout, floors: list[int]) -> Tables:
     """The tables of a supported problem, with no job scheduled."""
     size = layout.size
@@ -114,14 +89,9 @@ def build_tables(layout: Layout, floors: list[int]) -> Tables:
     steps["earliest"], steps["latest"] = layout.earliest, layout.latest
     steps["label"], steps["has_deadline"] = NONE, steps["latest"] < FOREVER
     costs = [layout.costs.get(step, ()) for step in range(size)]
-    for name, lists, offset in (
-        ("successor", layout.successors, 0),
-        ("claim", layout.claims, size),
-        ("cost", costs, 0),
-    ):
-        counts = np.array([len(items) for items in lists])
-        steps[f"{name}_end"] = offset + np.cumsum(counts)
-        steps[name] = steps[f"{name}_end"] - counts
+    set_ranges(steps, "successor", layout.successors)
+    set_ranges(steps, "claim", layout.claims, size)
+    set_ranges(steps, "cost", costs)
     rows = _claim_rows(layout, _guide(layout, steps))
     jobs = np.zeros(layout.job_count, JOB)
     jobs["first"], jobs["last"] = layout.first[:-1], np.array(layout.first[1:]) - 1
@@ -135,7 +105,7 @@ def build_tables(layout: Layout, floors: list[int]) -> Tables:
         prices=np.array([(c.time, c.late, c.fixed) for own in costs for c in own], PRICE),
         successors=np.array([s for own in layout.successors for s in own], np.int64),
         rows=rows,
-        counters=np.zeros(BEST + 1, np.int64),
+        counters=np.zeros(LABELS + 1, np.int64),
         journal=np.zeros((max(1 << 18, 8 * len(rows)), 3), np.int64),
         forward=np.zeros((size + 1, 2), np.int64),
         backward=np.zeros((size + 1, 2), np.int64),

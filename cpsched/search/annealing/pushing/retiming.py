@@ -1,7 +1,8 @@
 """Keeps each step's earliest time and due time right as trains come and go."""
 
-from cpsched.search.annealing.basics import compiled, entry_point, heap_pop, heap_push, write
-from cpsched.search.annealing.tables import (
+from cpsched.search.annealing.compiling import WORK, Array, compiled, entry_point
+from cpsched.search.annealing.pushing.basics import heap_pop, heap_push, write
+from cpsched.search.annealing.pushing.tables import (
     AHEAD,
     BEHIND,
     BREACH,
@@ -18,8 +19,6 @@ from cpsched.search.annealing.tables import (
     TICKS,
     TOTAL_ROW,
     VICTIM,
-    WORK,
-    Array,
     Tables,
 )
 

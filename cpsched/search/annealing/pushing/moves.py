@@ -2,13 +2,13 @@
 
 import math
 
-from cpsched.search.annealing.basics import chance, compiled, entry_point, undo
-from cpsched.search.annealing.retiming import remove_job, settle, update_dues
-from cpsched.search.annealing.routing import insert_job
-from cpsched.search.annealing.tables import (
+from cpsched.search.annealing.compiling import BEST, WORK, Array, chance, compiled, entry_point
+from cpsched.search.annealing.pushing.basics import undo
+from cpsched.search.annealing.pushing.retiming import remove_job, settle, update_dues
+from cpsched.search.annealing.pushing.routing import insert_job
+from cpsched.search.annealing.pushing.tables import (
     AHEAD,
     BEHIND,
-    BEST,
     COST,
     JOURNAL,
     NEVER,
@@ -19,8 +19,6 @@ from cpsched.search.annealing.tables import (
     STAMP,
     TICKS,
     TOTAL_ROW,
-    WORK,
-    Array,
     Style,
     Tables,
 )

@@ -5,9 +5,10 @@ is its place among the present events, and may lag behind the time. Stamps never
 so the new orders cannot deadlock, however far they push other trains.
 """
 
-from cpsched.search.annealing.basics import chance, compiled, heap_pop, heap_push
-from cpsched.search.annealing.retiming import add_step, free_after, last_claim_by, price
-from cpsched.search.annealing.tables import (
+from cpsched.search.annealing.compiling import WORK, chance, compiled
+from cpsched.search.annealing.pushing.basics import heap_pop, heap_push
+from cpsched.search.annealing.pushing.retiming import add_step, free_after, last_claim_by, price
+from cpsched.search.annealing.pushing.tables import (
     BEHIND,
     DUE,
     LABELS,
@@ -20,7 +21,6 @@ from cpsched.search.annealing.tables import (
     TAIL,
     TICKS,
     VICTIM,
-    WORK,
     Style,
     Tables,
 )

@@ -1,0 +1,1 @@
+"""Moves on routes and orders, in which a train may push others later."""
