@@ -51,7 +51,9 @@ class Format(Generic[T]):
             raise InputError(cause, file, "format")
         version = document.get("version")
         if not isinstance(version, int | float) or version is True or version < 1:
-            raise InputError(f"needs a format version, such as version = {self.version}", file)
+            raise InputError(
+                f"needs a format version, a number such as version = {self.version}", file
+            )
         if version > self.version:
             raise InputError(
                 f"the file has format version {shown(version)}, but this cpsched reads up to "

@@ -13,7 +13,10 @@ from cpsched.times import CLOCK_PATTERN
 
 _SIMPLE = {bool: "boolean", type(None): "null"}
 _SHARED = {
-    "Name": {"description": "A name, or a number that serves as one.", "type": ["string", "integer"]},
+    "Name": {
+        "description": "A name, or a number that serves as one.",
+        "type": ["string", "integer"],
+    },
     "Time": {
         "description": "Seconds, or H:MM or H:MM:SS. Hours run on past midnight.",
         "type": ["integer", "string"],
