@@ -80,7 +80,9 @@ class RailwayKind(LineKind[Railway, Plan]):
 
 def _need_traffic(railway: Railway) -> None:
     if not railway.trains and not railway.works:
-        raise InputError("the railway has no trains")
+        raise InputError(
+            "the railway has no trains; add some: cpsched convert INPUT --timetable SHEET -o OUT"
+        )
 
 
 KIND = RailwayKind()
