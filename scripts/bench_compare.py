@@ -1,7 +1,11 @@
 """CP-SAT against the better of HiGHS and SCIP, with the same time and cores.
 
-Each solve is a fresh `cpsched compare` process, whose clock starts once the problem is read. The
-DISPLIB cases need CPSCHED_DATA. The other cases are generated.
+Each solve is a fresh `cpsched compare` process. It first solves a bundled example, so that neither
+side's clock counts the start of Python or of a solver's process. Building the model does count.
+The DISPLIB cases are the five smallest, and need CPSCHED_DATA. The others are generated.
+
+Each result is saved as it finishes, and a later run takes it from there. After a change to a
+solver, run it again with `--again cpsat`.
 """
 
 import argparse
@@ -16,6 +20,9 @@ from typing import Any
 
 from measure import markdown_table, measure_cpsched, number, seconds
 
+from cpsched import examples
+from cpsched.batch.journal import Journal, fingerprint
+from cpsched.checked import is_below
 from cpsched.cli import main as cpsched
 
 GENERATED = {
@@ -25,6 +32,7 @@ GENERATED = {
 }
 DISPLIB = ["smi_close_4", "smi_headway_4", "nor1_critical_4", "nor1_critical_0", "swi_1"]
 SOLVERS = {"cpsat": "CP-SAT", "milp-highs": "HiGHS", "milp-scip": "SCIP"}
+WARM_UP = examples.find("junction")
 
 Outcome = dict[str, Any]
 
@@ -41,20 +49,30 @@ def input_file(case: str, folder: Path, seed: int) -> Path:
     return Path(os.environ.get("CPSCHED_DATA", "."), "displib", "problems", f"{case}.json")
 
 
-def race(path: Path, folder: Path, args: argparse.Namespace) -> list[Outcome]:
-    """Each solver's result. Each sees the results before it, so that disagreements show."""
+def solve(path: Path, solver: str, args: argparse.Namespace) -> Outcome:
+    """One solver's checked result."""
     limits = [f"--time-limit={args.time_limit}", f"--workers={args.workers}"]
-    outcomes, earlier = [], []
-    for solver, label in SOLVERS.items():
-        sheet = folder / f"{solver}.csv"
-        run = measure_cpsched(
-            "compare", path, f"--solvers={solver}", f"--csv={sheet}", *limits, *earlier
-        )
-        if run.code:
-            sys.exit(f"{path.stem}, {label}: {run.json.get('disagreements') or run.json}")
-        outcomes.append({**run.json["results"][0], "label": label, "memory": run.peak_megabytes})
-        print(path.stem, label, value(outcomes[-1]), file=sys.stderr, flush=True)
-        earlier = [f"--against={sheet}"]
+    run = measure_cpsched("compare", WARM_UP, path, f"--solvers={solver}", *limits)
+    if run.code:
+        sys.exit(f"{path.stem}, {solver}: {run.json.get('disagreements') or run.json}")
+    return {**run.json["results"][-1], "label": SOLVERS[solver], "memory": run.peak_megabytes}
+
+
+def race(path: Path, journal: Journal, args: argparse.Namespace) -> list[Outcome]:
+    """Each solver's result, solved now or saved earlier. None may refute another's proof."""
+    saved, outcomes = journal.resume(), []
+    for solver in SOLVERS:
+        key = fingerprint(path.read_bytes(), solver, float(args.time_limit), args.workers)
+        if key not in saved or solver in args.again:
+            saved[key] = solve(path, solver, args)
+            journal.save(key, saved[key])
+        outcomes.append(saved[key])
+        print(path.stem, solver, value(saved[key]), file=sys.stderr, flush=True)
+    best = min(map(cost, outcomes))
+    for outcome in outcomes:
+        floor = math.inf if outcome["status"] == "infeasible" else outcome["bound"]
+        if floor is not None and is_below(best, floor):
+            sys.exit(f"{path.stem}: {outcome['label']} has the bound {floor}, but {best} is found")
     return outcomes
 
 
@@ -79,7 +97,10 @@ def summarise(races: dict[str, list[Outcome]], time_limit: float) -> None:
     for case, (ours, *rivals) in races.items():
         rival = min(rivals, key=lambda each: (cost(each), each["best_solution_seconds"] or 0))
         theirs, matched = rival["best_solution_seconds"], reaches(ours, cost(rival))
-        if matched is None:
+        if matched is None and theirs is None:
+            sooner = "-"
+            unmatched.append(case)
+        elif matched is None:
             sooner = "never"
             lost.append(case)
         elif theirs is None:
@@ -135,12 +156,20 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=1, help="of the generated cases")
+    parser.add_argument("--save", type=Path, default=Path("build/bench_compare.jsonl"))
+    parser.add_argument("--again", nargs="+", choices=SOLVERS, default=[], help="solve afresh")
+    parser.add_argument("--quick", action="store_true", help="a smoke test, on one example")
     args = parser.parse_args()
+    if args.quick:
+        args.cases, args.time_limit, args.workers = [str(examples.find("dispatch"))], 10, 1
 
     cases = args.cases or [*GENERATED, *(DISPLIB if os.environ.get("CPSCHED_DATA") else [])]
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        races = {case: race(input_file(case, folder, args.seed), folder, args) for case in cases}
+        saved = Path(name, "results.jsonl") if args.quick else args.save
+        saved.parent.mkdir(parents=True, exist_ok=True)
+        journal = Journal(saved, "bench_compare")
+        paths = [input_file(case, Path(name), args.seed) for case in cases]
+        races = {path.stem: race(path, journal, args) for path in paths}
     summarise(races, args.time_limit)
     detail(races)
 

@@ -58,7 +58,8 @@ def main() -> int:
         if time.monotonic() - started >= 60 * args.minutes:
             break
 
-    print(f"Seeds {args.seed} to {seed}, in {(time.monotonic() - started) / 60:.0f} minutes.\n")
+    minutes, problems = (time.monotonic() - started) / 60, sum(map(Counter.total, tallies.values()))
+    print(f"{problems:,} problems from seeds {args.seed} to {seed}, in {minutes:.1f} minutes.\n")
     columns = [*STATUSES, "failures"]
     markdown_table(
         ["Strategy", *(column.capitalize() for column in columns)],

@@ -15,7 +15,7 @@ from cpsched.testing.properties import (
     passes_checker,
     round_trips,
 )
-from cpsched.testing.runner import PROPERTIES, save_case, verify_solver
+from cpsched.testing.runner import PROPERTIES, sample, save_case, verify_solver
 from cpsched.testing.strategies.depot import depots
 from cpsched.testing.strategies.displib import displib_problems
 from cpsched.testing.strategies.railway import railways, railways_with_works, works
@@ -38,6 +38,7 @@ __all__ = [
     "railways",
     "railways_with_works",
     "round_trips",
+    "sample",
     "save_case",
     "single_track_lines",
     "timetables",

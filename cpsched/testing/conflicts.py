@@ -2,11 +2,10 @@
 
 from functools import singledispatch
 from itertools import combinations
+from statistics import fmean
 from typing import Any
 
-import hypothesis
 from attrs import evolve
-from hypothesis import given
 from hypothesis.strategies import SearchStrategy
 
 from cpsched import api
@@ -14,21 +13,12 @@ from cpsched.depot import Depot, ResourceKind
 from cpsched.displib import DisplibProblem
 from cpsched.railway import Railway
 from cpsched.single_track import Line
-from cpsched.testing.runner import seeded_settings
+from cpsched.testing.runner import sample
 
 
 def conflict_rate(problems: SearchStrategy[Any], *, examples: int = 100, seed: int = 0) -> float:
     """The share of problems in which trains get in each other's way."""
-    found: list[bool] = []
-
-    @hypothesis.seed(seed)
-    @seeded_settings(examples)
-    @given(problems)
-    def look(problem: Any) -> None:
-        found.append(_has_conflict(problem))
-
-    look()
-    return sum(found) / len(found)
+    return fmean(map(_has_conflict, sample(problems, examples=examples, seed=seed)))
 
 
 @singledispatch

@@ -5,7 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import hypothesis
 from attrs import evolve
@@ -19,6 +19,8 @@ from cpsched.plugins import load_solver
 from cpsched.results import Result
 from cpsched.run import Run
 from cpsched.testing import properties as holds
+
+T = TypeVar("T")
 
 PROPERTIES: tuple[holds.Property, ...] = (
     holds.passes_checker,
@@ -55,7 +57,7 @@ def verify_solver(
     refusals: list[holds.Refused] = []
 
     @hypothesis.seed(seed)
-    @seeded_settings(examples, shrink=shrink)
+    @_settings(examples, shrink=shrink)
     @given(problems)
     def every_property_holds(problem: Any) -> None:
         remembering, known_refusals = _Remembering(function, time_limit), len(refusals)
@@ -90,7 +92,21 @@ def save_case(problem: Any, folder: str | os.PathLike[str]) -> Path:
     return path
 
 
-def seeded_settings(examples: int, *, shrink: bool = False) -> settings:
+def sample(problems: SearchStrategy[T], *, examples: int = 100, seed: int = 0) -> list[T]:
+    """Draw problems from a strategy, to use outside a test."""
+    drawn: list[T] = []
+
+    @hypothesis.seed(seed)
+    @_settings(examples)
+    @given(problems)
+    def keep(problem: T) -> None:
+        drawn.append(problem)
+
+    keep()
+    return drawn
+
+
+def _settings(examples: int, *, shrink: bool = False) -> settings:
     """Hypothesis settings for slow examples, with no memory of earlier runs."""
     return settings(
         max_examples=examples,

@@ -1,4 +1,4 @@
-"""Runs a program on HiGHS or SCIP, in a child process that is kept for the next solve."""
+"""Runs a program on HiGHS or SCIP, in child processes that are kept for the next solve."""
 
 import atexit
 import contextlib
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from attrs import evolve, frozen
 from cpsched.errors import SolverError
 
 BACKENDS = {"highs": "HiGHS", "scip": "SCIP"}
+_MOST_RACERS = 4
 
 
 @frozen(kw_only=True)
@@ -51,11 +53,14 @@ class Message:
     error: str | None = None
 
 
+_News = queue.Queue[tuple["_Worker", Message]]
+
+
 class _Worker:
-    """One child process and the messages that it has sent."""
+    """One child process, which passes its messages to whoever sent the last task."""
 
     def __init__(self) -> None:
-        self.messages: queue.Queue[Message] = queue.Queue()
+        self._news: _News = queue.Queue()
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "cpsched.models.milp.worker"],
             stdin=subprocess.PIPE,
@@ -69,15 +74,22 @@ class _Worker:
         assert self.process.stdout is not None
         with self.process.stdout, contextlib.suppress(EOFError, pickle.UnpicklingError):
             while True:
-                self.messages.put(pickle.load(self.process.stdout))
-        code = self.process.wait()
-        self.messages.put(Message(last=True, error=f"its process ended with code {code}"))
+                message = pickle.load(self.process.stdout)
+                self._news.put((self, message))
+        self._report_end()
 
-    def send(self, task: Task) -> None:
+    def _report_end(self) -> None:
+        code = self.process.wait()
+        self._news.put((self, Message(last=True, error=f"its process ended with code {code}")))
+
+    def send(self, task: Task, news: _News) -> None:
         assert self.process.stdin is not None
-        with contextlib.suppress(BrokenPipeError):  # `_listen` reports the cause.
+        self._news = news
+        try:
             pickle.dump(task, self.process.stdin)
             self.process.stdin.flush()
+        except BrokenPipeError:
+            self._report_end()
 
     def kill(self) -> None:
         assert self.process.stdin is not None
@@ -87,49 +99,65 @@ class _Worker:
             self.process.stdin.close()
 
 
-_idle: dict[tuple[int, int], _Worker] = {}
+_idle: dict[tuple[int, int], list[_Worker]] = defaultdict(list)
 """Waiting workers, by the process that owns them (a fork must not share one) and thread count."""
 
 
 @atexit.register
 def _dismiss() -> None:
     for key in [key for key in _idle if key[0] == os.getpid()]:
-        _idle.pop(key).kill()
+        for worker in _idle.pop(key):
+            worker.kill()
 
 
-def warm_up(threads: int) -> None:
-    """Have a worker ready, so that it starts while the program is being built."""
-    if (os.getpid(), threads) not in _idle:
-        _keep(_Worker(), threads)
+def _team(backend: str, cores: int) -> tuple[int, int]:
+    """How many processes use the cores, and with how many threads each.
+
+    SCIP's own concurrent mode reports no solution until it ends, so processes with different seeds
+    race in its place.
+    """
+    return (min(cores, _MOST_RACERS), 1) if backend == "scip" else (1, cores)
 
 
-def _keep(worker: _Worker, threads: int) -> None:
-    if _idle.setdefault((os.getpid(), threads), worker) is not worker:
-        worker.kill()
+def warm_up(backend: str, cores: int) -> None:
+    """Have workers ready, so that they start while the program is being built."""
+    count, threads = _team(backend, cores)
+    waiting = _idle[os.getpid(), threads]
+    waiting += [_Worker() for _ in range(count - len(waiting))]
+
+
+def _hire(threads: int) -> _Worker:
+    with contextlib.suppress(IndexError):
+        worker = _idle[os.getpid(), threads].pop(0)
+        if worker.process.poll() is None:
+            return worker
+    return _Worker()
 
 
 def messages(task: Task, give_up: Callable[[], bool]) -> Iterator[Message]:
-    """Solve a task and yield the news, until the solver ends or `give_up` says so."""
-    worker = _idle.pop((os.getpid(), task.threads), None)
-    if worker is None or worker.process.poll() is not None:
-        worker = _Worker()
-    finished = False
+    """Solve a task and yield the news, until a solver ends or `give_up` says so."""
+    count, threads = _team(task.backend, task.threads)
+    workers = [_hire(threads) for _ in range(count)]
+    news: _News = queue.Queue()
+    finisher = None
     with tempfile.TemporaryDirectory(prefix="cpsched-") as folder:
         scratch = Path(folder, "solutions")
         scratch.touch()
         try:
-            worker.send(evolve(task, scratch=str(scratch)))
-            while not finished and not (give_up() and worker.messages.empty()):
+            for seed, worker in enumerate(workers, task.seed):
+                worker.send(evolve(task, threads=threads, seed=seed, scratch=str(scratch)), news)
+            while finisher is None and not (give_up() and news.empty()):
                 try:
-                    message = worker.messages.get(timeout=0.02)
+                    worker, message = news.get(timeout=0.02)
                 except queue.Empty:
                     continue
                 if message.error is not None:
                     raise SolverError(f"{BACKENDS[task.backend]} failed: {message.error}")
-                finished = message.last
+                finisher = worker if message.last else None
                 yield message
         finally:
-            if finished:
-                _keep(worker, task.threads)
-            else:
-                worker.kill()
+            for worker in workers:
+                if worker is finisher:
+                    _idle[os.getpid(), threads].append(worker)
+                else:
+                    worker.kill()

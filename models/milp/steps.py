@@ -69,7 +69,7 @@ class Steps(Generic[S]):
         """Solve one scope for a share of the time left, or up to `patience` with no solution."""
         if self._settled or self._left() <= 0:
             return
-        warm_up(self._run.workers)
+        warm_up(self._backend, self._run.workers)
         model = self._build(Program(lambda: self._left() <= 0), scope)
         now, left = time.monotonic(), self._left()
         soon, late = now + min(share * left, FIRST_STEP_SECONDS), now + patience * left

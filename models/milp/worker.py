@@ -72,8 +72,6 @@ def _parameters(task: Task) -> parameters_pb2.SolveParametersProto:
         parameters.highs.double_options["mip_min_logging_interval"] = 0.5
         parameters.highs.bool_options["mip_improving_solution_save"] = True
         parameters.highs.string_options["mip_improving_solution_file"] = task.scratch
-    else:
-        parameters.threads = task.threads
     return parameters
 
 

@@ -1,5 +1,7 @@
 """Depots: a small terminus with a yard, a siding and a workshop behind its throat."""
 
+from typing import Any
+
 from hypothesis import strategies as st
 
 from cpsched.depot import (
@@ -16,7 +18,7 @@ from cpsched.depot import (
     ResourceKind,
     Rules,
 )
-from cpsched.testing.strategies.draws import maybe, pick, rarely
+from cpsched.testing.strategies.draws import maybe, pick, rarely, sometimes
 
 _HOUR, _MORNING = 3600, 6 * 3600
 _FRESH_DISTANCE, _FRESH_TIME = 5000, 100 * _HOUR
@@ -44,7 +46,7 @@ def depots(draw: st.DrawFn, *, max_trains: int = 3) -> Depot:
     count = st.integers(min(2, max_trains), max_trains)
     arrival_times = [_MORNING + 60 * draw(st.integers(0, 15)) for _ in range(draw(count))]
     departure_times = [_MORNING + 60 * draw(st.integers(20, 75)) for _ in range(draw(count))]
-    joint_in, joint_out = (max_trains > 1 and draw(rarely(5)) for _ in range(2))
+    joint_in, joint_out = (max_trains > 1 and draw(rarely()) for _ in range(2))
     if joint_in:
         arrival_times[1] = arrival_times[0]
     if joint_out:
@@ -73,7 +75,7 @@ def depots(draw: st.DrawFn, *, max_trains: int = 3) -> Depot:
         reuses={"Arr1": "Dep1"} if draw(rarely()) else {},
         closures=(Closure(closed, _MORNING + 900, _MORNING + 1800),) if closed else (),
         imposed_moves=(ImposedMove(_OUTSIDE, Gate("throat", "B", 1), passing),) if passing else (),
-        rules=Rules(maintenance_per_day=draw(pick(30, 1))),
+        rules=Rules(maintenance_per_day=draw(pick(30, 1, 0))),
         costs=Costs(uncovered=draw(pick(1000, 300))),
     )
 
@@ -82,8 +84,10 @@ def depots(draw: st.DrawFn, *, max_trains: int = 3) -> Depot:
 def _sites(draw: st.DrawFn) -> tuple[dict[str, Resource], dict[Gate, Gate | None]]:
     """The platforms end on side B of the throat. The main line and all else are on side A."""
 
-    def track(name: str, kind: ResourceKind, **more: object) -> Resource:
-        return Resource(name=name, kind=kind, categories=_ANY, **more)  # type: ignore[arg-type]
+    def track(name: str, kind: ResourceKind, **more: Any) -> Resource:
+        admitted = draw(sometimes(_ANY, frozenset({"short"}), one_in=6))
+        categories = _ANY if kind is ResourceKind.TRACK_GROUP else admitted
+        return Resource(name=name, kind=kind, categories=categories, **more)
 
     platforms = [
         track(f"platform{number + 1}", ResourceKind.PLATFORM, length=draw(pick(400, 200)))

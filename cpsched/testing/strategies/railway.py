@@ -1,5 +1,7 @@
 """Whole railway problems: tracks, a timetable, rules, and perhaps works."""
 
+from itertools import pairwise
+
 from attrs import evolve
 from hypothesis import assume
 from hypothesis import strategies as st
@@ -59,7 +61,7 @@ def railways_with_works(draw: st.DrawFn, *, max_trains: int = 3) -> Railway:
     railway = draw(railways(max_trains=max_trains - has_works_train))
     possessions = [draw(works(railway, name="W1"))]
     if draw(rarely()):
-        adjacent = draw(pick((), ("W1",)))
+        adjacent = draw(pick((), ("W1",), ("W1",)))
         possessions.append(evolve(draw(works(railway, name="W2")), adjacent=adjacent))
     trains = list(railway.trains)
     if has_works_train:
@@ -79,17 +81,18 @@ def railways_with_works(draw: st.DrawFn, *, max_trains: int = 3) -> Railway:
 
 @st.composite
 def works(draw: st.DrawFn, railway: Railway, *, name: str = "W1") -> Works:
-    """Works on one section of a railway, in the minutes when `timetables` runs its trains."""
+    """Works on one or two sections, in the minutes when `timetables` runs its trains."""
     measured = [section.name for section in railway.sections if section.length is not None]
     start, duration = START + draw(st.integers(0, 60)), draw(pick(30, 10, 80))
-    slowed = draw(maybe(*measured, one_in=3))
+    stretches = [*[(name,) for name in measured] * 2, *pairwise(measured)]
+    slowed = draw(maybe(*stretches, one_in=3))
     return Works(
         name,
-        [draw(pick(*measured))],
+        draw(pick(*stretches)),
         start,
         duration,
         latest_start=after(start, draw(maybe(20, 90, one_in=2))),
         max_duration=after(duration, draw(maybe(0, 15))),
-        speed_limits=[SpeedLimit([slowed], draw(pick(12, 24)))] if slowed else [],
+        speed_limits=[SpeedLimit(slowed, draw(pick(12, 24)))] if slowed else [],
         speeds_after=draw(sometimes((), (12,), (9, 18))),
     )

@@ -16,7 +16,7 @@ def single_track_lines(draw: st.DrawFn, *, max_trains: int = 4) -> Line:
     count = draw(pick(2, 3, 3, 4))
     names = list(_STATIONS[:count])
     stations = [
-        Station(name, tracks=draw(maybe(2, 1, one_in=2)), meet_time=draw(maybe(0, 4)))
+        Station(name, tracks=draw(pick(None, 1, 1, 2)), meet_time=draw(maybe(0, 4)))
         for name in _STATIONS
     ]
     segments = [draw(_segments(pair)) for pair in pairwise(_STATIONS)]

@@ -77,6 +77,8 @@ def _trains(draw: st.DrawFn, name: str, railway: Railway) -> Train:
         value=draw(maybe(30, 5, one_in=8)),
         green_wave=draw(maybe(True, False, one_in=6)),
         stands_from=None if stops[0].passes else stands,
+        recovery=draw(sometimes(0, 10, one_in=8)),
+        late_weight=draw(maybe(0, 4, one_in=10)),
     )
 
 
@@ -93,6 +95,7 @@ def _stops(draw: st.DrawFn, way: Sequence[Station], time: int) -> list[Stop]:
         time = arrival + dwell
         platform, platforms = draw(maybe(0, -1)), list(station.platforms)
         earliest = after(time, draw(maybe(-10, 5, one_in=10)))
+        delay, weight = draw(sometimes(0, 15, one_in=8)), draw(sometimes(1, 0, 3, one_in=8))
         stops.append(
             Stop(
                 station.name,
@@ -105,6 +108,8 @@ def _stops(draw: st.DrawFn, way: Sequence[Station], time: int) -> list[Stop]:
                 earliest=None if pinned else earliest,
                 latest=after(time, draw(maybe(90, 30, one_in=10))),
                 pinned=pinned,
+                delay=0 if is_first or is_last else delay,
+                weight=weight,
             )
         )
     return stops

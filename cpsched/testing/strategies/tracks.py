@@ -35,6 +35,11 @@ def infrastructures(draw: st.DrawFn) -> Railway:
     for line in lines:
         sections += _named(draw(st.tuples(_sections(rarely(8)), _sections(rarely(8)))), line)
     odd_signal = draw(maybe(*(block.entry for block in blocks), one_in=6))
+    odd_block = draw(maybe(*blocks, one_in=6))
+    formation, release = draw(pick((8, 0), (0, 9), (0, 0)))
+    if odd_block:
+        own = evolve(odd_block, formation_time=formation, release_time=release)
+        blocks[blocks.index(odd_block)] = own
     return Railway(
         signalling=Signalling(
             aspects=draw(pick(2, 2, 3, 3, 4)),

@@ -78,6 +78,21 @@ def test_each_steps_solution_is_a_whole_start_for_the_next(kind):
     assert started
 
 
+def test_scip_sends_schedules_before_it_ends_on_several_cores(monkeypatch):
+    """Otherwise, a run that is cut off would lose them all."""
+    news, take = [], steps.Steps._take
+
+    def listen(self, model, message):
+        news.append(message)
+        take(self, model, message)
+
+    monkeypatch.setattr(steps.Steps, "_take", listen)
+    assert (
+        cpsched.solve(cpsched.example("junction"), solver="milp-scip", workers=2).objective == 115
+    )
+    assert not next(message for message in news if message.values).last
+
+
 def test_a_stopped_run_claims_nothing():
     stop = threading.Event()
     stop.set()
