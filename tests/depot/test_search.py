@@ -1,0 +1,141 @@
+"""The search. These tests pass with or without compiled code, and never wait for the compiler."""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+from collections import Counter
+
+import psutil
+import pytest
+from attrs import evolve
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cpsched
+from cpsched.depot import DepotPlan, EventKind, Rules
+from cpsched.generators.depot import generate_depot
+from cpsched.run import Run
+from cpsched.search.depot import compiler
+from cpsched.search.depot.annealer import Annealer
+from cpsched.search.depot.incumbent import Incumbent
+from cpsched.search.depot.solution import Solution
+from tests.depot.tiny import random_depot
+
+needs_cache = pytest.mark.skipif(
+    not compiler.is_cached(), reason="the kernel is not compiled yet; solve a large depot first"
+)
+rules = st.builds(
+    Rules,
+    junction_time=st.sampled_from((300, 0)),
+    disjunction_time=st.sampled_from((300, 0)),
+    reversal_time=st.sampled_from((180, 0)),
+    min_assembled_time=st.sampled_from((600, 0, 2400)),
+    min_stay=st.sampled_from((60, 0, 240)),
+    maintenance_per_day=st.sampled_from((30, 1)),
+)
+
+
+def search(depot, work_limit, **options):
+    options = {"strategy": "search", "workers": 1} | options
+    return cpsched.solve(depot, work_limit=work_limit, **options)
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10**6), rules)
+def test_the_search_prices_its_plans_as_the_checker_does(seed, rules):
+    depot = evolve(random_depot(random.Random(seed), trains=7, minutes=180), rules=rules)
+    result = search(depot, 0.001)
+    verdict = cpsched.check(depot, result.solution)
+    assert verdict.valid
+    assert verdict.objective == pytest.approx(result.objective)
+
+
+def test_a_generated_day_is_mostly_covered_with_every_kind_of_operation():
+    depot = generate_depot(arrivals_per_day=50)
+    result = search(depot, 0.004)
+    assert result.objective < 0.4 * cpsched.check(depot, DepotPlan()).objective
+    events = [event for events in result.solution.schedules.values() for event in events]
+    kinds = Counter(event.kind for event in events)
+    assert kinds[EventKind.BEGIN_JUNCTION] and kinds[EventKind.BEGIN_DISJUNCTION]
+    assert {e.complement for e in events if e.kind is EventKind.BEGIN_MAINTENANCE} == {"D", "T"}
+
+
+def test_equal_seeds_give_equal_plans_and_a_start_is_never_made_worse():
+    depot = generate_depot(arrivals_per_day=12)
+    first = search(depot, 0.002, seed=5)
+    assert search(depot, 0.002, seed=5).solution == first.solution
+    assert search(depot, 0.0001, start_from=first.solution).objective <= first.objective
+
+
+def test_without_time_the_plan_is_empty_but_valid():
+    result = cpsched.solve(generate_depot(arrivals_per_day=12), time_limit=1e-9)
+    assert (result.status, result.solution) == ("feasible", DepotPlan())
+
+
+def test_the_generator_reaches_the_upper_sizes_of_the_text():
+    depot = generate_depot(days=14, arrivals_per_day=500)
+    assert (len(depot.arrivals), len(depot.departures)) == (7000, 7000)
+    assert (len(depot.initial_trains), len(depot.categories)) == (100, 30)
+    kinds = Counter(resource.kind for resource in depot.resources.values())
+    assert sorted(kinds.values()) == [5, 20, 50, 50, 50]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ["myInstance", "utfsm_1", "utfsm_3", "utfsm_4", "utfsm_7"])
+def test_the_small_public_instances_get_plans_that_pass_the_check(cli, data, name):
+    folder = data / "roadef2014" / name
+    limits = "--work-limit", 0.002, "--workers", 1, "--strategy", "search"
+    solved = cli(
+        "solve", folder, "-o", "plan.csv", "--uncovered-cost", 1000, "--json", *limits
+    ).json
+    checked = cli("check", folder, "plan.csv", "--uncovered-cost", 1000, "--json").json
+    assert (checked["valid"], checked["objective"]) == (True, solved["objective"])
+    assert cpsched.read_solution("plan.csv", cpsched.read(folder)).departures
+
+
+@needs_cache
+def test_compiled_code_does_what_the_interpreter_does(monkeypatch):
+    depot, plans = generate_depot(arrivals_per_day=20), []
+    for kernel in (None, compiler.compiled_kernel()):
+        monkeypatch.setattr(compiler.Compiler, "kernel", lambda *_, kernel=kernel, **__: kernel)
+        plans.append(search(depot, 0.004).solution)
+    assert plans[0] == plans[1]
+
+
+@needs_cache
+def test_threads_that_share_the_horizon_improve_one_valid_plan():
+    depot, run = generate_depot(days=3, arrivals_per_day=60), Run(workers=2)
+    incumbent = Incumbent(depot, run, None)
+    with Solution(incumbent, run, {}) as solution:
+        annealer = Annealer(solution)
+        annealer.construct()
+        first = incumbent.cost
+        annealer.anneal(0.3)
+    verdict = cpsched.check(depot, incumbent.result().solution)
+    assert annealer.copies and verdict.valid
+    assert verdict.objective == pytest.approx(incumbent.cost) and incumbent.cost < first
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_ctrl_c_on_a_cold_cache_writes_the_plan_and_leaves_no_process(tmp_path):
+    depot = generate_depot(arrivals_per_day=80)
+    cpsched.write(depot, tmp_path / "site.zip")
+    command = [sys.executable, "-m", "cpsched", "solve", "site.zip", "-o", "plan.csv"]
+    with subprocess.Popen(
+        [*command, "--time-limit", "600"],
+        cwd=tmp_path,
+        env={**os.environ, "XDG_CACHE_HOME": str(tmp_path)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as process:
+        next(line for line in process.stderr if "(construction)" in line or "(annealing)" in line)
+        helpers = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=300)
+    assert process.returncode == 0
+    assert helpers and not any(helper.is_running() for helper in helpers)
+    plan = cpsched.read_solution(tmp_path / "plan.csv", depot)
+    assert plan.departures and cpsched.check(depot, plan).valid
