@@ -1,10 +1,16 @@
 """Converters and bounds that the railway's classes share."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 POSITIVE = {"exclusiveMinimum": 0}
 NOT_NEGATIVE = {"minimum": 0}
 WEIGHT = {"minimum": 0, "maximum": 1_000_000}
+
+
+def items(values: Iterable[Any]) -> tuple[Any, ...]:
+    """`tuple`, in a form that type checkers can follow through attrs."""
+    return tuple(values)
 
 
 def names(value: str | Iterable[str]) -> tuple[str, ...]:

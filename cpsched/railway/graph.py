@@ -97,7 +97,7 @@ class Graph(Generic[N]):
     def merged(self, label: Callable[[N], M]) -> "Graph[M]":
         """The same paths of labels, with nodes shared wherever label and future are the same."""
         backwards: dict[tuple[M, frozenset[int]], int] = {}
-        following = []
+        following: list[list[int]] = []
         position = [0] * len(self.nodes)
         for node in reversed(range(len(self.nodes))):
             after = [position[other] for other in self.successors[node]]
@@ -220,7 +220,9 @@ def _without_loops(
 ) -> dict[N, Sequence[N] | None]:
     import networkx
 
-    graph = networkx.DiGraph({node: list(after or ()) for node, after in edges.items()})
+    graph: networkx.DiGraph[N] = networkx.DiGraph()
+    graph.add_nodes_from(edges)
+    graph.add_edges_from((node, at) for node, after in edges.items() for at in after or ())
     parts = networkx.strongly_connected_components(graph)
     loop = {node: number for number, part in enumerate(parts) for node in part}
     return {

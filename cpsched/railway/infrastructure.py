@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from attrs import Factory, field, frozen
 
-from cpsched.railway.fields import NOT_NEGATIVE, POSITIVE, names, times_by_stock
+from cpsched.railway.fields import NOT_NEGATIVE, POSITIVE, items, names, times_by_stock
 from cpsched.times import DURATION, optional_seconds, seconds
 
 _ASPECTS = {"minimum": 2, "maximum": 10}
@@ -45,9 +45,9 @@ class Block:
         default=Factory(lambda self: f"{self.entry}-{self.exit}", takes_self=True), kw_only=True
     )
     lengths: tuple[float, ...] = field(
-        default=(), converter=tuple, kw_only=True, metadata=NOT_NEGATIVE
+        default=(), converter=items, kw_only=True, metadata=NOT_NEGATIVE
     )
-    speeds: tuple[float, ...] = field(default=(), converter=tuple, kw_only=True, metadata=POSITIVE)
+    speeds: tuple[float, ...] = field(default=(), converter=items, kw_only=True, metadata=POSITIVE)
     running_times: tuple[int, ...] | Mapping[str, tuple[int, ...]] = field(
         default=(), converter=times_by_stock, kw_only=True, metadata=POSITIVE
     )

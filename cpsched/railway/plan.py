@@ -3,7 +3,7 @@
 from attrs import field, frozen
 
 from cpsched.names import unknown
-from cpsched.railway.fields import POSITIVE, names
+from cpsched.railway.fields import POSITIVE, items, names
 from cpsched.railway.rules import Release
 from cpsched.railway.works import Possession
 from cpsched.times import TIME, seconds
@@ -46,8 +46,8 @@ class TrainRun:
 
     name: str
     route: tuple[str, ...] = field(converter=names)
-    calls: tuple[Call, ...] = field(converter=tuple)
-    blocking: tuple[Blocking, ...] = field(converter=tuple, repr=False)
+    calls: tuple[Call, ...] = field(converter=items)
+    blocking: tuple[Blocking, ...] = field(converter=items, repr=False)
 
 
 @frozen
@@ -57,9 +57,9 @@ class Plan:
     `release` is the rule under which the blocking times were computed.
     """
 
-    trains: tuple[TrainRun, ...] = field(converter=tuple)
+    trains: tuple[TrainRun, ...] = field(converter=items)
     dropped: tuple[str, ...] = field(default=(), converter=names, kw_only=True)
-    works: tuple[Possession, ...] = field(default=(), converter=tuple, kw_only=True)
+    works: tuple[Possession, ...] = field(default=(), converter=items, kw_only=True)
     release: Release = field(default="sectional", kw_only=True)
 
     def train(self, name: str) -> TrainRun:

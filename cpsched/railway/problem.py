@@ -4,7 +4,7 @@ from functools import cached_property
 
 from attrs import field, frozen
 
-from cpsched.railway.fields import names
+from cpsched.railway.fields import items, names
 from cpsched.railway.infrastructure import Block, RollingStock, Section, Signal, Signalling, Station
 from cpsched.railway.network import Network
 from cpsched.railway.rules import Rules
@@ -24,18 +24,18 @@ class Railway:
     name: str = ""
     rules: Rules = field(factory=Rules)
     signalling: Signalling = field(factory=Signalling)
-    sections: tuple[Section, ...] = field(converter=tuple)
-    blocks: tuple[Block, ...] = field(converter=tuple)
-    signals: tuple[Signal, ...] = field(default=(), converter=tuple)
-    stations: tuple[Station, ...] = field(default=(), converter=tuple)
-    rolling_stock: tuple[RollingStock, ...] = field(default=(), converter=tuple)
+    sections: tuple[Section, ...] = field(converter=items)
+    blocks: tuple[Block, ...] = field(converter=items)
+    signals: tuple[Signal, ...] = field(default=(), converter=items)
+    stations: tuple[Station, ...] = field(default=(), converter=items)
+    rolling_stock: tuple[RollingStock, ...] = field(default=(), converter=items)
     closed: tuple[str, ...] = field(default=(), converter=names)
     now: int | None = field(default=None, converter=optional_seconds, metadata=TIME)
-    trains: tuple[Train, ...] = field(default=(), converter=tuple)
-    connections: tuple[Connection, ...] = field(default=(), converter=tuple)
-    turns: tuple[Turn, ...] = field(default=(), converter=tuple)
-    orders: tuple[Order, ...] = field(default=(), converter=tuple)
-    works: tuple[Works, ...] = field(default=(), converter=tuple)
+    trains: tuple[Train, ...] = field(default=(), converter=items)
+    connections: tuple[Connection, ...] = field(default=(), converter=items)
+    turns: tuple[Turn, ...] = field(default=(), converter=items)
+    orders: tuple[Order, ...] = field(default=(), converter=items)
+    works: tuple[Works, ...] = field(default=(), converter=items)
 
     def __attrs_post_init__(self) -> None:
         if self.works:

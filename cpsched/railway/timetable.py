@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from attrs import field, frozen
 
-from cpsched.railway.fields import NOT_NEGATIVE, WEIGHT, names, optional_names
+from cpsched.railway.fields import NOT_NEGATIVE, WEIGHT, items, names, optional_names
 from cpsched.times import DURATION, TIME, optional_seconds, seconds
 
 _MOMENT = TIME | NOT_NEGATIVE
@@ -64,7 +64,7 @@ class Past:
 
     blocks: tuple[str, ...] = field(default=(), converter=names)
     platforms: tuple[str, ...] = field(default=(), converter=names)
-    entries: tuple[int, ...] = field(default=(), converter=tuple, metadata=TIME)
+    entries: tuple[int, ...] = field(default=(), converter=items, metadata=TIME)
 
 
 def _stops(stops: Iterable[Stop | str]) -> tuple[Stop, ...]:

@@ -128,7 +128,8 @@ class Topology:
 
     def _leg(self, block: Block, start: int, end: int, *, opens: bool) -> Leg:
         sections = block.sections[start:end]
-        lengths = block.lengths[start:end] or tuple(self._sections[at].length for at in sections)
+        own = tuple(self._sections[at].length for at in sections)
+        lengths = block.lengths[start:end] or own
         closes = end == len(block.sections)
         return Leg(block.name, sections, lengths, opens=opens, closes=closes, offset=start)
 

@@ -7,7 +7,7 @@ from attrs import evolve, field, frozen
 
 from cpsched.errors import InputError
 from cpsched.names import check_known, check_unique
-from cpsched.railway.fields import NOT_NEGATIVE, names
+from cpsched.railway.fields import NOT_NEGATIVE, items, names
 from cpsched.railway.timetable import Train
 from cpsched.times import DURATION, TIME, optional_seconds, seconds
 
@@ -48,9 +48,9 @@ class Works:
     max_duration: int | None = field(
         default=None, converter=optional_seconds, kw_only=True, metadata=_LASTING
     )
-    speed_limits: tuple[SpeedLimit, ...] = field(default=(), converter=tuple, kw_only=True)
+    speed_limits: tuple[SpeedLimit, ...] = field(default=(), converter=items, kw_only=True)
     speeds_after: tuple[float, ...] = field(
-        default=(), converter=tuple, kw_only=True, metadata=_SPEED
+        default=(), converter=items, kw_only=True, metadata=_SPEED
     )
     adjacent: tuple[str, ...] = field(default=(), converter=names, kw_only=True)
     inbound: tuple[str, ...] = field(default=(), converter=names, kw_only=True)
