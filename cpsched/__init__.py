@@ -28,10 +28,25 @@ __all__ = [
     "write",
 ]
 
+_PUBLIC_MODULES = (
+    "depot",
+    "displib",
+    "generators",
+    "plugins",
+    "railway",
+    "replanning",
+    "report",
+    "scenarios",
+    "single_track",
+    "testing",
+)
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Import on first use, so that the command line starts at once."""
+        if name in _PUBLIC_MODULES:
+            return import_module(f"cpsched.{name}")
         if name not in __all__:
             raise AttributeError(f"module 'cpsched' has no attribute {name!r}")
         return getattr(import_module("cpsched.api" if name.islower() else "cpsched.results"), name)

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 from cpsched import examples
 from cpsched.checked import Solver, require_valid_start, solve_checked
 from cpsched.errors import InputError
-from cpsched.kinds import is_solution, kind_of
-from cpsched.kinds.base import Kind
+from cpsched.kinds import is_solution, kind_of, kind_of_problem
 from cpsched.parsers.detect import read_problem
 from cpsched.parsers.files import write_atomic
 from cpsched.results import Progress, Result, Verdict
@@ -50,7 +49,7 @@ def read_solution(path: StrPath, problem: "Line") -> "LinePlan": ...
 def read_solution(path: StrPath, problem: "Depot") -> "DepotPlan": ...
 def read_solution(path: StrPath, problem: Problem) -> Any:
     """Read a solution of a problem, without checking it."""
-    return _kind(problem).read_solution(problem, Path(path))
+    return kind_of_problem(problem).read_solution(problem, Path(path))
 
 
 def solve(
@@ -89,7 +88,7 @@ def solve(
         stop=stop,
         on_progress=on_progress,
     )
-    _kind(problem, start_from).validate(problem)
+    kind_of_problem(problem, start_from).validate(problem)
     if start_from is not None:
         require_valid_start(problem, start_from)
     if solver == "cpsat":
@@ -105,7 +104,7 @@ def solve(
 
 def check(problem: Problem, solution: "Solution | None" = None) -> Verdict:
     """Check a solution against every rule, or the problem's own timetable if there is none."""
-    kind = _kind(problem, solution)
+    kind = kind_of_problem(problem, solution)
     kind.validate(problem)
     return kind.check(problem, solution)
 
@@ -115,12 +114,3 @@ def write(value: "Problem | Solution", path: StrPath) -> None:
     kind, target = kind_of(value), Path(path)
     dump = kind.dump_solution if is_solution(value) else kind.dump_problem
     write_atomic(target, dump(value, target.suffix.lower()))
-
-
-def _kind(problem: object, solution: object = None) -> Kind[Any, Any]:
-    kind = kind_of(problem)
-    if is_solution(problem):
-        raise TypeError(f"expected a problem, not {type(problem).__name__}")
-    if solution is not None and not (is_solution(solution) and kind_of(solution) is kind):
-        raise TypeError(f"expected a {kind.name} solution, not {type(solution).__name__}")
-    return kind

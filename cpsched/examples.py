@@ -13,7 +13,7 @@ def catalogue() -> dict[str, Path]:
     """Each example's file or folder, by name."""
     return {
         path.stem: path
-        for path in sorted(_FOLDER.iterdir())
+        for path in sorted(_FOLDER.iterdir(), key=lambda path: path.stem)
         if path.suffix in {".toml", ".json"} or (path / "README.txt").is_file()
     }
 

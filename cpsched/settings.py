@@ -1,6 +1,7 @@
 """Turns the limits that a user states into a run."""
 
 import math
+import operator
 import os
 import threading
 import time
@@ -48,8 +49,8 @@ def start_run(
         started=started,
         deadline=started + time_limit,
         work_limit=work_limit or math.inf,
-        workers=workers or available_cores(),
-        seed=seed,
+        workers=operator.index(workers or available_cores()),
+        seed=operator.index(seed),
         strategy=strategy,
         stop=stop or threading.Event(),
         on_progress=on_progress,

@@ -114,6 +114,8 @@ class _Parser(argparse.ArgumentParser):
 
 def _parse(arguments: list[str], started: float) -> argparse.Namespace:
     args = argparse.Namespace(started=started)
+    if arguments[:1] == ["help"]:
+        arguments = [*arguments[1:2], "--help"]
     if not arguments or arguments[0].startswith("-"):
         return _main_parser().parse_args(arguments, args)
     return _command_parser(arguments[0]).parse_intermixed_args(arguments[1:], args)

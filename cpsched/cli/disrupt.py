@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from cpsched.scenarios import Recovery, Response
 
 EXAMPLES = """\
+cpsched solve single-track-windows.toml -o plan.json
 cpsched disrupt single-track-windows.toml plan.json --now 10 --delay 3=5
 cpsched disrupt day.toml plan.json --now 09:15 --delay R11=600 -o new.json"""
 
@@ -70,7 +71,10 @@ def run(args: argparse.Namespace) -> int:
         line = read_problem(args.input)
         kind = kind_of(line)
         if not isinstance(line, Line):
-            raise InputError(f"expected a single-track line, not a {kind.name} problem", args.input)
+            hint = "; use cpsched replan" if kind.name == "railway" else ""
+            raise InputError(
+                f"expected a single-track line, not a {kind.name} problem{hint}", args.input
+            )
         inputs = [args.input, args.plan]
         check_solution_path(args.output, line, inputs)
         check_report_path(args.report, inputs, args.output)
@@ -130,8 +134,9 @@ def _json(recovery: "Recovery") -> dict[str, object]:
 
     return {
         "planned": recovery.planned,
-        "pass_on": policy(recovery.passed_on),
-        "recover": {**policy(recovery.recovered), "status": recovery.status},
+        "passed_on": policy(recovery.passed_on),
+        "recovered": policy(recovery.recovered),
+        "status": recovery.status,
     }
 
 

@@ -2,10 +2,12 @@
 
 import argparse
 import math
+import os
 from pathlib import Path
 from typing import Any
 
 from cpsched.cli.problem_flags import PROBLEM_FLAGS
+from cpsched.errors import InputError
 from cpsched.times import seconds
 
 
@@ -94,7 +96,7 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
         default="auto",
         metavar="NAME",
         help="auto (default): the anytime search; exact: one tuned CP-SAT model; "
-        "plain: that model with CP-SAT's own settings",
+        "plain: that model with CP-SAT's own settings; works and depots have more",
     )
     parser.add_argument(
         "--solver",
@@ -119,10 +121,14 @@ def problem_settings(args: argparse.Namespace) -> dict[str, Any]:
 
 def read_problem(path: Path, args: argparse.Namespace) -> Any:
     """Read a problem, and apply the problem flags that were given."""
+    from cpsched import examples
     from cpsched.kinds import kind_of
     from cpsched.parsers import detect
 
-    problem = detect.read_problem(Path(path))
+    path = Path(path)
+    if not os.path.lexists(path) and (copy := examples.catalogue().get(path.stem)):
+        raise InputError(f"no such file; `cpsched example {path.stem}` writes {copy.name}", path)
+    problem = detect.read_problem(path)
     settings = problem_settings(args)
     return kind_of(problem).configure(problem, settings) if settings else problem
 

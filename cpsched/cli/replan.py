@@ -24,11 +24,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_input(parser)
     parser.add_argument("plan", metavar="PLAN", type=Path, help="the last plan")
     parser.add_argument(
-        "--now", type=replanning.time_argument, metavar="TIME", help="such as 07:15 or 07:15:30"
+        "--now", type=options.clock_time, metavar="TIME", help="such as 07:15 or 07:15:30"
     )
     parser.add_argument(
         "--delay",
-        type=_delay,
+        type=options.train_delay,
         action="append",
         default=[],
         metavar="TRAIN=SECONDS",
@@ -69,10 +69,3 @@ def run(args: argparse.Namespace) -> int:
         return railway, keeper(plan, args.keep)
 
     return replanning.run_on_railway(args, prepare)
-
-
-def _delay(text: str) -> tuple[str, int]:
-    train, _, delay = text.rpartition("=")
-    if not train:
-        raise argparse.ArgumentTypeError(f"expected TRAIN=SECONDS, found {text!r}")
-    return train, replanning.time_argument(delay)

@@ -7,22 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from cpsched.cli import options, solve
 from cpsched.errors import InputError
-from cpsched.times import seconds
 
 if TYPE_CHECKING:
     from cpsched.checked import Solver
     from cpsched.railway import Railway
-
-
-def time_argument(text: str) -> int:
-    """An argument type: `07:15`, `07:15:30` or seconds."""
-    try:
-        time = seconds(int(text) if text.isdecimal() else text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-    if not 0 <= time <= 366 * 86400:
-        raise argparse.ArgumentTypeError(f"expected a time within a year, found {text!r}")
-    return time
 
 
 def add_shared_arguments(parser: argparse.ArgumentParser) -> None:

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--period", 1800, "the time between rounds (default: 0:30)"),
     ):
         parser.add_argument(
-            flag, type=replanning.time_argument, default=default, metavar="TIME", help=text
+            flag, type=options.clock_time, default=default, metavar="TIME", help=text
         )
     replanning.add_shared_arguments(parser)
 

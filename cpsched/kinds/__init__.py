@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Any
 
 from cpsched.kinds.base import Kind
+from cpsched.results import Result
 
 PROBLEM_TYPES = {
     "displib": "DisplibProblem",
@@ -23,16 +24,29 @@ def kind_of(value: object) -> Kind[Any, Any]:
     """The kind of a problem or a solution. Only that kind is imported."""
     name = _name(value, PROBLEM_TYPES) or _name(value, SOLUTION_TYPES)
     if name is None:
-        raise TypeError(
-            f"expected a problem or a solution, as cpsched.read gives, not {type(value).__name__}"
-        )
+        raise _wrong_type("a problem or a solution, as cpsched.read gives", value)
     kind: Kind[Any, Any] = import_module(f"cpsched.kinds.{name}").KIND
+    return kind
+
+
+def kind_of_problem(problem: object, solution: object = None) -> Kind[Any, Any]:
+    """The kind of a problem that a caller gave, with perhaps a solution of the same kind."""
+    kind = kind_of(problem)
+    if is_solution(problem):
+        raise _wrong_type("a problem", problem)
+    if solution is not None and not (is_solution(solution) and kind_of(solution) is kind):
+        raise _wrong_type(f"a {kind.name} solution", solution)
     return kind
 
 
 def is_solution(value: object) -> bool:
     """Whether the value is a solution of any kind."""
     return _name(value, SOLUTION_TYPES) is not None
+
+
+def _wrong_type(expected: str, value: object) -> TypeError:
+    hint = "; give its .solution" if isinstance(value, Result) else ""
+    return TypeError(f"expected {expected}, not {type(value).__name__}{hint}")
 
 
 def _name(value: object, types: dict[str, str]) -> str | None:

@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 from cpsched.checked import require_valid_start, solve_checked
 from cpsched.checkers.single_track import check_line
 from cpsched.errors import SolverError
+from cpsched.kinds import kind_of_problem
 from cpsched.results import Result, Status
 from cpsched.run import Run
 from cpsched.settings import start_run
@@ -57,6 +58,9 @@ def disrupt(
     run = start_run(
         time_limit=time_limit, work_limit=work_limit, workers=workers, seed=seed, stop=stop
     )
+    kind = kind_of_problem(line, plan)
+    if not isinstance(line, Line):
+        raise TypeError(f"expected a single-track line, not a {kind.name} problem")
     require_valid_start(line, plan)
     lost = {train: seconds(delay) for train, delay in delays.items()}
     disruption = Disruption(line, plan, seconds(now), lost)

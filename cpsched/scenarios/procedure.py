@@ -1,6 +1,7 @@
 """The stages of a study: the nominal plan, the scenario solves, the choice and the report."""
 
 import math
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -87,7 +88,7 @@ class Procedure:
         finished = False
         try:
             nominal = self._given_plan or self._solve_nominal()
-            self._candidates.add(nominal, 0, _NOMINAL)
+            appraisal = self._appraise_nominal(nominal)
             answers = self._solve_each()
             proven = self._settings.exact and self._solve_two_stage(nominal)
             scenarios = zip(
@@ -100,7 +101,7 @@ class Procedure:
                 _solved(name, chance, answers.get(name), replayed)
                 for name, chance, replayed in scenarios
             )
-            study = self._report(nominal, solved, proven)
+            study = self._report(appraisal, solved, proven)
             finished = self._queue.complete or not self._run.stop.is_set()
         except NoPlanError:
             finished = True
@@ -118,9 +119,17 @@ class Procedure:
             raise NoPlanError(Status(answer["status"]), tuple(answer["notes"]))
         return self._solver.unpack(answer["schedule"])
 
+    def _appraise_nominal(self, plan: Timing) -> Appraisal[Any]:
+        """The robust plan's appraisal will take about as long, so that time is set aside."""
+        started = time.monotonic()
+        self._candidates.add(plan, 0, _NOMINAL)
+        appraisal = self._appraise(plan, _NOMINAL)
+        self._run.deadline -= min(time.monotonic() - started, self._run.time_left())
+        return appraisal
+
     def _solve_each(self) -> dict[str, Answer]:
         """Solve the made-up scenarios, and then the real ones. The answers to those, by name."""
-        source, stage = self._source, self._run.part(0.4 if self._settings.exact else 0.85)
+        source, stage = self._source, self._run.part(0.4 if self._settings.exact else 0.95)
         if self._padded:
             chances = np.array(source.probabilities)
             high = np.quantile(source.draws, _HIGH, 0, method="inverted_cdf", weights=chances)
@@ -198,9 +207,10 @@ class Procedure:
             )
         return False
 
-    def _report(self, plan: Timing, solved: tuple[SolvedScenario, ...], proven: bool) -> Study[Any]:
+    def _report(
+        self, nominal: Appraisal[Any], solved: tuple[SolvedScenario, ...], proven: bool
+    ) -> Study[Any]:
         best, source = self._candidates.best, self._source
-        nominal = self._appraise(plan, _NOMINAL)
         robust = nominal if best.rank == 0 else self._appraise(best.plan, best.source)
         if unusable := self._candidates.unusable:
             self._notes.append(

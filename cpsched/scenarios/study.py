@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cpsched.checked import require_valid_start
+from cpsched.kinds import kind_of_problem
 from cpsched.scenarios.inputs import Scenario, Uncertainty
 from cpsched.scenarios.outcomes import Criterion, Study, StudyProgress
 from cpsched.scenarios.settings import DEFAULT_COUNT, DEFAULT_FRESH, Settings, work_for_each
@@ -80,6 +81,9 @@ def study_scenarios(
     run = start_run(
         time_limit=time_limit, work_limit=work_limit, workers=workers, seed=seed, stop=stop
     )
+    kind_of_problem(problem, plan).validate(problem)
+    if isinstance(scenarios, str | os.PathLike):
+        raise TypeError("expected scenarios, as read_scenarios gives, not a path")
     if plan is not None:
         require_valid_start(problem, plan)
     delays = Uncertainty() if scenarios is None else scenarios

@@ -35,6 +35,7 @@ def test_no_command_and_an_unknown_one_are_bad_usage(cli):
     assert cli().code == 2
     assert "usage: cpsched" in cli().out
     assert cli("slove") == (2, "", "error: there is no command 'slove'; did you mean solve?\n")
+    assert cli("help", "solve") == cli("solve", "--help")
     assert cli("--version") == (0, f"cpsched {cpsched.__version__}\n", "")
 
 
@@ -64,6 +65,7 @@ def test_flags_may_stand_between_files(cli):
 
 def test_a_misspelt_example_gets_a_suggestion(cli):
     assert "did you mean dispatch?" in cli("example", "dispach").err
+    assert "`cpsched example junction` writes junction.toml" in cli("solve", "junction").err
 
 
 def test_check_exits_1_and_shows_names_as_text(cli):

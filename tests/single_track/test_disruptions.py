@@ -95,7 +95,7 @@ def test_the_command_reports_both_policies_and_writes_a_plan_that_checks(cli):
     cli("solve", line, "-o", "plan.json", *limits)
     event = ("disrupt", line, "plan.json", *limits, "--now", 10, "--delay")
     found = cli(*event, "3=5", "--json", "-o", "new.json", "--save-problem", "late.toml").json
-    assert (found["pass_on"]["objective"], found["recover"]["objective"]) == (162, 147)
+    assert (found["passed_on"]["objective"], found["recovered"]["objective"]) == (162, 147)
     assert cli("check", "late.toml", "new.json").code == 0
     assert cli("check", "late.toml", "plan.json").code == 1
     assert "pass the delay on" in cli(*event, "3=5").out
