@@ -126,7 +126,9 @@ def gap(results: Results, case: str) -> str:
     known = best(results.of(case, *PARTS))
     if short is None or not (results.of(case, "reference") or results.is_proven(case)):
         return "-"
-    return f"{short / known - 1:.1%}" if known else f"{short:+g}"
+    if not known:
+        return f"{short:+g}" if short else "0.0%"
+    return f"{short / known - 1:.1%}"
 
 
 def print_tables(results: Results) -> None:
@@ -138,7 +140,7 @@ def print_tables(results: Results) -> None:
             [
                 case,
                 *_measures(short),
-                value(references) + (f" in {longest:g} s" if longest else ""),
+                f"{value(references)} in {longest:g} s" if longest else "-",
                 gap(results, case),
                 value(results.of(case, "fixed")),
                 value(results.of(case, "plain")[-1:]),
