@@ -58,15 +58,15 @@ def _few_members(railway: Railway, trials: Trials) -> Railway:
     jobs: list[Sequence[Member]] = [*railway.network.chains, *([one] for one in railway.works)]
     members = [member for job in needed_jobs(_compiled(railway), trials) for member in jobs[job]]
     if len(members) < len(_members(railway)) and trials.fails(
-        members, lambda kept: _compiled(_only(railway, kept))
+        members, lambda kept: _compiled(only(railway, kept))
     ):
-        return _only(railway, members)
+        return only(railway, members)
     return railway
 
 
 def _fewest_members(railway: Railway, trials: Trials) -> Railway:
-    members = trials.needed(_members(railway), lambda kept: _compiled(_only(railway, kept)))
-    return _only(railway, members)
+    members = trials.needed(_members(railway), lambda kept: _compiled(only(railway, kept)))
+    return only(railway, members)
 
 
 def _fewest_demands(railway: Railway, trials: Trials) -> Railway:
@@ -88,7 +88,7 @@ def _name(member: Member) -> str:
     return f"works {member.name}" if isinstance(member, Works) else member.name
 
 
-def _only(railway: Railway, members: Collection[Member]) -> Railway:
+def only(railway: Railway, members: Collection[Member]) -> Railway:
     """These trains and works, and what binds them to each other."""
     trains = {member.name for member in members if isinstance(member, Train)}
     works = {member.name for member in members if isinstance(member, Works)}

@@ -99,7 +99,7 @@ class _Drawing:
         yield (
             f'<defs><clipPath id="plot"><rect {area}/></clipPath><pattern id="hatch" width="6" '
             'height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">'
-            f'<path d="M3 0v6" stroke="{styles.MUTED}"/></pattern></defs>'
+            f'<path d="M3 0v6" stroke="{styles.MUTED}" stroke-opacity="0.6"/></pattern></defs>'
         )
         yield f'<rect width="{WIDTH}" height="{total}" fill="#fff"/>'
         yield _text(self.left, 25, self.chart.title, 'font-size="14" font-weight="bold"')

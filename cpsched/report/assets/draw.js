@@ -78,7 +78,7 @@ function picture(frame, name) {
   const area = { x: frame.left, y: frame.top, width: frame.width, height: frame.height };
   addShape(addShape(defs, "clipPath", { id: `clip-${name}` }), "rect", area);
   const hatch = { id: "hatch", width: 6, height: 6, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" };
-  addShape(addShape(defs, "pattern", hatch), "path", { d: "M3 0v6", stroke: THEME.muted });
+  addShape(addShape(defs, "pattern", hatch), "path", { d: "M3 0v6", stroke: THEME.muted, "stroke-opacity": 0.6 });
   const back = addShape(svg, "g"), plot = addShape(svg, "g", { "clip-path": `url(#clip-${name})` });
   addShape(svg, "rect", { ...area, fill: "none", stroke: THEME.rule });
   return { svg, back, plot };

@@ -1,0 +1,147 @@
+"""What the report of a railway shows."""
+
+import pytest
+from attrs import evolve
+
+import cpsched
+from cpsched.railway import Connection, Stop, Train
+from cpsched.report import write_report
+from cpsched.report.distance import lay_out
+from tests.report.reading import facts, marks, report_of, row_name, rows, section
+from tests.rules.layouts import along, best_plan, east, line, loop
+
+
+def test_the_stairway_is_the_plans_blocking_times(junction):
+    railway, result = junction
+    diagram = section(report_of(railway, result.solution), "time-distance")
+    for run in result.solution.trains:
+        boxes = marks(diagram, "Blocking time", run.name)
+        assert [(*box.tracks, *box.xs) for box in boxes] == [
+            (use.section, use.start, use.end) for use in run.blocking
+        ]
+        assert [box.ys[1] for box in boxes[:-1]] == [box.ys[0] for box in boxes[1:]]
+
+
+def test_only_a_train_that_leaves_its_timetable_has_a_planned_path(junction):
+    railway, result = junction
+    diagram = section(report_of(railway, result.solution), "time-distance")
+    (planned,) = marks(diagram, "Timetable")
+    (path,) = marks(diagram, "Head of the train", "t2")
+    assert planned.trains == ("t2",)
+    assert (planned.xs[0], path.xs[-1] - planned.xs[-1]) == (75, 115)
+
+
+def test_stations_run_down_the_page_in_their_order_and_trains_both_ways(two_stations):
+    railway, result = two_stations
+    for stations in (railway.stations, railway.stations[::-1]):
+        report = report_of(evolve(railway, stations=stations), result.solution)
+        diagram = section(report, "time-distance")
+        named = [tick.label for tick in sorted(diagram.y.ticks) if tick.major]
+        assert named == [station.name for station in stations]
+        for path in marks(diagram, "Head of the train"):
+            down = railway.network.trains[path.title].stops[0].at == named[0]
+            assert list(path.ys) == sorted(path.ys, reverse=not down)
+
+
+def test_a_branch_with_stations_of_its_own_gets_its_own_line():
+    lengths = dict.fromkeys("abcdxy", 100) | {"d": 200}
+    stations = {"a": "A", "b": "Fork", "d": "D", "y": "Y"}
+    main, branch = lay_out([tuple("abcd"), tuple("yxba")], lengths, stations)
+    assert (list(main.stations), set(branch.stations)) == (["A", "Fork", "D"], {"A", "Fork", "Y"})
+
+
+def test_each_delay_names_what_held_the_train(two_stations):
+    railway, result = two_stations
+    report = report_of(railway, result.solution)
+    delays = rows(section(report, "delays"))
+    assert delays["R1"]["Primary"] == "6 min"
+    assert delays["R1"]["Held by"] == "–"
+    assert delays["R2"]["Held by"].startswith("R1 at ")
+    assert delays["R3"]["Held by"].startswith("the turnaround from R2")
+    assert delays["R4"]["Delay"].endswith(" early")
+    assert facts(report)["Delayed trains"] == "3 of 4"
+
+
+@pytest.mark.parametrize("green_wave", [False, True])
+def test_the_time_held_is_the_whole_secondary_delay(green_wave):
+    """A block is blocked for 29 s, so a train that follows after 5 s loses 24 s."""
+    railway = line(along("a", 100), along("b", 105), rules={"green_wave": green_wave})
+    second = rows(section(report_of(railway, best_plan(railway)), "delays"))["b"]
+    assert second["Secondary"] == "24 s"
+    assert second["Held by"].startswith("a at ") and second["Held by"].endswith("(24 s)")
+
+
+def test_a_connection_and_a_slower_route_are_causes_too():
+    trains = east("IC", 300, "Mid"), east("RE", 100, "Mid", weight=0)
+    railway = loop(*trains, connections=[Connection("IC", "RE", "Mid", 60)])
+    held = rows(section(report_of(railway, best_plan(railway)), "delays"))["RE"]["Held by"]
+    assert "the connection from IC to RE at Mid" in held
+    assert "a slower route (5 s)" in held
+
+
+def test_a_train_with_no_timetable_shows_the_time_lost_on_its_way():
+    free = Train("free", [Stop("W", earliest=100), "E"])
+    railway = loop(free, closed="p1", rules={"objective": "travel_time"})
+    table = section(report_of(railway, best_plan(railway)), "delays")
+    assert rows(table)["free"] == {
+        "Train": "free",
+        "Delay": "5 s",
+        "Held by": "a slower route (5 s)",
+    }
+
+
+def test_platforms_show_the_stands(two_stations):
+    railway, result = two_stations
+    chart = section(report_of(railway, result.solution), "platforms")
+    call = result.solution.train("R2").calls[-1]
+    stand = marks(chart, "Standing", "R2")[-1]
+    assert (row_name(chart, stand), stand.xs) == (
+        f"Aby {call.platform}",
+        (call.arrival, call.departure),
+    )
+
+
+def test_works_and_speed_limits_are_drawn_where_and_when_they_hold(renewal):
+    railway, result = renewal
+    report, hour = report_of(railway, result.solution), (9 * 3600, 10 * 3600)
+    diagram, sections = section(report, "time-distance"), section(report, "occupation")
+    for layer, label, track in (("Closed", "renewal", "e2"), ("Speed limit", "40 km/h", "w2")):
+        (area,), (box,) = marks(diagram, layer), marks(sections, layer)
+        assert (area.xs, area.label, area.tracks) == (hour, label, (track,))
+        assert (box.xs, row_name(sections, box)) == (hour, track)
+    assert {mark.trains[0] for mark in marks(diagram, "Runs slowly")} == {"RE2", "IC3", "RE4"}
+    assert rows(section(report, "works"))["renewal"]["Trains slowed there"] == "RE2, IC3, RE4"
+    assert "speed limits (2 min)" in rows(section(report, "delays"))["RE4"]["Held by"]
+
+
+def test_the_timetables_conflict_is_marked_on_each_section_that_it_covers():
+    report = report_of(cpsched.example("junction"))
+    chart = section(report, "occupation")
+    found = {row_name(chart, box): box.xs for box in marks(chart, "Conflict")}
+    assert found == {"tc1": (30, 115), "tc2": (30, 145)}
+    assert len(marks(section(report, "time-distance"), "Conflict")) == 2
+    assert facts(report)["Timetable as given"] == "1 violation"
+
+
+BREAKS = {
+    "unknown train": lambda run: evolve(run, name="ghost"),
+    "no calls": lambda run: evolve(run, calls=[]),
+    "one call": lambda run: evolve(run, calls=run.calls[:1]),
+    "no blocking times": lambda run: evolve(run, blocking=[]),
+    "unknown block": lambda run: evolve(run, route=["nowhere"]),
+    "backwards": lambda run: evolve(run, blocking=run.blocking[::-1]),
+    "unknown section": lambda run: evolve(run, blocking=[evolve(run.blocking[0], section="?")]),
+    "ends first": lambda run: evolve(run, blocking=[evolve(use, end=0) for use in run.blocking]),
+}
+
+
+@pytest.mark.parametrize("damage", BREAKS)
+def test_a_broken_plan_is_still_drawn_and_never_called_valid(two_stations, damage, tmp_path):
+    railway, result = two_stations
+    first, second, *rest = result.solution.trains
+    plan = evolve(result.solution, trains=[first, BREAKS[damage](second), *rest])
+    report = report_of(railway, plan)
+    assert "violation" in facts(report)["Check"]
+    assert "Held by" not in section(report, "delays").columns
+    write_report(railway, plan, tmp_path / "broken.svg")
+    assert ">R1<" in (tmp_path / "broken.svg").read_text(encoding="utf-8")
