@@ -8,7 +8,7 @@ from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import Windows, open_windows
 from cpsched.search.context import Context
-from cpsched.search.scopes import PAIR_LIMIT, Attempt, quick_parameters
+from cpsched.search.scopes import Attempt, quick_parameters
 
 _LAZY_PAIR_LIMIT = 150_000
 
@@ -26,11 +26,12 @@ def affordable_windows(context: Context, jobs: Sequence[int], total: int) -> dic
 def solve_whole(
     context: Context,
     effort: float,
+    pair_limit: float,
     known_bounds: Sequence[tuple[Collection[int], int]],
 ) -> Attempt:
     """Try for a proof with the order literals alone, unless the model is too large for that."""
     attempt = _whole(context, quick_parameters(context))
-    attempt.effort, attempt.known_bounds, attempt.pair_limit = effort, known_bounds, PAIR_LIMIT
+    attempt.effort, attempt.known_bounds, attempt.pair_limit = effort, known_bounds, pair_limit
     return attempt.solve()
 
 

@@ -5,6 +5,9 @@ from cpsched.search.context import Context
 from cpsched.search.exact import solve_whole
 
 _FIRST_EFFORT, _GROWTH = 0.25, 2.5
+_PAIRS_PER_EFFORT, _MOST_PAIRS = 12_000, 45_000
+"""A model should take no longer to build than to solve."""
+_MOST_STEPS = 8000
 _LEAST_SHARE, _MOST_SHARE = 0.06, 0.9
 
 
@@ -25,7 +28,7 @@ class Prover:
         floor = context.layout.total(context.floors)
         closed = (context.bound - floor) / max(1, context.best.objective - floor)
         stalled = 1 - context.improved_at / max(context.meter.now(), 1e-9)
-        promise = closed**2 if self._too_large_at is not None else closed**0.5
+        promise = closed**0.5 if self._whole_may_fit() else closed**4
         most = _MOST_SHARE if context.meter.run.workers > 1 else _MOST_SHARE / 2
         return _LEAST_SHARE + (most - _LEAST_SHARE) * promise * stalled
 
@@ -33,8 +36,10 @@ class Prover:
         """Make one attempt."""
         context = self._context
         if self._whole_next and self._whole_may_fit():
-            attempt = solve_whole(context, self._effort, self._clusters.bounds())
-            self._too_large_at = context.best.objective if attempt.too_large else None
+            limit = min(_MOST_PAIRS, _PAIRS_PER_EFFORT * self._effort)
+            attempt = solve_whole(context, self._effort, limit, self._clusters.bounds())
+            hopeless = attempt.too_large and limit == _MOST_PAIRS
+            self._too_large_at = context.best.objective if hopeless else None
             self._effort *= _GROWTH
             self._whole_next = False
         else:
@@ -42,6 +47,8 @@ class Prover:
             self._whole_next = True
 
     def _whole_may_fit(self) -> bool:
+        if self._context.layout.size > _MOST_STEPS:
+            return False
         if self._too_large_at is None:
             return True
         floor = self._context.layout.total(self._context.floors)

@@ -10,6 +10,7 @@ from cpsched.core.precedence import clashing_jobs
 from cpsched.core.scope import Scope
 from cpsched.core.sequencing import Deadlock
 from cpsched.core.timing import Timing
+from cpsched.models.cpsat.builder import Interrupted
 from cpsched.models.cpsat.model import Model
 from cpsched.models.cpsat.pairs import TooLarge
 from cpsched.models.cpsat.solver import run_solver
@@ -74,8 +75,8 @@ class Attempt:
 
     def solve(self) -> "Attempt":
         """Search until the scope is solved or the effort is spent."""
-        until = self.meter.now() + min(self.effort, self.meter.left())
         model = self._model()
+        until = self.meter.now() + min(self.effort, self.meter.left())
         while model is not None and not self._should_stop(until):
             self._flaw = None
             self._run(model, until)
@@ -99,7 +100,10 @@ class Attempt:
                 intervals=self.intervals,
                 ordered=self._ordered,
                 pair_limit=self.pair_limit if self._ordered is None else math.inf,
+                interrupted=self.meter.is_over,
             )
+        except Interrupted:
+            return None
         except TooLarge:
             self.meter.charge(self.pair_limit * _WORK_PER_ROW)
             self._ordered, self.too_large = set(), True

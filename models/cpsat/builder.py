@@ -1,6 +1,6 @@
 """A thin layer over CP-SAT's model format, fast enough to build thousands of models a minute."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
@@ -38,10 +38,15 @@ def fixed(time: int) -> Moment:
 NEVER = fixed(FOREVER)
 
 
+class Interrupted(Exception):
+    """The caller no longer wants the model."""
+
+
 class Builder:
     """Collects variables and constraints. A constraint holds where all its `when` literals do."""
 
-    def __init__(self) -> None:
+    def __init__(self, interrupted: Callable[[], bool] = lambda: False) -> None:
+        self._interrupted = interrupted
         self.hints: list[int] = []
         self._text: list[str] = []
         self.integer(1, 1, 1)
@@ -50,6 +55,11 @@ class Builder:
     def size(self) -> int:
         """The number of variables and constraints."""
         return len(self._text)
+
+    def checkpoint(self) -> None:
+        """Give up on a large model if the caller's time is over."""
+        if self._interrupted():
+            raise Interrupted
 
     def integer(self, low: int, high: int, hint: int) -> int:
         """A new variable."""

@@ -32,6 +32,7 @@ def find_holds(routes: Routes) -> dict[int, list[Hold]]:
     """By resource and in order of `low`: the holds in scope, and the fixed ones in their reach."""
     holds: dict[int, list[Hold]] = {}
     for job, windows in routes.scope.windows.items():
+        routes.builder.checkpoint()
         growing: dict[int, dict[int, tuple[Hold, int]]] = {}
         for step in windows:
             if step in routes.ends:

@@ -1,7 +1,7 @@
 """One CP-SAT model of a scope, and the way back from its solutions."""
 
 import math
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 
 from ortools.sat.python import cp_model
 
@@ -33,9 +33,10 @@ class Model:
         intervals: bool = False,
         ordered: Container[tuple[int, int]] | None = None,
         pair_limit: float = math.inf,
+        interrupted: Callable[[], bool] = lambda: False,
     ) -> None:
         self.scope = scope
-        self.builder = Builder()
+        self.builder = Builder(interrupted)
         self.routes = Routes(self.builder, scope)
         self.holds = find_holds(self.routes)
         self.pairs = find_pairs(self.routes, self.holds, ordered, pair_limit)

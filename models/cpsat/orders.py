@@ -11,6 +11,7 @@ def add_orders(builder: Builder, scope: Scope, pairs: list[Pair]) -> None:
     """Give each pair its order literal, and enforce what that order demands."""
     _share_literals(builder, scope, pairs)
     for pair in pairs:
+        builder.checkpoint()
         for demands, literal in zip(
             pair.demands, (pair.literal, negated(pair.literal)), strict=True
         ):
@@ -27,6 +28,7 @@ def _share_literals(builder: Builder, scope: Scope, pairs: list[Pair]) -> None:
     steps run, and are tied by clauses elsewhere.
     """
     neighbours = list(_neighbours(scope, pairs))
+    builder.checkpoint()
     group = {pair: [pair] for pair in pairs}
     for one, other in neighbours:
         if one.when == other.when and group[one] is not group[other]:

@@ -55,6 +55,7 @@ def find_pairs(
     """The competing steps of these pairs of jobs, or of all."""
     pairs: dict[tuple[int, int], Pair] = {}
     for resource, users in holds.items():
+        routes.builder.checkpoint()
         headways = routes.layout.headways[resource]
         for one, other in rivals(users):
             shared = 0 < one.share == other.share

@@ -28,6 +28,7 @@ class Routes:
         self.moves: dict[tuple[int, int], int] = {}
         """The literal of each move through a junction that is not simple."""
         for job, windows in scope.windows.items():
+            builder.checkpoint()
             self._add_job(job, windows)
 
     def literal(self, step: int) -> int:

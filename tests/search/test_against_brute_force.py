@@ -1,9 +1,7 @@
 """On tiny random problems, the engine's answers agree with exhaustive enumeration."""
 
-import os
-
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from cpsched.core import FOREVER
@@ -16,26 +14,11 @@ from cpsched.search import solve_core
 from tests.search import tiny
 
 HORIZON = 9
-seeded = settings(
-    max_examples=int(os.environ.get("CPSCHED_EXAMPLES", 60)),
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
 problems = st.booleans().flatmap(tiny.problems)
 
 
-def assert_sound(problem, timing):
-    runs = tiny.runs_of(problem, timing.to_schedule())
-    costs = [tiny.job_cost(problem, job, run) for job, run in enumerate(runs)]
-    assert tiny.is_feasible(problem, runs)
-    assert is_valid(timing)
-    assert timing.objective == (max if problem.objective == "max" else sum)(costs)
-
-
-@pytest.mark.parametrize("strategy", ["plain", "auto"])
-@seeded
+@pytest.mark.parametrize("strategy", ["plain", "exact", "auto"])
+@tiny.seeded
 @given(problems)
 def test_the_proven_optimum_is_the_true_one(strategy, problem):
     result = solve_core(problem, Run(strategy=strategy, work_limit=20))
@@ -43,7 +26,8 @@ def test_the_proven_optimum_is_the_true_one(strategy, problem):
     limit = FOREVER
     if result.solution is not None:
         timing = Timing.from_schedule(Layout(problem), result.solution)
-        assert_sound(problem, timing)
+        tiny.assert_sound(problem, timing)
+        assert is_valid(timing)
         limit = timing.objective
         assert result.objective == limit
         assert all(point.bound <= limit for point in result.history)

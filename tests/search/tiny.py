@@ -1,7 +1,9 @@
 """Tiny random core problems, and a brute-force optimum that shares no code with the engine."""
 
+import os
 from itertools import combinations, pairwise, permutations, product
 
+from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 from cpsched.core import (
@@ -19,6 +21,10 @@ from cpsched.core import (
 )
 
 small = st.sampled_from
+seeded = settings(
+    max_examples=int(os.environ.get("CPSCHED_EXAMPLES", 60)),
+    suppress_health_check=list(HealthCheck),
+)
 
 
 @st.composite
@@ -61,11 +67,11 @@ def jobs(draw, resources, rich):
 
 
 @st.composite
-def problems(draw, rich=True):
+def problems(draw, rich=True, most_jobs=3):
     """With `rich` off, only what DISPLIB can say."""
     headways = small([None, None, (1, 1), (2, 0)] if rich else [None])
     resources = tuple(Resource(f"r{i}", draw(headways)) for i in range(draw(st.integers(1, 3))))
-    trains = tuple(draw(st.lists(jobs(resources, rich), min_size=2, max_size=3)))
+    trains = tuple(draw(st.lists(jobs(resources, rich), min_size=2, max_size=most_jobs)))
 
     def step_of(job, ends=False):
         return draw(st.integers(0, len(trains[job].steps) - 1 - ends))
@@ -83,10 +89,10 @@ def problems(draw, rich=True):
         if rich and draw(st.integers(0, 4)) == 4:
             travel.append(TravelTime(job, 0, len(train.steps) - 1))
     for one, other in permutations(range(len(trains)), 2) if rich else ():
-        choice = draw(st.integers(0, 9))
-        if choice == 9:
+        choice = draw(st.integers(0, len(trains) ** 2))
+        if choice == 4:
             ties.append(Tie(one, step_of(one), ((other, step_of(other)),)))
-        if choice == 8:
+        if choice == 3:
             first, second = (Event(j, step_of(j, True), draw(st.booleans())) for j in (one, other))
             links.append(Link(first, second, draw(small([0, -2, 2])), draw(small([FOREVER, 2]))))
     objective = draw(small(["sum", "sum", "max"])) if rich else "sum"
@@ -189,7 +195,7 @@ def is_feasible(problem, runs):
 
 
 def cheaper_schedule(problem, limit, horizon, tries=20_000):
-    """Runs that cost less than `limit` within the horizon; None if there are none; False if too many."""
+    """Runs within the horizon that cost less than `limit`: None if none, False if too many."""
     total = max if problem.objective == "max" else sum
     options = [
         sorted(_runs(problem, j, horizon), key=lambda o: o[0]) for j in range(len(problem.jobs))
@@ -223,3 +229,16 @@ def runs_of(problem, schedule):
         )
         for path in schedule.paths(len(problem.jobs))
     ]
+
+
+def assert_sound(problem, timing):
+    """The schedule keeps every rule, and costs what the engine says."""
+    runs = runs_of(problem, timing.to_schedule())
+    for job, run in zip(problem.jobs, runs, strict=True):
+        assert list(run) in _routes(job)
+        for step, (start, end) in ((job.steps[number], span) for number, span in run.items()):
+            assert step.earliest <= start <= step.latest
+            assert end == FOREVER or step.min_duration <= end - start <= step.max_duration
+    assert is_feasible(problem, runs)
+    costs = [job_cost(problem, job, run) for job, run in enumerate(runs)]
+    assert timing.objective == (max if problem.objective == "max" else sum)(costs)

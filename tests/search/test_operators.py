@@ -1,0 +1,95 @@
+"""Each operator, on its own, keeps schedules valid and bounds true on random problems."""
+
+import importlib
+
+import pytest
+from attrs import evolve
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from cpsched.core.precedence import is_valid
+from cpsched.run import Run
+from cpsched.search import solve_core
+from cpsched.search.annealing.annealer import moves_for
+from cpsched.search.clusters import Clusters
+from cpsched.search.neighbourhoods import Neighbourhood
+from cpsched.search.recombination import recombine
+from cpsched.search.reinsertion import Reinsertion
+from tests.search import tiny
+
+problems = st.booleans().flatmap(lambda rich: tiny.problems(rich, most_jobs=6))
+
+
+def assert_valid(timing):
+    tiny.assert_sound(timing.layout.problem, timing)
+    assert is_valid(timing)
+
+
+def chain_of(context, moves, seed=0):
+    module = importlib.import_module(f"cpsched.search.annealing.{moves}.chain")
+    chain = module.new_chain(context.layout, context.floors, context.contacts.pace, seed)
+    chain.load(context.best)
+    return chain
+
+
+@pytest.mark.parametrize("local", [True, False])
+@tiny.seeded
+@given(problems)
+def test_neighbourhoods(started, local, problem):
+    assume(context := started(problem))
+    operator = Neighbourhood(context, local)
+    for _ in range(3):
+        before = context.best.objective
+        operator.apply()
+        assert_valid(context.best)
+        assert context.best.objective <= before
+
+
+@tiny.seeded
+@given(problems)
+def test_reinsertion(started, problem):
+    assume(context := started(problem, work=0.02))
+    before = context.best.objective
+    Reinsertion(context).apply()
+    assert_valid(context.best)
+    assert context.best.objective <= before
+
+
+@pytest.mark.parametrize("moves", ["pushing", "fitting"])
+@tiny.seeded
+@given(st.data())
+def test_annealing(started, moves, data):
+    problem = evolve(data.draw(tiny.problems(moves == "fitting", most_jobs=6)), objective="sum")
+    assume(context := started(problem))
+    assume(moves in ("fitting", moves_for(context.layout)))
+    chain = chain_of(context, moves)
+    for temperature in (10.0, 10.0, 3.0, 0.1):
+        chain.anneal(3000, temperature)
+        assert_valid(chain.current())
+    assert_valid(chain.best())
+    assert chain.best().objective == chain.best_objective <= context.best.objective
+
+
+@tiny.seeded
+@given(problems)
+def test_recombination(started, problem):
+    assume(context := started(evolve(problem, objective="sum")))
+    chain = chain_of(context, "fitting")
+    for _ in range(3):
+        chain.anneal(500, 5.0)
+        context.merge(chain.current(), "annealing")
+    before = context.best.objective
+    recombine(context)
+    assert_valid(context.best)
+    assert context.best.objective <= before
+
+
+@tiny.seeded
+@given(problems)
+def test_clusters_alone_reach_the_optimum_of_the_whole_model(started, problem):
+    assume(context := started(problem))
+    optimum = solve_core(problem, Run(strategy="plain", work_limit=50))
+    assume(optimum.objective == optimum.bound)
+    Clusters(context).advance(50)
+    assert_valid(context.best)
+    assert context.bound == context.best.objective == optimum.objective
