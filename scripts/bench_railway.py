@@ -1,6 +1,6 @@
 """Rescheduling at the generated terminal, and timetabling on the generated corridor.
 
-Each run is a fresh `cpsched solve` process. Its result goes into a JSON file at once, and a run
+Each run is a fresh `cpsched` process. Its result goes into a JSON file at once, and a run
 that is already there is not repeated. With no PART, the script only prints the tables.
 
   short      30 s with the default search
@@ -8,6 +8,7 @@ that is already there is not repeated. With no PART, the script only prints the 
   plain      30 s with CP-SAT's own search
   reference  10 minutes with each of --settings, unless some run has proven the optimum
   day        60 s for a corridor day of 219 trains
+  roll       60 s for the same day, with a rolling horizon
 """
 
 import argparse
@@ -25,7 +26,8 @@ from cpsched.generators.corridor import generate_corridor
 from cpsched.generators.terminal import generate_terminal
 from cpsched.parsers.files import write_atomic
 
-PARTS = ("short", "fixed", "plain", "reference", "day")
+PARTS = ("short", "fixed", "plain", "reference", "day", "roll")
+DAY_PARTS = {"day": "whole", "roll": "rolling"}
 FAMILIES = ("terminal", "corridor")
 DAY_TRAINS, QUICK_TRAINS, QUICK_SECONDS = 219, 4, 10
 KEPT = ("status", "objective", "bound", "first_solution_seconds", "best_solution_seconds")
@@ -73,13 +75,13 @@ class Results:
 
 
 def jobs(args: argparse.Namespace) -> Iterator[Job]:
-    limits = {"fixed": args.fixed_limit, "reference": args.reference_limit, "day": 60}
+    limits = {"fixed": args.fixed_limit, "reference": args.reference_limit, "day": 60, "roll": 60}
     strategies = {"plain": ["plain"], "reference": args.settings}
     for part in args.parts:
         limit = QUICK_SECONDS if args.quick else limits.get(part, 30)
         for strategy in strategies.get(part, ["auto"]):
             for seed in args.seeds:
-                for family in ["day"] if part == "day" else args.families:
+                for family in ["day"] if part in DAY_PARTS else args.families:
                     yield Job(part, family, seed, strategy, limit)
 
 
@@ -91,12 +93,11 @@ def run(job: Job, folder: Path, args: argparse.Namespace) -> Outcome:
     path = folder / f"{job.case}.toml"
     cpsched.write(railway, path)
     measured = measure_cpsched(
-        "solve",
+        *(["roll"] if job.part == "roll" else ["solve", f"--strategy={job.strategy}"]),
         path,
         f"--output={folder / 'plan.json'}",
         f"--time-limit={job.time_limit}",
         f"--workers={args.workers}",
-        f"--strategy={job.strategy}",
         f"--seed={int(job.part == 'reference')}",
         f"--routes={'timetable' if job.part == 'fixed' else 'all'}",
     )
@@ -150,11 +151,14 @@ def print_tables(results: Results) -> None:
     if rows:
         markdown_table([*shared, "Reference", "Gap", "Fixed routes", "Plain CP-SAT"], rows)
         print("\n\\* Proven optimal. Gap: above the best objective of any run.\n")
-    if days := [(case, results.of(case, "day")[-1]) for case in results.cases("day")]:
-        markdown_table(
-            [*shared, "Wall time"],
-            [[case, *_measures(day), seconds(day["seconds"])] for case, day in days],
-        )
+    days = [
+        [case, *_measures(day), horizon, seconds(day["seconds"])]
+        for part, horizon in DAY_PARTS.items()
+        for case in results.cases(part)
+        for day in results.of(case, part)[-1:]
+    ]
+    if days:
+        markdown_table([*shared, "Horizon", "Wall time"], days)
 
 
 def _measures(outcome: Outcome) -> list[object]:

@@ -17,8 +17,8 @@ from cpsched.run import Run
 from cpsched.times import clock
 
 _SHARE_FOR_FIRST_PLAN = 0.5
-_CLOSING = 1.5
-"""Joining and checking the day's plan takes about so many times as long as compiling the day."""
+_CLOSING = 4
+"""Joining and checking the day's plan takes up to so many times as long as compiling the day."""
 
 
 def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) -> Result[Plan]:
