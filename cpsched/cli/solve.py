@@ -78,7 +78,7 @@ def run(args: argparse.Namespace, prepare: Preparation | None = None) -> int:
 def _closing_time(limits: Run, *, with_report: bool) -> float:
     """Time to keep for checking, writing and leaving, which grow with the input as reading does."""
     reading = time.monotonic() - limits.started
-    needed = 0.1 + 0.5 * reading + (0.3 + 1.5 * reading if with_report else 0)
+    needed = 0.1 + 0.5 * reading + (0.3 + 3 * reading if with_report else 0)
     return min(needed, limits.time_left() / 3)
 
 
