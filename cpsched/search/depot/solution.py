@@ -1,7 +1,7 @@
 """The solution that the search works on, and the kernel that changes it."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import copy
 from typing import Self
 
@@ -12,6 +12,7 @@ from cpsched.search.depot.compiler import Compiler, Kernel
 from cpsched.search.depot.decoding import decode, routes_of
 from cpsched.search.depot.incumbent import Incumbent
 from cpsched.search.depot.kernel import tasks
+from cpsched.search.depot.kernel.annealing import discard
 from cpsched.search.depot.kernel.records import Ledger, State
 from cpsched.search.depot.tables import Tables
 
@@ -86,6 +87,28 @@ class Solution:
             with collector_paused():
                 self.site, self.state = packed(self.site), packed(self.state)
             self.kernel, self.pad = kernel, packed(self.pad)
+
+    def drop(self, trip: int) -> None:
+        """Take a trip out for good."""
+        self.act(tasks.SWITCH, trip)
+        discard(self.state, trip)
+
+    def exchange(self, old: list[int], new: Iterator[int]) -> bool:
+        """Take trips out and let `new` put others in. It is all undone unless it costs less."""
+        cost = self.ledger.cost
+        self.pad.tally[0].touched = 0
+        for trip in old:
+            self.act(tasks.SWITCH, trip)
+        added = list(new)
+        if self.ledger.cost < cost - 1e-6 and self.act(tasks.AUDIT):
+            for trip in old:
+                discard(self.state, trip)
+            return True
+        for trip in reversed(added):
+            self.drop(trip)
+        for trip in reversed(old):
+            self.act(tasks.SWITCH, trip)
+        return False
 
     def keep(self, source: str) -> None:
         """Hand the solution to the incumbent if it is the best so far."""

@@ -15,7 +15,6 @@ from cpsched.search.depot.arrays import put_rows
 from cpsched.search.depot.decoding import Route, route_at
 from cpsched.search.depot.framing import SLACK, Framer
 from cpsched.search.depot.kernel import tasks
-from cpsched.search.depot.kernel.annealing import discard
 from cpsched.search.depot.kernel.records import MAX_MOVES, MAX_STAYS, NONE
 from cpsched.search.depot.solution import Solution
 
@@ -97,7 +96,7 @@ class Windows:
         for trip in reversed(loose):
             self._lift(trip, tasks.SETTLE)
             if trip in worths:
-                self._drop(trip)
+                solution.drop(trip)
         return Frame(window, routes)
 
     def _foci(self) -> list[int]:
@@ -135,40 +134,17 @@ class Windows:
         self.solution.act(task, trip)
         self.solution.state.quota[:] = quota
 
-    def _drop(self, trip: int) -> None:
-        self.solution.act(tasks.SWITCH, trip)
-        discard(self.solution.state, trip)
-
     def apply(self, frame: Frame, outcome: Outcome) -> bool:
         """Take CP-SAT's choices if they still fit and cost less, or else change nothing."""
         if outcome.choices is None:
             return False
-        solution, state = self.solution, self.solution.state
+        state = self.solution.state
         blocks = list(zip(frame.routes, frame.window.itineraries, outcome.choices, strict=True))
         old = [int(state.trip_of[r.trip.train]) for r, block, _ in blocks if block.worth is None]
         routes = [self.framer.route(route, choice) for route, _, choice in blocks if choice]
-        cost, new = solution.ledger.cost, []
-        solution.pad.tally[0].touched = 0
-        for trip in old:
-            solution.act(tasks.SWITCH, trip)
         # In order of time, so that a linked arrival has its category before it is placed.
-        for route in sorted(routes, key=lambda route: route.trip.train):
-            if (trip := self._admit(route)) == NONE:
-                break
-            new.append(trip)
-        if (
-            len(new) == len(routes)
-            and solution.ledger.cost < cost - 1e-6
-            and solution.act(tasks.AUDIT)
-        ):
-            for trip in old:
-                discard(state, trip)
-            return True
-        for trip in reversed(new):
-            self._drop(trip)
-        for trip in reversed(old):
-            solution.act(tasks.SWITCH, trip)
-        return False
+        admitted = map(self._admit, sorted(routes, key=lambda route: route.trip.train))
+        return self.solution.exchange(old, (trip for trip in admitted if trip != NONE))
 
     def _admit(self, route: Route) -> int:
         state = self.solution.state
