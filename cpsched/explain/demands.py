@@ -66,10 +66,9 @@ def eased(railway: Railway, holds: Holds) -> Railway:
 
 def _connection(railway: Railway, link: Connection) -> Demand:
     stop, _ = railway.network.connected_stops(link)
-    words = (
-        f"{link.arriving} must reach {link.at} {duration(link.min_time)} before {link.departing} "
-        "leaves, for their connection"
-    )
+    gap = f"{duration(link.min_time)} " if link.min_time else ""
+    reach = f"{link.arriving} must reach {link.at}"
+    words = f"{reach} {gap}before {link.departing} leaves, for their connection"
     return Demand(words, link.arriving, (Deadline(link.arriving, stop, arrives=True),))
 
 

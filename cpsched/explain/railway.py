@@ -131,7 +131,8 @@ def _describe(cause: Railway) -> Iterator[str]:
     for turn in cause.turns:
         at = cause.network.trains[turn.departing[0]].stops[0].at
         trains = f"{listed(turn.arriving)} into {listed(turn.departing)}"
-        yield f"The {turn.kind} of {trains} takes {duration(turn.min_time)} at one platform of {at}"
+        verb = f"takes {duration(turn.min_time)}" if turn.min_time else "is"
+        yield f"The {turn.kind} of {trains} {verb} at one platform of {at}"
     yield from (demand.words for demand in found if not demand.owner)
 
 

@@ -49,7 +49,8 @@ class Line:
             *anchors,
             (edges[-1] + 1, bottom + edges[-1] + 1 - last),
         ]
-        positions = np.interp(edges, *zip(*anchors, strict=True)).tolist()
+        along, on_line = np.array(anchors).T
+        positions = np.interp(edges, along, on_line).tolist()
 
         known = [at for at, name in enumerate(course) if self._middle(name) is not None]
         start, end = 0, len(course)

@@ -21,6 +21,7 @@ def platforms(scene: Scene) -> Chart:
     standing: list[Mark] = []
     for journey in scene.journeys:
         name, trains = journey.name, (journey.name,)
+        named: set[int] = set()
         spans: dict[int, list[list[int]]] = defaultdict(list)
         for use, passage in zip(journey.run.blocking, journey.path.passages, strict=True):
             if (row := rows.get(use.section)) is None:
@@ -34,10 +35,13 @@ def platforms(scene: Scene) -> Chart:
                 details = [("Platform", labels[row])]
                 details += [("Timetabled at", usual)] if usual and usual != call.platform else []
                 times = (call.arrival, call.departure)
+                if call.arrival < call.departure:
+                    named.add(row)
                 standing.append(parts.row_box(row, *times, trains, name, tuple(details), name))
         for row, found in spans.items():
             place = (("Platform", labels[row]),)
-            blocked += [parts.row_box(row, start, end, trains, name, place) for start, end in found]
+            label = "" if row in named else name
+            blocked += [parts.row_box(row, a, b, trains, name, place, label) for a, b in found]
     return Chart(
         name="platforms",
         title="Platforms",
