@@ -90,7 +90,11 @@ class Planner:
             self.run.report(progress.objective, source=source)
 
         compiled = CompiledWorks(restricted)
-        schedule = None if start is None else compiled.encode(start)
+        if start is None:
+            first = Greedy(compiled).first_schedule()
+            schedule = None if first is None else first.to_schedule()
+        else:
+            schedule = compiled.encode(start)
         result = solve_core(compiled.problem, evolve(part, on_progress=pass_on), schedule)
         if result.solution is not None and result.objective is not None:
             self.offer(compiled.decode(result.solution), result.objective, source)

@@ -57,6 +57,7 @@ def _closed_to(railway: Railway, train: Train) -> set[str]:
         left = times[passage.stop][1] if passage.stop else time + passage.running
         uses.append((passage.section, time, left + passage.clearing))
         time = left
+    taken = {works.name: works.start - _run_in(railway, works) for works in railway.works}
     return {
         section
         for works in railway.works
@@ -64,11 +65,18 @@ def _closed_to(railway: Railway, train: Train) -> set[str]:
         if any(
             name in works.sections
             and start < works.last_start + works.duration
-            and end > works.start
+            and end > taken[works.name]
             for name, start, end in uses
         )
         for section in works.sections
     }
+
+
+def _run_in(railway: Railway, works: Works) -> int:
+    """How long before the works their trains are on the way, and may hold up those behind."""
+    network = railway.network
+    runs = (network.unhindered(network.trains[name]) for name in works.inbound)
+    return max((times[-1][0] - times[0][1] for times in runs), default=0)
 
 
 def fixed(works: Iterable[Works], times: Iterable[Possession]) -> list[Works]:

@@ -18,6 +18,7 @@ from cpsched.works.planner import Planner
 from cpsched.works.translation import WorksTranslation
 
 _OUTLINE_SHARE, _PLACEMENT_SHARE, _DRAFT_SHARE = 0.15, 0.08, 0.35
+_OUTLINE_WORK = 8
 _SMALL = 300
 """Up to this many steps, the general search finds the best first trains without a draft."""
 _PUSHES_A_STEP = 50
@@ -30,7 +31,8 @@ def search(planner: Planner) -> None:
     if timing is not None:
         planner.offer_timing(timing, "insertion")
     if not planner.is_done():
-        outline = find_outline(planner.compiled.full, planner.phase(_OUTLINE_SHARE))
+        part = planner.phase(_OUTLINE_SHARE, most=_OUTLINE_WORK)
+        outline = find_outline(planner.compiled.full, part, timing)
         planner.run.report(bound=outline.bound, source="trains and works alone")
         if planner.compiled.full.sites and greedy.layout.size > _SMALL and not planner.is_done():
             _draft(planner, outline)

@@ -36,6 +36,16 @@ def test_batteries_assign_one_route_and_prove_nothing():
     assert all("bypass" in run.route for run in result.solution.trains)
 
 
+def test_batteries_divert_a_train_that_the_works_train_would_shut_out():
+    """It would just clear `main` at 200, but the works train needs that from 190.
+
+    So it follows the works train out of A, 10 s late, and takes the bypass.
+    """
+    inbound = Train("in", [Stop("A", earliest=0), "main"], weight=0)
+    railway = site(train(departure=180), inbound, closure(200, 900, inbound="in"), bypass=True)
+    assert solved(railway, "batteries").objective == 10 + 15
+
+
 def test_a_train_with_no_open_route_keeps_its_own_in_batteries():
     assert solved(site(train(), closure(100, 200)), "batteries").objective == 90
 
@@ -102,6 +112,14 @@ def test_the_outline_counts_the_first_trains_but_no_conflict_between_trains():
     railway = site(train("one"), train("two"), closure(0, 50, speeds_after=[12]))
     assert find_outline(compile_works(railway).full, Run()).bound == 20
     assert optimum(railway) == 20 + 30
+
+
+def test_the_outline_of_fixed_works_adds_up_what_each_train_loses_alone():
+    """One just touches the works, and the other two would each be through at 210."""
+    trains = train("clear", 80), train("one", 100), train("two", 150)
+    railway = site(*trains, closure(100, 200))
+    assert find_outline(compile_works(railway).full, Run()).bound == 90 + 40
+    assert optimum(railway) == 90 + 40 + 10
 
 
 def test_the_outline_sees_which_works_can_follow_the_last_train():
