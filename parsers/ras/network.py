@@ -1,7 +1,7 @@
 """The track graph of a RAS folder, and the cells and block sections that follow from it."""
 
 import re
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
@@ -123,8 +123,11 @@ def block_sections(network: Network, borders: set[str], file: Path) -> list[Bloc
             else:
                 pending.extend((entry, (*path, link)) for link in onward if link not in path)
 
+    leaving = defaultdict(list)
+    for link in network.tracks:
+        leaving[link[0]].append(link)
     for border in sorted(borders):
-        signal(border, (link for link in network.tracks if link[0] == border))
+        signal(border, leaving[border])
     walk()
     for link in sorted(network.platforms() - {block.links[-1] for block in blocks}):
         pending.append((f"{link[0]}/turn", (link,)))

@@ -1,9 +1,9 @@
 """Turns a RAS folder into a railway, under the competition's rules (Zhang et al., §6.1)."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 
 from attrs import evolve
@@ -75,10 +75,13 @@ def _main_tracks(
 
     backwards = networkx.DiGraph((path.exit, path.entry) for path in paths)
     leading_out = set().union(*networkx.bfs_layers(backwards, list(borders & set(backwards))))
+    ending_on = defaultdict(list)
+    for path in paths:
+        ending_on[path.links[-1]].append(path)
     cells = set()
     for station, links in network.stations.items():
         main = network.main_tracks(station)
-        arrivals = [path for path in paths if path.links[-1] in links and path.exit in leading_out]
+        arrivals = [path for link in links for path in ending_on[link] if path.exit in leading_out]
         with_siding = {path.entry for path in arrivals if path.links[-1] not in main}
         needed = {path.links[-1] for path in arrivals if path.entry not in with_siding}
         for link in main:
@@ -121,12 +124,12 @@ def _blocks(
 def _runnable(train: Train, railway: Railway, file: Path) -> Train:
     """The train with its stops in running order, and turning around at one if it has to."""
     origin, *calls, destination = train.stops
-    turns = [
+    turns = (
         [*calls[:at], turning, *calls[at + 1 :]]
         for at, stop in enumerate(calls)
         if (turning := _turning(stop, train, railway))
-    ]
-    for option in (calls, *turns):
+    )
+    for option in chain([calls], turns):
         for ordered in (option, option[::-1]):
             found = evolve(train, stops=(origin, *ordered, destination))
             if railway.network.route_count(found):
