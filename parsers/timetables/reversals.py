@@ -8,7 +8,7 @@ from cpsched.errors import InputError
 from cpsched.parsers.findings import Findings, listed
 from cpsched.railway import Railway, Stop, Train
 
-_LOOK_BACK = 8
+_LOOK_BACK = 3
 """The earlier stops that settle which way a train faces. All of them would take square time."""
 
 

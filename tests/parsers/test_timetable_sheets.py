@@ -111,6 +111,14 @@ def test_a_train_reverses_where_no_route_runs_on(read):
     assert "that trains reverse where no route runs on: 1 at Dalhead" in read.findings.assumed
 
 
+def test_a_shuttle_reverses_at_each_end_of_a_long_day(read):
+    calls = [
+        f"1,{station},,{7 + at}:00" for at, station in enumerate(["AMB", "BRK", "DAL", "BRK"] * 2)
+    ]
+    (train,) = read("\n".join([HEADER, *calls])).trains
+    assert [at for at, stop in enumerate(train.stops) if stop.reverses] == [2, 4, 6]
+
+
 def test_crop_keeps_the_part_of_each_train_that_is_on_the_railway(read):
     sheet = f"{HEADER}\n1,Oslo,,6:00\n1,AMB,7:00,7:01\n1,DAL,7:20,\n2,Oslo,,6:00\n2,AMB,7:00,"
     (train,) = read(sheet, crop=True).trains
