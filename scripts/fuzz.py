@@ -1,7 +1,7 @@
 """Damage sample files of every format, and report any failure other than a clear input error.
 
 python scripts/fuzz.py --runs 2000
-python scripts/fuzz.py --runs 200 --solve --only junction station.railml
+python scripts/fuzz.py --runs 200 --solve --only station station.railml
 """
 
 import argparse
@@ -29,7 +29,7 @@ def main() -> int:
     parser.add_argument("--runs", type=int, default=1000, help="damaged copies of each sample")
     parser.add_argument("--seed", type=int, default=0, help="the first copy's seed")
     parser.add_argument("--only", default="", help="only the samples with this in their name")
-    parser.add_argument("--solve", action="store_true", help="also solve what is accepted")
+    parser.add_argument("--solve", action="store_true", help="also solve and draw what is accepted")
     args = parser.parse_args()
 
     signal.signal(signal.SIGPROF, _give_up)

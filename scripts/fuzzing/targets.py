@@ -1,6 +1,8 @@
 """Sample files of every format, and what a user would do with each."""
 
 import csv
+import json
+import re
 import shutil
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -13,10 +15,13 @@ import openpyxl
 
 import cpsched
 from cpsched import examples
+from cpsched.benchmark.sheets import read_entries
 from cpsched.kinds import kind_of
+from cpsched.models import milp
 from cpsched.parsers.findings import Findings
 from cpsched.parsers.importing import import_timetable
 from cpsched.parsers.scenarios import read_scenarios
+from cpsched.report import write_report
 
 from .mutations import mutate
 
@@ -26,6 +31,10 @@ scenarios = [
   { name = "calm", probability = 0.75 },
   { name = "snow", probability = 0.25, delays = [{ train = "A", running = 100 }] },
 ]
+"""
+RESULTS = """instance,solver,status,objective,bound,seconds
+junction,cplex,optimal,115,115,1.5
+terminal,cplex,unknown,,10.25,180
 """
 
 
@@ -67,18 +76,24 @@ def problem_target(sample: Path, folder: Path, *, solve: bool = False) -> Target
         problem = cpsched.read(path)
         kind = kind_of(problem)
         kind.describe(problem)
-        if kind.name != "depot":
-            kind.dump_problem(problem, ".json")
-        _try(problem, solve)
+        kind.dump_problem(problem, ".csv" if kind.name == "depot" else ".json")
+        _try(problem, folder, solve)
 
     return Target(_copy(sample, folder / sample.name), use)
 
 
-def solution_targets(sample: Path, folder: Path) -> Iterator[Target]:
+def solution_targets(sample: Path, folder: Path, *, draw: bool = False) -> Iterator[Target]:
     """Read and check a damaged solution, in each form that can be read back."""
     problem = cpsched.read(sample)
     solution = cpsched.solve(problem, workers=1, work_limit=0.2).solution
     kind = kind_of(problem)
+
+    def use(path: Path) -> None:
+        damaged = cpsched.read_solution(path, problem)
+        verdict = cpsched.check(problem, damaged)
+        if draw:
+            write_report(problem, damaged, folder / "report.html", verdict=verdict)
+
     for suffix in kind.solution_suffixes if solution else ():
         path = folder / f"{sample.stem}-solution{suffix}"
         cpsched.write(solution, path)
@@ -86,11 +101,11 @@ def solution_targets(sample: Path, folder: Path) -> Iterator[Target]:
             cpsched.read_solution(path, problem)
         except cpsched.InputError:
             continue
-        yield Target(path, lambda at: cpsched.check(problem, cpsched.read_solution(at, problem)))
+        yield Target(path, use)
 
 
 def other_targets(folder: Path, *, solve: bool = False) -> Iterator[Target]:
-    """A timetable as CSV and as a workbook, and scenarios."""
+    """A timetable as CSV and as a workbook, scenarios, and results from another solver."""
     valley = examples.find("valley")
     tracks: Any = cpsched.read(valley / "valley.railml")
     sheet = _copy(valley / "timetable.csv", folder / "timetable.csv")
@@ -99,9 +114,38 @@ def other_targets(folder: Path, *, solve: bool = False) -> Iterator[Target]:
         book.worksheets[0].append(row)
     book.save(folder / "timetable.xlsx")
     for path in (sheet, folder / "timetable.xlsx"):
-        yield Target(path, lambda at: _try(import_timetable(tracks, Findings(at)), solve))
+        yield Target(path, lambda at: _try(import_timetable(tracks, Findings(at)), folder, solve))
     (folder / "scenarios.toml").write_text(SCENARIOS)
     yield Target(folder / "scenarios.toml", read_scenarios)
+    (folder / "results.csv").write_text(RESULTS)
+    yield Target(folder / "results.csv", read_entries)
+
+
+def milp_targets(folder: Path) -> Iterator[Target]:
+    """Values for a MILP's variables, as Gurobi and CPLEX write them."""
+    problem = cpsched.example("junction")
+    milp.export(problem, folder / "model.lp")
+    names = re.findall(r"(?m)^ 0 <= (\S+) <=", (folder / "model.lp").read_text())
+    values = {name: index % 2 for index, name in enumerate(names)}
+    entries = "".join(f'<variable name="{k}" value="{v}"/>' for k, v in values.items())
+    forms = {
+        "values.sol": "".join(f"{name} {value}\n" for name, value in values.items()),
+        "values.json": json.dumps({"Vars": [{"VarName": k, "X": v} for k, v in values.items()]}),
+        "values.xml": f"<CPLEXSolution><variables>{entries}</variables></CPLEXSolution>",
+    }
+    for name, text in forms.items():
+        (folder / name).write_text(text)
+        yield Target(
+            folder / name, lambda at: cpsched.check(problem, milp.read_solution(problem, at))
+        )
+
+
+def _other_forms(folder: Path) -> Iterator[Path]:
+    """The forms of a problem that no bundled example has."""
+    folder.mkdir()
+    for name in ("depot.zip", "inputData.csv"):
+        cpsched.write(cpsched.example("depot"), folder / name)
+        yield folder / name
 
 
 def all_targets(folder: Path, more: Iterable[Path] = (), *, solve: bool = False) -> list[Target]:
@@ -109,15 +153,17 @@ def all_targets(folder: Path, more: Iterable[Path] = (), *, solve: bool = False)
     bundled = [examples.problem_path(path) for path in examples.catalogue().values()]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cpsched.InputWarning)
-        targets = [problem_target(path, folder, solve=solve) for path in (*bundled, *more)]
+        problems = (*bundled, *_other_forms(folder / "forms"), *more)
+        targets = [problem_target(path, folder, solve=solve) for path in problems]
         for path in bundled:
-            targets += solution_targets(path, folder) if path.suffix != ".railml" else ()
-        return [*targets, *other_targets(folder, solve=solve)]
+            if path.suffix != ".railml":
+                targets += solution_targets(path, folder, draw=solve)
+        return [*targets, *other_targets(folder, solve=solve), *milp_targets(folder)]
 
 
-def _try(problem: Any, solve: bool) -> None:
-    if solve:
-        cpsched.solve(problem, workers=1, work_limit=0.05)
+def _try(problem: Any, folder: Path, solve: bool) -> None:
+    if solve and (solution := cpsched.solve(problem, workers=1, work_limit=0.05).solution):
+        write_report(problem, solution, folder / "report.html")
     if kind_of(problem).name == "railway" and problem.trains:
         cpsched.check(problem)
 

@@ -1,6 +1,7 @@
-"""The content of railML files, sheets and zips of any size."""
+"""The content of railML files, sheets, RAS folders and zips of any size."""
 
 import io
+import json
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -97,6 +98,31 @@ def workbook(rows: Rows) -> bytes:
         page.append(row)
     book.save(stream)
     return stream.getvalue()
+
+
+def ras_folder(links: int) -> dict[str, str]:
+    """A one-way line, and a train over each 60 of its links."""
+    keys = "".join(
+        f'<key id="{name}" attr.name="{name}"/>' for name in ("type", "length", "max_speed")
+    )
+    nodes = "".join(f'<node id="v{n}"><data key="type">2</data></node>' for n in range(links + 1))
+    edges = "".join(
+        f'<edge source="v{n}" target="v{n + 1}"><data key="length">1500</data>'
+        '<data key="max_speed">30</data></edge>\n'
+        for n in range(links)
+    )
+    moves = {f"('v{n}', 'v{n + 1}')": [[f"v{n + 1}", f"v{n + 2}"]] for n in range(links - 1)}
+    starts = range(0, links, 60)
+    trains = {f"t{n}": {"entry": f"v{n}", "exit": f"v{n + 60}", "t_0": [0, 10]} for n in starts}
+    return {
+        "network/tracks.graphml": f"<graphml>{keys}<graph>{nodes}{edges}</graph></graphml>",
+        "network/successors_cpp.json": json.dumps(moves),
+        "timetable/stations.json": json.dumps(
+            {f"S{n}": [[f"v{n + 9}", f"v{n + 10}"]] for n in starts}
+        ),
+        "timetable/schedules.json": json.dumps(trains),
+        "timetable/trains.json": json.dumps({name: {"max_speed": 40} for name in trains}),
+    }
 
 
 def zipped(members: Mapping[str, bytes]) -> bytes:

@@ -54,8 +54,24 @@ def _first_plan(problem: Any) -> Any:
 def railway(path: Path, scale: float) -> Sample:
     """Days of the corridor, whose timetable is checked as it is given."""
     trains = round(219 * scale)
-    problem = generate_corridor(trains=trains, hours=18 * scale)
+    problem = generate_corridor(trains=trains, hours=16 * scale)
     return _written(problem, path, f"{trains:,} trains")
+
+
+def railway_plan(path: Path, scale: float) -> Sample:
+    """The trains of `timetable`, with a plan."""
+    sheet = timetable(path.with_suffix(".csv"), scale)
+    problem = sheet.read()
+    return _written(problem, path, sheet.size, _first_plan(problem))
+
+
+def ras(path: Path, scale: float) -> Sample:
+    """A line as a RAS folder, with a train for each 60 links."""
+    links = 60 * max(1, round(30 * scale))
+    for name, text in files.ras_folder(links).items():
+        (path / name).parent.mkdir(parents=True, exist_ok=True)
+        (path / name).write_text(text)
+    return Sample(f"{links:,} links", lambda: cpsched.read(path))
 
 
 def single_track(path: Path, scale: float) -> Sample:
@@ -66,9 +82,11 @@ def single_track(path: Path, scale: float) -> Sample:
 
 
 def depot(path: Path, scale: float) -> Sample:
-    """A week at a depot, with a plan."""
+    """A week at a depot, with a plan. The first plan is empty, so the search goes on a little."""
     problem = generate_depot(days=7, arrivals_per_day=round(50 * scale))
-    return _written(problem, path, f"{len(problem.arrivals):,} arrivals", _first_plan(problem))
+    plan: Any = cpsched.solve(problem, workers=1, work_limit=scale).solution
+    events = sum(map(len, plan.schedules.values()))
+    return _written(problem, path, f"{events:,} events", plan)
 
 
 def displib(path: Path, scale: float) -> Sample:
@@ -113,9 +131,11 @@ def timetable(path: Path, scale: float) -> Sample:
 FORMATS: dict[str, tuple[Callable[[Path, float], Sample], str]] = {
     "Railway, TOML": (railway, ".toml"),
     "Railway, JSON": (railway, ".json"),
+    "Railway with a plan": (railway_plan, ".json"),
     "Single track": (single_track, ".toml"),
     "DISPLIB": (displib, ".json"),
     "ROADEF": (depot, ".zip"),
+    "RAS": (ras, ""),
     "railML tracks": (infrastructure, ".railml"),
     "railML timetable": (timetable, ".railml"),
     "CSV timetable": (timetable, ".csv"),
