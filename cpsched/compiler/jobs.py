@@ -1,6 +1,7 @@
 """Builds a core job for each train, or for each chain of turnarounds."""
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 from attrs import frozen
@@ -51,6 +52,7 @@ class JobBuilder:
         self._shares = {turn: at for at, turn in enumerate(railway.turns, 1)}
         self._optional = railway.network.optional_trains()
         self._stages: dict[Hashable, Graph[Stage]] = {}
+        self._usual: dict[str, set[object]] = {}
         self._claims: dict[int, tuple[core.Claim, ...]] = {}
 
     def build(self, trains: tuple[Train, ...], number: int) -> TrainJob:
@@ -147,7 +149,18 @@ class JobBuilder:
             name += f" as {train.name}"
         longest = min(running + wait.latest, FOREVER)
         claims = self._claims_of(train, stage)
-        return core.Step(successors, running + wait.earliest, longest, *window, claims, name)
+        shortest, detour = running + wait.earliest, not self._is_usual(train, leg)
+        return core.Step(successors, shortest, longest, *window, claims, name, detour)
+
+    def _is_usual(self, train: Train, leg: Leg) -> bool:
+        """Whether a leg is on the train's timetable route."""
+        if train.name not in self._usual:
+            self._usual[train.name] = set()
+            with suppress(InputError):  # Without such a route, every other is as good.
+                route = self._network.timetable_route(train)
+                self._usual[train.name] = {*route.blocks, *enumerate(route.platforms)}
+        usual = self._usual[train.name]
+        return leg.block in usual and (leg.stop is None or (leg.stop, leg.platform) in usual)
 
     def _claims_of(self, train: Train, stage: Stage) -> tuple[core.Claim, ...]:
         turns = (

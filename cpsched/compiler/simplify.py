@@ -120,6 +120,7 @@ def _joined(
         min(_moved(job.steps[old].latest, -homes[old].offset) for old in members),
         claims,
         job.steps[members[0]].name,
+        any(job.steps[old].detour for old in members),
     )
 
 

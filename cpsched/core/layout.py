@@ -55,6 +55,7 @@ class Layout:
         self.earliest = [step.earliest for step in steps]
         self.latest = [step.latest for step in steps]
         self.claims = [step.claims for step in steps]
+        self.detours = {number for number, step in enumerate(steps) if step.detour}
         self.headways = [resource.headways for resource in problem.resources]
         self.rewards_waiting = bool(problem.travel_times) or any(c.early for c in problem.costs)
         """Whether a later start can cost less."""

@@ -33,7 +33,8 @@ class Claim(NamedTuple):
 class Step(NamedTuple):
     """One stage of a job. It starts in `earliest..latest` and ends when its successor starts.
 
-    `successors` are later steps of the same job. Equal duration bounds forbid waiting.
+    `successors` are later steps of the same job. Equal duration bounds forbid waiting. A `detour`
+    is off the job's usual route, and is avoided where that costs nothing.
     """
 
     successors: tuple[int, ...] = ()
@@ -43,6 +44,7 @@ class Step(NamedTuple):
     latest: int = FOREVER
     claims: tuple[Claim, ...] = ()
     name: str = ""
+    detour: bool = False
 
 
 @frozen

@@ -2,6 +2,7 @@
 
 from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER
+from cpsched.core.timing import Timing
 
 Windows = dict[int, tuple[int, int]]
 """The first and last start time of some steps of one job, in step order.
@@ -15,6 +16,18 @@ def open_windows(layout: Layout, job: int, budget: int = FOREVER) -> Windows:
     horizon = layout.horizon
     windows = {s: (layout.earliest[s], min(layout.latest[s], horizon)) for s in layout.steps(job)}
     return affordable(layout, windows, budget)
+
+
+def windows_around(base: Timing, steps: list[int], reach: tuple[int, int]) -> Windows:
+    """Windows within a reach before and after each step's time, or open if it does not run."""
+    layout, windows = base.layout, {}
+    for step in steps:
+        low, high = layout.earliest[step], min(layout.latest[step], layout.horizon)
+        if step in base.start:
+            time = base.start[step]
+            low, high = max(low, time - reach[0]), max(time, min(high, time + reach[1]))
+        windows[step] = low, high
+    return windows
 
 
 def affordable(layout: Layout, windows: Windows, budget: int) -> Windows:

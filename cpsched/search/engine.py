@@ -12,12 +12,14 @@ from cpsched.results import Result
 from cpsched.run import Run
 from cpsched.search.construction import Construction
 from cpsched.search.context import Context
+from cpsched.search.detours import drop_needless_detours
 from cpsched.search.floors import job_floor
 from cpsched.search.team import Team
 
 STRATEGIES = ("auto", "exact", "plain")
 
 _NAMED = 50
+_DETOUR_SECONDS_PER_STEP = 1e-4
 _SMALL = 2000
 """Up to this many steps, a proof may come sooner than a second process could start."""
 
@@ -33,12 +35,16 @@ def solve_core(problem: Problem, run: Run, start: Schedule | None = None) -> Res
     context = Context(layout, [floor or 0 for floor in floors], run)
     if run.history and run.history[-1].bound is not None:
         context.bound = max(context.bound, int(run.history[-1].bound))
+    if layout.detours:
+        context.meter.reserve = min(layout.size * _DETOUR_SECONDS_PER_STEP, run.time_left() / 10)
     run.report(bound=context.bound, source="each train alone")
     notes = () if start is None else _resume(context, start)
     if not problem.jobs:
         context.offer(context.best, "")
     _search(context)
     if context.has_schedule:
+        if layout.detours:
+            context.offer(drop_needless_detours(context), context.source)
         return run.result(context.best.to_schedule(), notes=notes)
     if not context.infeasible:
         notes += _unplaced(context.best)

@@ -1,5 +1,6 @@
 """Finds one job's cheapest path through the time that other jobs leave free."""
 
+import math
 from collections.abc import Mapping, Sequence
 from operator import itemgetter
 
@@ -22,30 +23,41 @@ _OWED = -1e9
 def insert(
     occupancy: Occupancy, job: int, floor: int = 0, tolls: Mapping[int, float] | None = None
 ) -> int | None:
-    """Add a job on a cheap path, if there is one, and give its cost. `tolls` break ties."""
-    layout = occupancy.layout
-    barred, owed = _ties(occupancy, job)
-    extra = {**(tolls or {}), **{step: _OWED for options in owed for step in options}}
-    weights = [c.late for step in layout.priced[job] for c in layout.costs.get(step, ()) if c.late]
-    steps = layout.steps(job)
-    waits_anywhere = min(layout.max_duration[steps[0] : steps[-1] + 1]) >= FOREVER
-    ahead = [] if waits_anywhere else outlooks(layout, job)
-    path = None
-    for allowance in _ALLOWANCES:
-        budget = floor + allowance * min(weights, default=1)
-        pruned = ahead and allowance < FOREVER
-        limits = _limits(occupancy, job, allowance)
-        path = cheapest_path(
-            occupancy, job, limits, barred, extra, (ahead, budget + 1) if pruned else None
-        )
-        if path and not all(any(step in options for step, _ in path) for options in owed):
-            path = None
-        if path and path_cost(layout, path) <= budget:
-            break
+    """Add a job on a cheap path, if there is one, and give its cost."""
+    path = find_path(occupancy, job, floor, tolls)
     if path is None:
         return None
     occupancy.add(job, path)
-    return path_cost(layout, path)
+    return path_cost(occupancy.layout, path)
+
+
+def find_path(
+    occupancy: Occupancy,
+    job: int,
+    floor: int,
+    tolls: Mapping[int, float] | None = None,
+    at_most: float = math.inf,
+) -> Path | None:
+    """A cheap path between the other jobs. `tolls` break ties, by default against detours."""
+    layout, steps = occupancy.layout, occupancy.layout.steps(job)
+    barred, owed = _ties(occupancy, job)
+    if tolls is None:
+        tolls = dict.fromkeys(layout.detours.intersection(steps), 0.5 / len(steps))
+    extra = {**tolls, **{step: _OWED for options in owed for step in options}}
+    weights = [c.late for step in layout.priced[job] for c in layout.costs.get(step, ()) if c.late]
+    waits_anywhere = min(layout.max_duration[steps[0] : steps[-1] + 1]) >= FOREVER
+    ahead = [] if waits_anywhere or not layout.by_sum else outlooks(layout, job)
+    path = None
+    for allowance in _ALLOWANCES:
+        budget = min(at_most, floor + allowance * min(weights, default=1))
+        pruning = (ahead, budget + 1) if ahead and allowance < FOREVER else None
+        limits = _limits(occupancy, job, allowance)
+        path = cheapest_path(occupancy, job, limits, barred, extra, pruning)
+        if path and not all(any(step in options for step, _ in path) for options in owed):
+            path = None
+        if budget == at_most or (path and path_cost(layout, path) <= budget):
+            break
+    return path if path and path_cost(layout, path) <= at_most else None
 
 
 def path_cost(layout: Layout, path: Path) -> int:
@@ -58,13 +70,13 @@ def _ties(occupancy: Occupancy, job: int) -> tuple[set[int], list[set[int]]]:
     job_of = occupancy.layout.job_of
     barred, owed = set(), []
     for step, options in occupancy.layout.needs_of[job]:
-        if any(occupancy.time_of(option) is not None for option in options):
+        if any(job_of[o] != job and occupancy.time_of(o) is not None for o in options):
             continue
         jobs = {job_of[option] for option in options}
         if job_of[step] == job:
             if len(jobs) != 1 or jobs <= occupancy.jobs:
                 barred.add(step)
-        elif occupancy.time_of(step) is not None and jobs - occupancy.jobs == {job}:
+        elif occupancy.time_of(step) is not None and jobs - (occupancy.jobs - {job}) == {job}:
             owed.append({option for option in options if job_of[option] == job})
     return barred, owed
 

@@ -11,6 +11,8 @@ class Meter:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.counts_work = math.isfinite(run.work_limit)
+        self.reserve = 0.0
+        """Seconds before the deadline that are kept for finishing."""
         self._work = 0.0
 
     def charge(self, work: float) -> None:
@@ -23,9 +25,10 @@ class Meter:
 
     def left(self) -> float:
         """The effort that remains, which may be infinite."""
-        if self.counts_work and not self.run.is_over():
+        seconds = max(0.0, self.run.time_left() - self.reserve)
+        if self.counts_work and seconds:
             return max(0.0, self.run.work_limit - self._work)
-        return self.run.time_left()
+        return seconds
 
     def is_over(self) -> bool:
         """Whether the run must end."""

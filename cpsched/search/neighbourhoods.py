@@ -5,7 +5,7 @@ from itertools import pairwise
 from cpsched.core.precedence import compact
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
-from cpsched.core.windows import Windows, affordable, open_windows
+from cpsched.core.windows import Windows, affordable, open_windows, windows_around
 from cpsched.search.contacts import ALWAYS, Period
 from cpsched.search.context import Context
 from cpsched.search.scopes import PAIR_LIMIT, Attempt, quick_parameters
@@ -109,18 +109,12 @@ def _opened(base: Timing, job: int, period: Period) -> range:
 
 def _around(base: Timing, job: int, opened: range, since: int, reach: tuple[int, int]) -> Windows:
     """Windows around a job's times from `since` on. Other routes exist only where it is opened."""
-    layout, route = base.layout, base.routes[job]
+    route = base.routes[job]
     if base.start[route[-1]] < since:
         return {}
     past = [step for step in route if base.end(step) < since]
     route = route[max(0, len(past) - 1) :]
-    windows = {}
-    for step in sorted({*route, *opened}):
-        low, high = layout.earliest[step], min(layout.latest[step], layout.horizon)
-        if step in base.start:
-            time = base.start[step]
-            low, high = max(low, time - reach[0]), max(time, min(high, time + reach[1]))
-        windows[step] = low, high
+    windows = windows_around(base, sorted({*route, *opened}), reach)
     if past:
         windows[route[0]] = (base.start[route[0]],) * 2
     return windows

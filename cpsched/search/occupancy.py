@@ -55,6 +55,16 @@ class Occupancy:
             for claim in self.layout.claims[step]:
                 self.reserve(job, claim, start, end)
 
+    def replace(self, job: int, old: Path, new: Path) -> None:
+        """Move a job to another path."""
+        for step, _ in old:
+            self._added.pop(step, None)
+            for claim in self.layout.claims[step]:
+                uses = self._uses_of(claim.resource)
+                uses[:] = [use for use in uses if use.job != job]
+        self._removed.add(job)
+        self.add(job, new)
+
     def reserve(self, job: int, claim: Claim, start: int, end: int) -> None:
         """Keep other jobs away from a claim."""
         resource, lead, tail, until_end, share = claim

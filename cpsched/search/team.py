@@ -130,7 +130,8 @@ class Team:
 
     def _brief(self, number: int, helper: Helper) -> Line:
         context, run = self._context, self._context.meter.run
-        limits = run.started, run.deadline - _PAUSE, run.work_limit, run.workers, run.seed
+        deadline = run.deadline - context.meter.reserve - _PAUSE
+        limits = run.started, deadline, run.work_limit, run.workers, run.seed
         helper.send(Brief(context.layout.problem, context.floors, number, *limits))
         line = Line(context, helper)
         line.tell(always=True)

@@ -58,6 +58,7 @@ def jobs(draw, resources, rich):
                 earliest=earliest,
                 latest=draw(small([FOREVER] * 6 + [earliest, earliest + 4])),
                 claims=claims,
+                detour=rich and draw(st.booleans()),
             )
         )
     if count == 5 and draw(st.booleans()):  # two parallel tracks

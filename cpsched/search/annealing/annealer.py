@@ -10,6 +10,7 @@ from cpsched.core.problem import FOREVER
 from cpsched.search.annealing.cache import folder_of, is_compiled
 from cpsched.search.context import Context
 from cpsched.search.processes import Helper
+from cpsched.search.retiming import retimed
 
 if TYPE_CHECKING:
     from cpsched.search.annealing.chain import Chain
@@ -21,7 +22,7 @@ _HOT, _COLD = 0.5, 0.03
 _FIRST_CYCLE, _GROWTH = 0.5, 3.0
 _LONGEST_CYCLE_PER_STEP = 0.01
 """On a small problem, several cycles find more than one long one."""
-_RESERVE = 0.04
+_RESERVE, _MOST_RESERVE = 0.04, 5.0
 """The part of the run that is left after the last cycle, for CP-SAT to polish its result."""
 
 _SLICE, _BURST = 0.3, 0.02
@@ -71,7 +72,9 @@ class Annealer:
         self._compiler: Helper | None = None
         self._chain: Chain | None = None
         self._cycle = Cycle(0.0, _FIRST_CYCLE / _GROWTH)
-        self._cooling = False
+        self._checkpoints: list[float] = []
+        """The parts of the cycle at which its schedule is yet to be handed in, the next last."""
+        self._retiming_effort = 0.0
 
     def is_ready(self) -> bool:
         """Whether `apply` can start at once. A repeatable run waits for the compiler."""
@@ -92,20 +95,31 @@ class Annealer:
         """Anneal for a short while."""
         context, meter = self._context, self._context.meter
         chain = self._chain = self._chain or self._new_chain()
-        if not self._cooling:
+        if not self._checkpoints:
             chain.load(context.best)
-            self._cycle, self._cooling = self._next_cycle(), True
-        until = meter.now() + _SLICE
-        while self._cooling and meter.now() < until and not context.is_done():
+            self._begin_cycle()
+        until, progress = meter.now() + _SLICE, 0.0
+        while progress < self._checkpoints[-1] and meter.now() < until and not context.is_done():
             progress = min(1.0, (meter.now() - self._cycle.start) / self._cycle.length)
             temperature = chain.scale * _HOT * (_COLD / _HOT) ** progress
             chain.anneal(int(_BURST * _STEPS_PER_WORK), temperature)
             meter.charge(_BURST)
-            self._cooling = progress < 1
         if chain.best_objective < context.best.objective:
             context.merge(chain.best(), self.name)
-        if not self._cooling:
-            context.merge(chain.current(), self.name)
+        if progress >= self._checkpoints[-1]:
+            self._checkpoints = [later for later in self._checkpoints if later > progress]
+            self._harvest(chain)
+
+    def _harvest(self, chain: "Chain") -> None:
+        """Hand in the chain's schedule, even if it is not the best: parts of it may be."""
+        context = self._context
+        chain.anneal(int(_BURST * _STEPS_PER_WORK), 0.0)
+        timing, started = chain.current(), context.meter.now()
+        if self._moves == "fitting":
+            timing = retimed(context, timing)
+            self._retiming_effort = context.meter.now() - started
+            chain.load(timing)
+        context.merge(timing, self.name)
 
     def close(self) -> None:
         """Stop compiling. What is done stays in the cache for the next run."""
@@ -119,14 +133,16 @@ class Annealer:
         chain: Chain = module.new_chain(context.layout, context.floors, context.contacts.pace, seed)
         return chain
 
-    def _next_cycle(self) -> Cycle:
+    def _begin_cycle(self) -> None:
         """A cycle takes all the effort that is left if a longer one could not follow it."""
         meter = self._context.meter
         longest = max(_FIRST_CYCLE, _LONGEST_CYCLE_PER_STEP * self._context.layout.size)
         length = min(self._cycle.length * _GROWTH, longest)
         left = meter.left()
         if math.isfinite(left):
-            left -= _RESERVE * (meter.now() + left)
+            left -= min(_RESERVE * (meter.now() + left), _MOST_RESERVE) + self._retiming_effort
         if left < length + min(length * _GROWTH, longest):
             length = max(left, _SLICE)
-        return Cycle(meter.now(), length)
+        self._cycle = Cycle(meter.now(), length)
+        harvests = 1 + min(3, int(length / (self._retiming_effort * 12 + 2)))
+        self._checkpoints = [1 - 0.08 * number for number in range(harvests)]

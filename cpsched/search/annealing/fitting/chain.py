@@ -9,8 +9,6 @@ from cpsched.search.annealing.compiling import BEST, Array
 from cpsched.search.annealing.fitting import moves
 from cpsched.search.annealing.fitting.tables import OFF, RANK, TOTAL, build_tables, clear
 
-P = np.array([0.3, 0.7, 4, 2, 8, 5, 1.0, 0.7, 0.7, 1.0, 0.6, 2.0])
-
 
 class FittingChain(Chain):
     """Keeps routes and times. A move changes only the jobs that it takes out."""
@@ -18,7 +16,7 @@ class FittingChain(Chain):
     def __init__(self, layout: Layout, floors: list[int], pace: int, seed: int) -> None:
         self._pace = float(pace)
         self._tables = build_tables(layout, floors)
-        super().__init__(layout, self._tables.counters, pace, seed)
+        super().__init__(layout, self._tables.counters, 1.5 * pace, seed)
 
     def load(self, timing: Timing) -> None:
         tables, order = self._tables, np.array(timing.order, np.int64)
@@ -31,7 +29,7 @@ class FittingChain(Chain):
         tables.counters[RANK], tables.counters[BEST] = len(order), tables.counters[TOTAL]
 
     def anneal(self, work: int, temperature: float) -> None:
-        moves.anneal(self._tables, work, temperature, self._pace, P)
+        moves.anneal(self._tables, work, temperature, self._pace)
 
     def best(self) -> Timing:
         return self._timing(self._tables.steps["best_time"], self._tables.steps["best_rank"])

@@ -8,6 +8,16 @@ from cpsched.search.annealing.fitting.tables import LARGEST_GROUP, NONE, OFF, TO
 from cpsched.search.annealing.fitting.ties import keeps_ties
 from cpsched.search.annealing.fitting.uses import first_use_from, lift_job, place_job, remove_job
 
+# Times and costs are in paces: the time for which a typical step blocks its resource.
+_GROUP, _CLOSENESS = 5, 4
+"""How many jobs a move takes out at most, and the typical gap to one that it takes along."""
+_OTHER_ROUTE = 0.5
+"""The chance to look for such a job on a route that is not taken."""
+_NARROWEST, _WIDER, _PARTIAL = 1, 6, 0.7
+"""The least reach of a move's period, the largest factor on that, and the chance of each limit."""
+_NOISE, _SHIFT, _SHIFTED = 1.0, 3.0, 0.6
+"""The largest toll on a step, the largest shift of a job's aim, and the chance of a shift."""
+
 
 @compiled
 def _below(counters: Array, count: int) -> int:
@@ -36,9 +46,19 @@ def _step_at(t: Tables, job: int, time: int) -> int:
 
 
 @compiled
-def _pick_group(
-    t: Tables, seed: int, size: int, centre: int, width: int, pace: float, P: Array
-) -> int:
+def _some_time(t: Tables, job: int) -> int:
+    """A time at which a job is on the track."""
+    index, first, last = t.jobs[job].first, OFF, 0
+    while index != NONE:
+        if t.steps[index].claim < t.steps[index].claim_end:
+            last = t.steps[index].time
+            first = last if first == OFF else first
+        index = t.steps[index].next
+    return 0 if first == OFF else first + _below(t.counters, last - first + 1)
+
+
+@compiled
+def _pick_group(t: Tables, seed: int, size: int, centre: int, width: int, pace: float) -> int:
     """Fill `group` with jobs that run close to each other around a time."""
     counters = t.counters
     t.group[0], count = seed, 1
@@ -48,7 +68,7 @@ def _pick_group(
         job = t.group[_below(counters, count)]
         index = _step_at(t, job, centre + int(width * (2 * chance(counters) - 1)))
         time = t.steps[index].time
-        if chance(counters) < P[0]:
+        if chance(counters) < _OTHER_ROUTE:
             index = min(max(index + _below(counters, 7) - 3, t.jobs[job].first), t.jobs[job].last)
         step = t.steps[index]
         if step.gap < step.gap_end and chance(counters) < 0.3:
@@ -58,11 +78,11 @@ def _pick_group(
             claim = t.claims[step.claim + _below(counters, step.claim_end - step.claim)]
             resource = t.resources[claim.resource]
             place = first_use_from(t.uses, resource.use, resource.use_end, time - claim.lead)
-            place += _below(counters, 3) - 1 if chance(counters) < P[1] else _below(counters, 5) - 2
+            place += _below(counters, 3) - 1 if chance(counters) < 0.7 else _below(counters, 5) - 2
             if resource.use <= place < resource.use_end:
                 use = t.uses[place]
                 gap = max(use.begin - time, time - use.finish)
-                if gap < P[2] * pace * -math.log(chance(counters)):
+                if gap < _CLOSENESS * pace * -math.log(chance(counters)):
                     count = _join(t, count, use.job)
     for index in range(count):
         other = _below(counters, index + 1)
@@ -106,7 +126,7 @@ def _restore(t: Tables, job: int, moved: bool) -> None:
 
 
 @compiled
-def _move(t: Tables, seed: int, temperature: float, pace: float, P: Array) -> bool:
+def _move(t: Tables, seed: int, temperature: float, pace: float) -> bool:
     """Rebuild a group, and say whether the result is kept.
 
     Until its turn comes, a job keeps its claims outside a period. So one that gives way there
@@ -114,21 +134,14 @@ def _move(t: Tables, seed: int, temperature: float, pace: float, P: Array) -> bo
     """
     counters, jobs = t.counters, t.jobs
     limit = counters[TOTAL] - temperature * math.log(chance(counters))
-    index, first, last = jobs[seed].first, OFF, 0
-    while index != NONE:
-        if t.steps[index].claim < t.steps[index].claim_end:
-            last = t.steps[index].time
-            first = last if first == OFF else first
-        index = t.steps[index].next
-    first = last if first == OFF else first
-    centre = first + _below(counters, last - first + 1)
-    width = int(pace * P[3] * P[4] ** chance(counters))
-    size = 1 + int(P[5] * chance(counters) ** P[6])
-    count = _pick_group(t, seed, size, centre, width // 2, pace, P)
+    centre = _some_time(t, seed)
+    width = int(pace * _NARROWEST * _WIDER ** chance(counters))
+    size = 1 + _below(counters, _GROUP)
+    count = _pick_group(t, seed, size, centre, width // 2, pace)
     if chance(counters) < 0.5:
         count = _add_tied(t, count)
-    since = centre - width if chance(counters) < P[7] else OFF
-    until = centre + width if chance(counters) < P[8] else -OFF
+    since = centre - width if chance(counters) < _PARTIAL else OFF
+    until = centre + width if chance(counters) < _PARTIAL else -OFF
     for index in range(count):
         _remember(t, t.group[index])
         lift_job(t, t.group[index], since, until)
@@ -139,9 +152,9 @@ def _move(t: Tables, seed: int, temperature: float, pace: float, P: Array) -> bo
         moved += 1
         remove_job(t, job)
         limit += jobs[job].floor
-        noise, shift = P[9] * pace * chance(counters) ** 3, 0
-        if moved < count and chance(counters) < P[10]:
-            shift = int(P[11] * pace * (2 * chance(counters) - 1) ** 3)
+        noise, shift = _NOISE * pace * chance(counters) ** 3, 0
+        if moved < count and chance(counters) < _SHIFTED:
+            shift = int(_SHIFT * pace * (2 * chance(counters) - 1) ** 3)
         budget = limit - counters[TOTAL] + 4 * noise + abs(shift)
         fits = insert_job(t, job, budget, noise, shift) and counters[TOTAL] <= limit
     for index in range(count):
@@ -152,7 +165,7 @@ def _move(t: Tables, seed: int, temperature: float, pace: float, P: Array) -> bo
 
 
 @entry_point
-def anneal(t: Tables, work: int, temperature: float, pace: float, P: Array) -> None:
+def anneal(t: Tables, work: int, temperature: float, pace: float) -> None:
     """Try moves for some work."""
     counters, jobs = t.counters, t.jobs
     until = counters[WORK] + work
@@ -162,7 +175,7 @@ def anneal(t: Tables, work: int, temperature: float, pace: float, P: Array) -> N
         for _ in range(3):
             if seed == NONE or jobs[seed].cost <= jobs[seed].floor:
                 seed = _below(counters, len(jobs))
-        if _move(t, seed, temperature, pace, P) and counters[TOTAL] < counters[BEST]:
+        if _move(t, seed, temperature, pace) and counters[TOTAL] < counters[BEST]:
             counters[BEST] = counters[TOTAL]
             for step in t.steps:
                 step.best_time, step.best_rank = step.time, step.rank
