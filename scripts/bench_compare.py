@@ -32,6 +32,8 @@ GENERATED = {
 }
 DISPLIB = ["smi_close_4", "smi_headway_4", "nor1_critical_4", "nor1_critical_0", "swi_1"]
 SOLVERS = {"cpsat": "CP-SAT", "milp-highs": "HiGHS", "milp-scip": "SCIP"}
+SHORTEST = 0.01
+"""Shorter times count as this in a ratio, since the MILP's schedules are polled no more often."""
 WARM_UP = examples.find("junction")
 
 Outcome = dict[str, Any]
@@ -104,10 +106,10 @@ def summarise(races: dict[str, list[Outcome]], time_limit: float) -> None:
             sooner = "never"
             lost.append(case)
         elif theirs is None:
-            sooner = f"over {time_limit / matched:.0f}x"
+            sooner = f"over {time_limit / max(matched, SHORTEST):.0f}x"
             unmatched.append(case)
         else:
-            ratios.append(theirs / matched)
+            ratios.append(max(theirs, SHORTEST) / max(matched, SHORTEST))
             sooner = f"{ratios[-1]:.1f}x"
         better = "neither" if theirs is None else rival["label"]
         rows.append(

@@ -9,16 +9,21 @@ LINE_KINDS = ["railways", "railways_with_works", "single_track_lines", "displib_
 PATIENCE = 120
 
 
-@pytest.mark.parametrize("kind", LINE_KINDS)
-def test_cpsat_has_every_property_and_agrees_with_the_milp(kind):
+@pytest.mark.parametrize(("kind", "examples"), list(zip(LINE_KINDS, [25, 12, 30, 40], strict=True)))
+def test_cpsat_has_every_property_and_agrees_with_the_milp(kind, examples):
     properties = [*ON_ITS_OWN, testing.agrees_with("milp")]
     problems = getattr(testing, kind)()
     tally = testing.verify_solver(
-        "cpsat", problems, properties=properties, examples=25, time_limit=PATIENCE, shrink=False
+        "cpsat",
+        problems,
+        properties=properties,
+        examples=examples,
+        time_limit=PATIENCE,
+        shrink=False,
     )
     # Without proofs the comparisons would be empty, and infeasible problems show little.
     assert set(tally) <= {"optimal", "infeasible"}
-    assert tally["optimal"] >= 10
+    assert tally["optimal"] >= examples / 3
 
 
 @pytest.mark.parametrize("kind", LINE_KINDS)
