@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from cpsched.single_track import Line
 
 _NOT_A_PROBLEM = "this is a solution or a plan; give the problem here"
+_SHEET_HEADING = r"(?i)\b(station|departure|abfahrt|gare|avgang)"
 _ONCE_A_TRAIN = (r'stops"? *[=:] *\[', r'origin"? *[=:]', r'"successors": ?\[\s*\]')
 """What each train has once: in a railway, on a single track and in DISPLIB."""
 
@@ -44,7 +45,7 @@ def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
 
     if is_depot(path):
         return _read_depot(path)
-    if suffix in {".csv", ".tsv", ".txt"} and re.search(r"(?i)\bstation", head):
+    if suffix in {".csv", ".tsv", ".txt"} and re.search(_SHEET_HEADING, head):
         raise _needs_tracks(path)
     raise InputError(
         "the format is not one that cpsched reads: native TOML or JSON, DISPLIB JSON, railML, "

@@ -55,7 +55,7 @@ class _Workbook:
         self.sheets: dict[str, str] = {}
         """The title of each visible sheet, by its part."""
         for sheet in self.tree(main).iterfind("{*}sheets/{*}sheet"):
-            id = next((sheet.get(key, "") for key in sheet.attrib if key.endswith("}id")), "")
+            id = next((str(text) for key, text in sheet.items() if str(key).endswith("}id")), "")
             if sheet.get("state", "visible") == "visible":
                 self.sheets.setdefault(links.get(id, id), sheet.get("name", ""))
         self.strings: dict[str, str] = {}

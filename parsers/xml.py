@@ -1,6 +1,7 @@
 """XML, read without ever resolving an entity or an external reference."""
 
 import re
+from typing import cast
 
 from lxml import etree
 
@@ -61,9 +62,9 @@ def parse_tree(data: bytes, file: object = None) -> Element:
             raise limits.too_deep(file, place) from None
         cause = re.sub(r", line \d+, column \d+$", "", error.msg).strip()[:200]
         raise InputError(f"not valid XML: {cause}", file, place) from None
-    if deep := root.xpath("/".join("*" * limits.MAX_NESTING)):
+    if deep := cast(list[Element], root.xpath("/".join("*" * limits.MAX_NESTING))):
         raise limits.too_deep(file, place_of(deep[0]))
-    if root.getroottree().docinfo.doctype:  # Then an undeclared entity is no syntax error.
+    if b"<!DOCTYPE" in data:  # Then an undeclared entity is no syntax error.
         for entity in root.iter(etree.Entity):
             raise InputError(_NO_ENTITIES, file, place_of(entity))
     return root

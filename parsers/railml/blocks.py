@@ -116,7 +116,8 @@ def _as_routed(paths: list[Path], routes: list[Route], findings: Findings) -> li
             unmatched.append(route.name)
     entries = {paths[index].entry for index in routed}
     exits = {paths[index].exit for index in routed}
-    kept, left_out = [], []
+    kept: list[Path] = []
+    left_out: list[Path] = []
     for index, path in enumerate(paths):
         is_barred = index not in routed and path.entry in entries and path.exit in exits
         (left_out if is_barred else kept).append(path)

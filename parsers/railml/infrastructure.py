@@ -4,10 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
+import networkx
 from attrs import evolve
 
 from cpsched.errors import InputError
 from cpsched.parsers.findings import counted, listed
+from cpsched.parsers.naming import entry_at, exit_at
 from cpsched.parsers.native.documents import in_file
 from cpsched.parsers.railml import version2, version3
 from cpsched.parsers.railml.blocks import find_paths, make_blocks
@@ -36,6 +38,7 @@ def read_infrastructure(document: Document, line_speed: float) -> Railway | None
     name = Path(str(document.file)).stem
     stations = StationFinder(topology, section_of, paths).stations(name, findings)
 
+    findings.found += _through_runs(blocks, layout)
     for station in stations[:40]:
         code = f" ({station.code})" if station.code else ""
         findings.found.append(f"station {station.name}{code}: {listed(station.platforms, 20)}")
@@ -61,6 +64,18 @@ def _inventory(layout: Layout) -> str:
     }
     parts = [counted(count, noun) for noun, count in counts.items() if count]
     return ", ".join([f"{kilometres:,.1f} km of track", *parts])
+
+
+def _through_runs(blocks: list[Block], layout: Layout) -> list[str]:
+    """Which open end leads to which, so that a user can write a timetable that has routes."""
+    signals = networkx.DiGraph((block.entry, block.exit) for block in blocks)
+    ends = list(dict.fromkeys(end.name for end in layout.ends.values() if end.is_open))
+    runs = []
+    for origin in [end for end in ends if entry_at(end) in signals][:40]:
+        ahead = networkx.descendants(signals, entry_at(origin))
+        if reached := [end for end in ends if exit_at(end) in ahead]:
+            runs.append(f"a way through from {origin} to {listed(reached)}")
+    return runs
 
 
 def _share(blocks: list[Block], order: Iterable[str]) -> tuple[list[Section], list[Block]]:

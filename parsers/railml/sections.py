@@ -46,7 +46,7 @@ def find_sections(layout: Layout, findings: Findings) -> tuple[Topology, dict[Sp
     regions = _regions(fine, borders)
     stems = [inherited.get(pieces[0]) or _main_track(layout, pieces) for pieces in regions]
     parts, numbers, names = Counter(stems), Counter[str](), Names()
-    section_of = {}
+    section_of: dict[Span, str] = {}
     for stem, pieces in zip(stems, regions, strict=True):
         numbers[stem] += 1
         name = names.claim(stem if parts[stem] == 1 else f"{stem}.{numbers[stem]}")
@@ -56,7 +56,7 @@ def find_sections(layout: Layout, findings: Findings) -> tuple[Topology, dict[Sp
 
 def _regions(topology: Topology, borders: Collection[Point]) -> list[list[Span]]:
     """The pieces that hang together without a border between them."""
-    together = UnionFind()
+    together: UnionFind[Point | Span] = UnionFind()
     for joint in topology.joints:
         together.union(*joint)
     for piece in topology.pieces():
@@ -80,7 +80,7 @@ def _declared(topology: Topology, findings: Findings) -> dict[Span, str]:
     located = layout.detectors | {end.id: point for point, end in layout.ends.items()}
     used = {id for section in layout.vacancy_sections for id in section.borders if id in located}
     regions = _regions(topology, {located[id] for id in used})
-    beside = defaultdict(set)
+    beside: dict[str, set[int]] = defaultdict(set)
     number_of = {piece: number for number, pieces in enumerate(regions) for piece in pieces}
     for id in used:
         for up in (True, False):

@@ -7,7 +7,7 @@ from networkx.utils import UnionFind
 
 from cpsched.parsers.findings import Findings, listed
 from cpsched.parsers.naming import Names
-from cpsched.parsers.railml.blocks import Path
+from cpsched.parsers.railml.blocks import Limit, Path
 from cpsched.parsers.railml.layout import Place, Point, Span
 from cpsched.parsers.railml.topology import Topology
 from cpsched.railway import Station
@@ -97,7 +97,7 @@ class StationFinder:
     def _berths(self) -> list[list[Span]]:
         """Plain stretches of a train's length, with a signal at each end for leaving them."""
         facing = {signal.spot for signal in self.layout.signals}
-        berths = {}
+        berths: dict[frozenset[Span], list[Span]] = {}
         for signal in self.layout.signals:
             pieces: list[Span] = []
             for spot, distance in self.topology.look(signal.spot.turned(), _LONGEST_TRACK):
@@ -112,7 +112,7 @@ class StationFinder:
         """Berths belong together when one signal leads to them all."""
         berths = self._berths()
         number_of = {piece: number for number, pieces in enumerate(berths) for piece in pieces}
-        together = UnionFind(range(len(berths)))
+        together: UnionFind[int | Limit] = UnionFind(range(len(berths)))
         for path in self.paths:
             if (number := number_of.get(path.pieces[-1])) is not None:
                 together.union(number, path.entry)

@@ -101,7 +101,8 @@ class _Reader:
 
         no_turning = set()
         for crossing in self.document.each("crossing"):
-            sides = [id for side in crossing.iter("connection") if (id := side.get("id")) in exits]
+            ids = (side.get("id", "") for side in crossing.iter("connection"))
+            sides = [id for id in ids if id in exits]
             if crossing.get("type") == "doubleSwitchCrossing":
                 self.layout.switches += 1  # it works as two switches at one point
                 continue

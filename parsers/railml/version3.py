@@ -223,10 +223,10 @@ class _Reader:
                 else:
                     place.tracks += self.spans_within(track)
             covering |= dict.fromkeys((span.track for span in place.tracks), place)
-            for platform in references(point, "opEquipment/ownsPlatform"):
-                if platform in platforms:
-                    edges = references(platforms[platform], "ownsPlatformEdge")
-                    owners |= dict.fromkeys([platform, *edges], place)
+            for owned in references(point, "opEquipment/ownsPlatform"):
+                if owned in platforms:
+                    edges = references(platforms[owned], "ownsPlatformEdge")
+                    owners |= dict.fromkeys([owned, *edges], place)
             self.layout.places.append(place)
         nameless = Place("", "")
         for id, platform in platforms.items():

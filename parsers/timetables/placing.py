@@ -32,7 +32,7 @@ def add_trains(
         elif crop:
             dropped.append(service.name)
         else:
-            cause = f"train {shown(service.name)} needs two stops or more"
+            cause = f"train {shown(service.name)} needs two stops or more; open ends count"
             raise InputError(cause, findings.file, service.place)
     if not placed:
         cause = f"no train calls at two of the railway's stations: {listed(placer.places.known)}"

@@ -58,6 +58,12 @@ def test_all_38_routes_of_the_larger_example_are_paths_that_the_topology_gives(c
     assert not any("TVD" in phrase or "route" in phrase for phrase in account["ignored"])
 
 
+def test_the_account_says_which_end_of_a_junction_leads_to_which(cli, data):
+    out = cli("convert", data / "railml" / "eidsvoll.railml", "-o", "a.toml").out
+    assert "a way through from hovedbanen to dovrebanen\n" in out
+    assert "a way through from dovrebanen to gardermobanen, hovedbanen\n" in out
+
+
 def test_the_timetable_alone_is_an_error(cli, data):
     result = cli("convert", data / "railml" / TIMETABLE, "-o", "a.toml")
     assert result.code == 2
