@@ -183,7 +183,8 @@ class _Builder:
         self, wing: int, day: int, daily: int, fleets: list[list[str]], platforms: list[str]
     ) -> None:
         """As many departures as arrivals. Some arrivals are the day's departures coming back."""
-        chance, sizes = self.chance, []
+        chance = self.chance
+        sizes: list[int] = []
         while sum(sizes) < daily:
             sizes.append(min(daily - sum(sizes), chance.choice((1, 1, 1, 2))))
         kinds = [index % len(fleets) for index in range(len(sizes))]

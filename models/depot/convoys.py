@@ -144,10 +144,10 @@ class Convoys:
         ]
         moved = [pair.come, *pair.real, *earlier.real]
         left_by, came_by = earlier.one.to_b, pair.one.from_b
-        for sides in ([left_by, ~came_by], [~left_by, came_by]):
-            self.model.when([*moved, *sides], pair.nearer_a == earlier.nearer_a)
-        for sides in ([left_by, came_by], [~left_by, ~came_by]):
-            self.model.when([*moved, *sides], pair.nearer_a != earlier.nearer_a)
+        for unlike in ([left_by, ~came_by], [~left_by, came_by]):
+            self.model.when([*moved, *unlike], pair.nearer_a == earlier.nearer_a)
+        for like in ([left_by, came_by], [~left_by, ~came_by]):
+            self.model.when([*moved, *like], pair.nearer_a != earlier.nearer_a)
 
     def operation_costs(self) -> None:
         """Each further block that a convoy parts into, or is made of, costs once (§2.5, §5.2.2).

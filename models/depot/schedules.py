@@ -2,7 +2,7 @@
 
 from cpsched.depot import Gate, ResourceKind
 from cpsched.depot.clock import DAY
-from cpsched.models.depot.variables import SERVICES, Stay, Train, Variables
+from cpsched.models.depot.variables import SERVICES, Literal, Stay, Train, Variables
 
 
 class Schedules:
@@ -70,7 +70,7 @@ class Schedules:
 
     def compatibility(self, stay: Stay) -> None:
         """A train uses only the resources that admit its category (§4.3.1)."""
-        uses = [((name,), literal) for name, literal in stay.at.items()]
+        uses: list[tuple[tuple[str, ...], Literal]] = [((n,), at) for n, at in stay.at.items()]
         for move in (stay.after,) if stay.index else (stay.before, stay.after):
             for path, literal in move.paths.items():
                 ends = (gate.resource for gate in (path.origin, path.destination) if gate)

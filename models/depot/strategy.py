@@ -3,7 +3,7 @@
 from ortools.sat.python import cp_model
 
 from cpsched.models.depot.convoys import Convoys
-from cpsched.models.depot.variables import Variables
+from cpsched.models.depot.variables import Literal, Variables
 
 
 def add_lifo_strategy(variables: Variables, convoys: Convoys) -> None:
@@ -14,7 +14,7 @@ def add_lifo_strategy(variables: Variables, convoys: Convoys) -> None:
     """
     model, trains = variables.model, variables.trains
     departures = sorted(variables.depot.departures.values(), key=lambda departure: -departure.time)
-    wanted = [
+    wanted: list[Literal] = [
         train.takes[one.name] for one in departures for train in trains if one.name in train.takes
     ]
     wanted += [train.used for train in trains]

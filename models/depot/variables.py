@@ -145,7 +145,8 @@ class Variables:
         self.costs: list[tuple[str, Any]] = []
         """Amounts, each with the name of its weight in `Costs`."""
         sources: list[Arrival | InitialTrain] = [*depot.initial_trains.values()]
-        sources += sorted(depot.arrivals.values(), key=lambda arrival: arrival.time)
+        arrivals = sorted(depot.arrivals.values(), key=lambda arrival: arrival.time)
+        sources += arrivals
         series = depot.categories.values()
         self.most_distance = max(
             [0, *(one.remaining_distance for one in sources), *(one.max_distance for one in series)]

@@ -236,7 +236,7 @@ class WindowModel:
 
     def solve(self, work_limit: float, seed: int, should_stop: Callable[[], bool]) -> Outcome:
         """Search on one core, from the plan as it stands."""
-        parameters = {
+        parameters: dict[str, Any] = {
             "num_workers": 1,
             "random_seed": seed,
             "max_deterministic_time": work_limit,

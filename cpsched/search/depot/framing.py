@@ -86,12 +86,11 @@ class Framer:
         if goes:
             found &= self._stops_beside(goes[0].place, goes[0].side, halt.to_side)
         units = self.solution.state.units[trip.train : trip.train + trip.size]
-        admits = self.site.admits[[unit.category for unit in units]].all(axis=0)
         own = places[halt.stop]
         return [
             stop
             for stop in sorted(found - {halt.stop})
-            if admits[stop]
+            if all(self.site.admits[unit.category, stop] for unit in units)
             and places[stop].is_platform == own.is_platform
             and (halt.service_start == NONE or places[stop].service == own.service)
             and self._shortest(halt, stop) <= self._shortest(halt, halt.stop)
@@ -174,7 +173,7 @@ class Framer:
         """The itineraries among the rest of the solution, from which their trips are lifted."""
         places, state = self.site.places, self.solution.state
         times: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        buckets = set()
+        buckets: set[int] = set()
         for block in itineraries:
             for stay, (came, goes) in zip(block.stays, pairwise(block.moves), strict=True):
                 start = came.start.earliest + came.duration if came else stay.start

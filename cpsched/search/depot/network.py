@@ -96,7 +96,8 @@ class Network:
         return 2 * min(offsets, default=FAR) + self.depot.rules.min_stay
 
     def _bridges(self) -> list[Resource]:
-        stops, bridges = {stop.name for stop in self.stops}, []
+        stops = {stop.name for stop in self.stops}
+        bridges: list[Resource] = []
         for gate, other in self.depot.gates.items():
             if other and gate < other and {gate.resource, other.resource} <= stops:
                 name = f"\0{len(bridges)}"

@@ -113,7 +113,7 @@ def track_user(site: Site, state: State, journey: int) -> int:
         count = int(state.listed[stop, period, 0])
         if count and not site.places[stop].is_platform:
             halt = state.listed[stop, period, 1 + below(ledger, count)]
-            return state.trips[halt // MAX_STAYS].train
+            return state.trips[int(halt) // MAX_STAYS].train
     return NONE
 
 

@@ -54,10 +54,14 @@ def cover(site: Site, state: State, pad: Pad, journey: int, allowance: float, ca
     for rank in range(tally.options):
         option = pad.options[rank + 1]
         limit = min(option.gain, option.gain + allowance - par(site, pad, option) * terms.uncovered)
-        if limit > 0 and find_route(site, state, pad, option, limit):
+        if limit <= 0:
+            continue
+        if find_route(site, state, pad, option, limit):
             index = book_route(site, state, pad, option)
             if index != NONE:
                 return index
+        elif tally.closed == int(journey >= terms.trains) and option.size == 1:
+            break  # No other partner would help this journey to a platform.
     return NONE
 
 

@@ -33,10 +33,9 @@ MAX_CHANGES = 48
 """Trips taken out and put in by one step of the search."""
 
 Grid = NDArray[Any]
-record = dataclass(slots=True)
 
 
-@record
+@dataclass(slots=True)
 class Place:
     """A stop or a track group. Stops come first."""
 
@@ -53,7 +52,7 @@ class Place:
     bucket_width: int = 1
 
 
-@record
+@dataclass(slots=True)
 class Port:
     """One side of a stop."""
 
@@ -63,7 +62,7 @@ class Port:
     """The shortest stay of a train that comes and goes by this side."""
 
 
-@record
+@dataclass(slots=True)
 class Outlet:
     """The gates by which a port enters a fan."""
 
@@ -71,7 +70,7 @@ class Outlet:
     gates: int = 0
 
 
-@record
+@dataclass(slots=True)
 class Fan:
     """A tree of track groups that a train crosses without stopping."""
 
@@ -81,7 +80,7 @@ class Fan:
     end_leaf: int = 0
 
 
-@record
+@dataclass(slots=True)
 class Node:
     """A track group in a fan, or a stop where the fan ends: a leaf."""
 
@@ -98,7 +97,7 @@ class Node:
     """Those of the parent that lead here."""
 
 
-@record
+@dataclass(slots=True)
 class Link:
     """Two neighbouring gates on the way to a node, with their ranks on their sides."""
 
@@ -110,7 +109,7 @@ class Link:
     """At a root, the port that it leaves."""
 
 
-@record
+@dataclass(slots=True)
 class Journey:
     """Trains come before departures, each in order of time, with a convoy's members together."""
 
@@ -138,7 +137,7 @@ class Journey:
     """Its place in the timeline."""
 
 
-@record
+@dataclass(slots=True)
 class Series:
     """A train category."""
 
@@ -150,7 +149,7 @@ class Series:
     time_service: int = 0
 
 
-@record
+@dataclass(slots=True)
 class Terms:
     """Sizes, rules and cost weights."""
 
@@ -178,7 +177,7 @@ class Terms:
     broken_reuse: float = 0.0
 
 
-@record
+@dataclass(slots=True)
 class Unit:
     """A train as it comes in, given the departure that it is linked to."""
 
@@ -189,7 +188,7 @@ class Unit:
     """Its over-maintenance cost."""
 
 
-@record
+@dataclass(slots=True)
 class Trip:
     """Trains `train` onwards take departures `departure` onwards, in reverse if `turned`."""
 
@@ -208,7 +207,7 @@ class Trip:
     """Of dwell and platforms."""
 
 
-@record
+@dataclass(slots=True)
 class Halt:
     """A trip's stay at a stop. Two trains on a track must have their keys in the same order."""
 
@@ -227,7 +226,7 @@ class Halt:
     service_time: int = 0
 
 
-@record
+@dataclass(slots=True)
 class Move:
     """A crossing of a track group, in a list with the others of its time bucket."""
 
@@ -241,7 +240,7 @@ class Move:
     following: int = NONE
 
 
-@record
+@dataclass(slots=True)
 class Ledger:
     """Running totals, and the settings of the current round."""
 
@@ -263,7 +262,7 @@ class Ledger:
     noise: float = 0.0
 
 
-@record
+@dataclass(slots=True)
 class Label:
     """The router reaches a stop, going forwards from the arrival or back from the departure."""
 
@@ -283,7 +282,7 @@ class Label:
     """The previous label of this stop and way."""
 
 
-@record
+@dataclass(slots=True)
 class Probe:
     """Tries one time after another to leave a label, or the platforms if there is none."""
 
@@ -297,7 +296,7 @@ class Probe:
     cost: float = 0.0
 
 
-@record
+@dataclass(slots=True)
 class Option:
     """A match that may be worth routing."""
 
@@ -311,7 +310,7 @@ class Option:
     score: float = 0.0
 
 
-@record
+@dataclass(slots=True)
 class Tally:
     """The counters and results of the step in hand."""
 
@@ -321,6 +320,8 @@ class Tally:
     changes: int = 0
     pending: int = 0
     touched: int = 0
+    closed: int = NONE
+    """The end of the trip, 0 or 1, whose fixed sequence the router found blocked."""
     later: int = 0
     earlier: int = 0
     """How far a move must shift before a train in its way has cleared."""

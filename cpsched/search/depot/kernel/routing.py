@@ -38,9 +38,10 @@ def find_route(site: Site, state: State, pad: Pad, option: Option, limit: float)
     """Whether a route costs less than `limit`. The best one is left in `pad.tally`."""
     tally, ledger = pad.tally[0], state.ledger[0]
     prepare(site, state, pad, option)
-    tally.best = limit
+    tally.best, tally.closed = limit, NONE
     for way in range(1 if option.departure == NONE else 2):
         if not find_platforms(site, state, pad, option, way):
+            tally.closed = way
             return False
     stay_on_platform(site, state, pad, option)
     for way in range(1 if option.departure == NONE else 2):
