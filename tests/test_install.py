@@ -51,7 +51,7 @@ def install_and_solve(requirement, tmp_path):
     flags = ["--workers=1", "--report=plan.html", "--json"]
     result = json.loads(run(cpsched, "solve", "junction.toml", *flags, cwd=tmp_path))
     assert result["status"] == "optimal"
-    assert "<svg" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "tc1" in (tmp_path / "plan.html").read_text(encoding="utf-8")
 
 
 def test_the_wheel_is_pure_and_complete_and_solves_an_example(source, tmp_path):

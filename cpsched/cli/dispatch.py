@@ -113,11 +113,14 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(arguments: list[str], started: float) -> argparse.Namespace:
-    args = argparse.Namespace(started=started)
     if arguments[:1] == ["help"]:
         arguments = [*arguments[1:2], "--help"]
     if not arguments or arguments[0].startswith("-"):
-        return _main_parser().parse_args(arguments, args)
+        parser = _main_parser()
+        parser.parse_args(arguments)
+        parser.print_help()
+        parser.exit(ExitCode.BAD_INPUT)
+    args = argparse.Namespace(started=started)
     return _command_parser(arguments[0]).parse_intermixed_args(arguments[1:], args)
 
 
@@ -129,7 +132,6 @@ def _main_parser() -> argparse.ArgumentParser:
         epilog=f"{_examples(EXAMPLES)}\n\n{EXIT_CODES}",
     )
     parser.add_argument("--version", action="version", version=f"cpsched {__version__}")
-    parser.set_defaults(run_command=lambda args: parser.print_help() or ExitCode.BAD_INPUT)
     table = "\n".join(f"{name:<10}  {summary}" for name, summary in COMMANDS.items())
     parser.add_argument_group("commands", table)
     return parser

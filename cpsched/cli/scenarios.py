@@ -36,10 +36,10 @@ from cpsched.settings import start_run
 
 EXAMPLES = """\
 cpsched scenarios single-track.toml
-cpsched scenarios line.toml --dwell-delay 0..60 --entry-delay 0..600 -o robust.json
-cpsched scenarios line.toml --scenarios weather.toml --criterion worst --exact
-cpsched scenarios line.toml --plan plan.json --solves 0
-cpsched scenarios line.toml --count 1000 --scheduler tcp://127.0.0.1:8786"""
+cpsched scenarios single-track.toml --dwell-delay 0..5 --entry-delay 0..60 -o robust.json
+cpsched scenarios single-track.toml --scenarios weather.toml --criterion worst --exact
+cpsched scenarios single-track.toml --plan plan.json --solves 0
+cpsched scenarios single-track.toml --count 1000 --scheduler tcp://127.0.0.1:8786"""
 
 _FLAGS = {
     "running": "--running-delay",

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from cpsched import __version__
 from cpsched.batch import fingerprint
@@ -134,20 +135,19 @@ class Procedure:
             chances = np.array(source.probabilities)
             high = np.quantile(source.draws, _HIGH, 0, method="inverted_cdf", weights=chances)
             delays = dict(zip(_PADDED, (chances @ source.draws, high), strict=True))
-            first = stage.part(0.3)
-            if self._solver.layout.size < _FEW_STEPS:
-                first.workers = 1
-            self._add_plans_for(delays, 1, _PADDED_WORK, first)
+            workers = 1 if self._solver.layout.size < _FEW_STEPS else stage.workers
+            self._add_plans_for(delays, evolve(stage, workers=workers), made_up=True)
         keys = [f"scenario {name}" for name in self._names]
-        answers = self._add_plans_for(dict(zip(keys, source.draws, strict=False)), 3, 1, stage)
+        answers = self._add_plans_for(dict(zip(keys, source.draws, strict=False)), stage)
         return {key.removeprefix("scenario "): answer for key, answer in answers.items()}
 
     def _add_plans_for(
-        self, delays: dict[str, Draws], first_rank: int, effort: int, stage: Run
+        self, delays: dict[str, Draws], stage: Run, *, made_up: bool = False
     ) -> dict[str, Answer]:
         """Solve scenarios from the best plan so far. The orders of each become a candidate."""
+        first_rank, effort, share = (1, _PADDED_WORK, 0.25) if made_up else (3, 1, 0.7)
         ranks = {key: rank for rank, key in enumerate(delays, first_rank)}
-        seconds = 0.7 * stage.time_left() / max(1, len(delays) / stage.workers)
+        seconds = share * stage.time_left() / max(1, len(delays) / stage.workers)
         start, work = pack(self._candidates.best_on_average.plan), effort * self._run.work_limit
 
         def use(key: str, answer: Answer) -> None:

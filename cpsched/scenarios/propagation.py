@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 SOURCE, TARGET, LAG, HINGE, SIGN = range(5)
 """The columns of an arc. Its lag in a scenario is `LAG + SIGN * extra[HINGE]`."""
 
-_INTERPRETED_ARCS = 300_000
+_INTERPRETED_ARCS = 150_000
 """Until this many arcs were replayed, Python is quicker than loading or compiling machine code."""
 
 _arcs_replayed = 0

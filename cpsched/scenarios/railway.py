@@ -44,7 +44,8 @@ class ExposedRailway:
         )
 
     def _job(self, number: int, job: core.Job) -> core.Job:
-        place, steps = self._place[number], []
+        place = self._place[number]
+        steps: list[core.Step] = []
         for step, part in zip(job.steps, self._parts[number], strict=True):
             whole = step._replace(successors=tuple(place[after] for after in step.successors))
             steps += self._split(whole, part, len(steps)) if part and _arrives(part) else [whole]

@@ -62,16 +62,29 @@ class Replay:
 
         Events move to their earliest times, except where being early has a price.
         """
-        layout = self._layout
-        floors = [layout.earliest[step] for step in self._plan.order]
+        layout, order = self._layout, self._plan.order
+        earliest = np.array([layout.earliest[step] for step in order], np.int64)
+        wished = earliest.copy()
         for event, (step, time) in enumerate(self._plan.start.items()):
             wanted = [cost.time for cost in layout.costs.get(step, ()) if cost.early]
             wanted += [time] if layout.slope.get(step, 0) < 0 else []
             if wanted:
-                floors[event] = max(floors[event], min(time, max(wanted), layout.latest[step]))
-        times = np.array([floors], np.int64)
+                wished[event] = min(time, max(wanted))
+        if (wished > earliest).any():
+            wished = np.minimum(wished, self._latest_possible(earliest))
+        times = np.maximum(earliest, wished)[None]
         failed, _ = propagate(*self._arcs, np.zeros_like(times), self._latest[None].copy(), times)
         return None if failed[0] else self._as_timing(times[0])
+
+    def _latest_possible(self, earliest: Seconds) -> Seconds:
+        """The latest time of each event with no delays: the earliest, if time ran backwards."""
+        arcs, forward = self._arcs
+        mirrored = np.concatenate([arcs[:forward][::-1], arcs[forward:][::-1]])
+        mirrored[:, [SOURCE, TARGET]] = mirrored[:, [TARGET, SOURCE]]
+        times = -self._latest[None]
+        propagate(mirrored, forward, np.zeros_like(times), -earliest[None], times)
+        latest: Seconds = -times[0]
+        return latest
 
     def _run(self, draws: Draws, blame: bool) -> Replayed:
         times, failed, causes = self._times(self._arcs, draws)

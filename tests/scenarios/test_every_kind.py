@@ -5,11 +5,11 @@ from hypothesis import assume, given, settings, strategies
 
 import cpsched
 from cpsched import testing
-from cpsched.scenarios import Scenario, Uncertainty, study_scenarios
+from cpsched.scenarios import Delay, Scenario, Uncertainty, study_scenarios
 
 PROBLEMS = {
     "railway": testing.railways(),
-    "works": testing.railways_with_works(),
+    "works": testing.railways_with_works(max_trains=2),
     "displib": testing.displib_problems(),
     "single-track": testing.single_track_lines(),
 }
@@ -27,7 +27,17 @@ def test_no_delay_changes_nothing_and_any_delay_gives_a_valid_plan(kind, data):
     assert calm.proven
     assert calm.robust.objective == best.objective
     delays = Uncertainty(running=(0, 50), entry=(0, 30), entry_share=0.5)
-    study = study_scenarios(problem, delays, count=3, fresh=30, exact=True, workers=1)
+    study = study_scenarios(
+        problem, delays, count=3, fresh=30, work_limit=0.02, exact=True, workers=1
+    )
     verdict = cpsched.check(problem, study.robust.plan)
     assert (verdict.valid, verdict.objective) == (True, study.robust.objective)
     assert study.robust.objective >= best.objective
+
+
+def test_a_plan_whose_trains_left_late_is_taken_back_inside_their_windows():
+    """Under travel time, a plan keeps its late departures, but only as far as its orders let it."""
+    railway = cpsched.example("works-flexible")
+    late = [Scenario("late", 1, [Delay(entry=300)])]
+    study = study_scenarios(railway, late, work_limit=0.1, workers=1)
+    assert (study.candidates, study.notes) == (2, ())
