@@ -107,7 +107,7 @@ class Clusters:
         cluster_of = {job: cluster for cluster in self._clusters for job in cluster.jobs}
         slack = {cluster: self._cost(cluster) - cluster.bound for cluster in self._clusters}
         pairs = [(cluster_of[one], cluster_of[other]) for one, other in sorted(clashes)]
-        pairs.sort(key=lambda pair: (sum(len(c.jobs) for c in pair), -sum(map(slack.get, pair))))
+        pairs.sort(key=lambda pair: (sum(len(c.jobs) for c in pair), -sum(slack[c] for c in pair)))
         busy = set(unsolved)
         for pair in pairs:
             if pair[0] is not pair[1] and busy.isdisjoint(pair):

@@ -10,15 +10,18 @@ from pathlib import Path
 
 
 @cache
-def cache_folder(*packages: Path) -> Path | None:
-    """A folder for the code that is compiled from some packages, or None if none can be written.
+def cache_folder(*sources: Path) -> Path | None:
+    """A folder for the code that is compiled from some files and packages, or None if none can be written.
 
     numba notices a change to a function's own file only, so any change gives a new folder.
     """
     numba = find_spec("numba")
     if numba is None or numba.origin is None:
         return None
-    files = [Path(numba.origin), *sorted(f for folder in packages for f in folder.glob("*.py"))]
+    files = [
+        Path(numba.origin),
+        *(f for path in sources for f in sorted(path.glob("*.py")) or [path]),
+    ]
     identity = [sys.version, platform.machine(), *((str(f), f.stat().st_mtime) for f in files)]
     name = hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
     try:

@@ -28,6 +28,7 @@ class Context:
         self.exchange: Callable[[], None] = lambda: None
         """Trades schedules and bounds with the other workers."""
         self.source = ""
+        self.notes: list[str] = []
         self.rivals: deque[Timing] = deque(maxlen=3)
         """Beaten schedules, parts of which may yet be better."""
         self.gained = 0

@@ -38,17 +38,18 @@ def solve_core(problem: Problem, run: Run, start: Schedule | None = None) -> Res
     if layout.detours:
         context.meter.reserve = min(layout.size * _DETOUR_SECONDS_PER_STEP, run.time_left() / 10)
     run.report(bound=context.bound, source="each train alone")
-    notes = () if start is None else _resume(context, start)
+    if start is not None:
+        _resume(context, start)
     if not problem.jobs:
         context.offer(context.best, "")
     _search(context)
     if context.has_schedule:
         if layout.detours:
             context.offer(drop_needless_detours(context), context.source)
-        return run.result(context.best.to_schedule(), notes=notes)
+        return run.result(context.best.to_schedule(), notes=tuple(context.notes))
     if not context.infeasible:
-        notes += _unplaced(context.best)
-    return run.result(None, infeasible=context.infeasible, notes=notes)
+        context.notes.append(_unplaced(context.best))
+    return run.result(None, infeasible=context.infeasible, notes=tuple(context.notes))
 
 
 def _search(context: Context) -> None:
@@ -76,17 +77,19 @@ def _search(context: Context) -> None:
             Worker(context, prover).work()
 
 
-def _resume(context: Context, start: Schedule) -> tuple[str, ...]:
+def _resume(context: Context, start: Schedule) -> None:
     timing = Timing.from_schedule(context.layout, start)
     with suppress(Deadlock):
         timing = timing if is_valid(timing) else sequence(timing)
     if all(map(timing.has_job, range(context.layout.job_count))) and is_valid(timing):
         context.offer(compact(timing), "the given schedule")
-        return ()
-    return ("The schedule to start from does not fit this problem, so the search began afresh.",)
+    else:
+        context.notes.append(
+            "The schedule to start from does not fit this problem, so the search began afresh."
+        )
 
 
-def _unplaced(timing: Timing) -> tuple[str, ...]:
+def _unplaced(timing: Timing) -> str:
     names = [job.name for j, job in enumerate(timing.layout.problem.jobs) if not timing.has_job(j)]
     more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return (f"Not placed when the search ended: {', '.join(names[:_NAMED])}{more}.",)
+    return f"Not placed when the search ended: {', '.join(names[:_NAMED])}{more}."

@@ -48,7 +48,7 @@ def find_path(
     waits_anywhere = min(layout.max_duration[steps[0] : steps[-1] + 1]) >= FOREVER
     ahead = [] if waits_anywhere or not layout.by_sum else outlooks(layout, job)
     path = None
-    for allowance in _ALLOWANCES:
+    for allowance in _ALLOWANCES[waits_anywhere:]:
         budget = min(at_most, floor + allowance * min(weights, default=1))
         pruning = (ahead, budget + 1) if ahead and allowance < FOREVER else None
         limits = _limits(occupancy, job, allowance)

@@ -58,7 +58,8 @@ class Neighbourhood:
         onward = (period[0], ALWAYS[1])
         moving = contacts.group(base, free, 2 * len(free) + rng.randrange(12), onward)
         spare = sum(base.job_costs[job] - context.floors[job] for job in moving)
-        windows, loose = {}, set()
+        windows = {}
+        loose: set[int] = set()
         for job in moving:
             budget = context.floors[job] + spare
             if not layout.by_sum:

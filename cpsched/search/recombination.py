@@ -55,12 +55,10 @@ def _clashes(context: Context, sources: dict[int, list[Timing]]) -> Iterator[tup
         for other in context.contacts.linked[job] & sources.keys():
             pairs = product(range(len(own)), range(len(sources[other])))
             suspects.update(((job, mine), (other, its)) for mine, its in pairs)
-    for one, other in sorted(suspects):
-        first, second = (sources[job][index] for job, index in (one, other))
-        if first.path(other[0]) != second.path(other[0]) and (
-            first.path(one[0]) != second.path(one[0])
-        ):
-            yield one, other
+    for pair in sorted(suspects):
+        first, second = (sources[job][index] for job, index in pair)
+        if all(first.path(job) != second.path(job) for job, _ in pair):
+            yield pair
 
 
 def _overlaps(layout: Layout, sources: dict[int, list[Timing]]) -> Iterator[tuple[Option, Option]]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cpsched.core import Problem
 from cpsched.core.layout import Layout
 from cpsched.core.timing import Timing
+from cpsched.errors import SolverError
 from cpsched.run import Run
 from cpsched.search.context import Context
 from cpsched.search.processes import Channel, Helper
@@ -113,8 +114,7 @@ class Team:
     def close(self) -> None:
         """Take in the last news, and end the other processes."""
         try:
-            for line in self._lines:
-                line.exchange()
+            self._poll()
         finally:
             for helper in self._helpers:
                 helper.close()
@@ -125,8 +125,16 @@ class Team:
             context.has_schedule or context.meter.run.seconds() > self._brief_by
         ):
             self._lines = [self._brief(*hired) for hired in enumerate(self._helpers, 1)]
+        self._poll()
+
+    def _poll(self) -> None:
+        """A worker's failure must not cost the user the schedule that the others have."""
         for line in self._lines:
-            line.exchange()
+            try:
+                line.exchange()
+            except SolverError as error:
+                cause = str(error).strip().splitlines()[-1]
+                self._context.notes.append(f"One of the workers failed: {cause}")
 
     def _brief(self, number: int, helper: Helper) -> Line:
         context, run = self._context, self._context.meter.run

@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).parent
 
 def folder_of(moves: str) -> Path | None:
     """Where these moves are kept once compiled, if anywhere."""
-    return cache_folder(_PACKAGE / moves, _PACKAGE)
+    return cache_folder(_PACKAGE / moves, _PACKAGE / "compiling.py")
 
 
 def is_compiled(moves: str) -> bool:

@@ -21,7 +21,8 @@ F = TypeVar("F", bound=Callable[..., object])
 def _compile(function: F, callable_from_python: bool) -> F:
     """The code allocates nothing, so it does without reference counts."""
     library: Any = numba
-    folder = folder_of(Path(inspect.getfile(function)).parent.name)
+    moves = Path(inspect.getfile(function)).parent.name
+    folder = None if function.__module__ == __name__ else folder_of(moves)
     usual = library.config.CACHE_DIR
     library.config.CACHE_DIR = str(folder)
     try:
