@@ -42,7 +42,7 @@ class Model:
         self.pairs = find_pairs(self.routes, self.holds, ordered, pair_limit)
         add_orders(self.builder, scope, list(self.pairs.values()))
         if intervals:
-            add_capacity(self.builder, self.holds)
+            add_capacity(self.builder, scope.layout, self.holds)
         add_links(self.builder, self.routes)
         add_ties(self.builder, self.routes)
         self.costs = Objective(self.builder, self.routes, floors)
