@@ -246,7 +246,7 @@ class WindowModel:
             "max_presolve_iterations": 1,
         }
         if self.lifo:
-            parameters["search_branching"] = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
+            parameters["search_branching"] = cp_model.PARTIAL_FIXED_SEARCH
         answer = run_solver(self.model, parameters, should_stop)
         work = answer.deterministic_time + len(self.model.proto.constraints) / _CONSTRAINTS_PER_UNIT
         values = answer.values

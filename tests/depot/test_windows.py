@@ -51,8 +51,8 @@ def test_length_and_places_limit_the_sharing(room):
     assert on_the_near_track(visitor(0, 900), visitor(100, 800), visitor(200, 700), **room) == 2
 
 
-def constructed(depot):
-    run = Run()
+def constructed(depot, workers=1):
+    run = Run(workers=workers)
     solution = Solution(Incumbent(depot, run, None), run, {})
     with solution:
         Annealer(solution).construct()
@@ -80,7 +80,7 @@ def test_the_kernel_and_the_checker_accept_what_the_window_model_chooses(seed):
 
 
 def test_windows_improve_a_first_solution_that_is_too_large_for_the_whole_model():
-    solution = constructed(generate_depot(arrivals_per_day=60))
+    solution = constructed(generate_depot(arrivals_per_day=60), workers=2)
     first = solution.ledger.cost
     with solution:
         Windows(solution).improve(1.5)

@@ -13,7 +13,7 @@ __all__ = ["solve_depot"]
 
 STRATEGIES = ("auto", "search", "windows", "exact", "plain")
 
-ANNEALING_SHARE = 0.85
+ANNEALING_SHARE = 0.9
 """Of the time and the work. The windows get the rest."""
 
 # Start-up apart, these are the pairs of a train and a departure that the bound weighs in a second.

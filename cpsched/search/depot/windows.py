@@ -46,7 +46,8 @@ class Windows:
         workers = solution.run.workers
 
         def solve(frame: Frame, seed: int) -> Outcome:
-            model = WindowModel(frame.window, lifo=True)
+            # The LIFO order pays in the whole model, but not here: see scripts/bench_depot.py.
+            model = WindowModel(frame.window, lifo=False)
             return model.solve(min(WORK_PER_WINDOW, units - work), seed, solution.is_over)
 
         with ThreadPoolExecutor(workers) as pool:
