@@ -263,13 +263,27 @@ class _TwoStage:
             for cost in own
         ]
         for first, last, weight in chain.from_iterable(self.layout.journeys):
-            costs.append(weight * (self._start(stage, last) - self._start(stage, first)))
+            costs.append(weight * self._travel_time(stage, first, last))
         if self.layout.by_sum:
             return sum(costs)
         largest = self.model.new_int_var(0, self._dearest(), "")
         for price in costs:
             self.model.add(largest >= price)
         return largest
+
+    def _travel_time(self, stage: _Stage, first: list[int], last: list[int]) -> cp_model.IntVar:
+        """It is at least the minimum durations on the way, which gives proofs their bound."""
+        on_the_way = set(first) - set(last)
+        for step in range(min(first), max(last)):
+            if step in on_the_way:
+                on_the_way.update(set(self.layout.successors[step]) - set(last))
+        least = sum(
+            stage.layout.min_duration[step] * self.runs[step] for step in sorted(on_the_way)
+        )
+        time = self.model.new_int_var(0, 2 * self.horizon, "")
+        self.model.add(time == self._start(stage, last) - self._start(stage, first))
+        self.model.add(time >= least)
+        return time
 
     def _start(self, stage: _Stage, steps: list[int]) -> cp_model.IntVar:
         """When the one of these steps that runs starts."""
