@@ -60,7 +60,8 @@ def undominated(pieces: list[Piece]) -> list[Piece]:
             active.append(pieces.pop())
         best = active[0]
         if len(active) > 1:
-            best = min(active, key=lambda piece: (piece[2] + piece[3] * time, piece[3]))
+            # A piece that only ties in its last second would split another in two, for nothing.
+            best = min(active, key=lambda p: (p[2] + p[3] * time, p[1] == time, p[3]))
         _, high, base, slope, origin = best
         if pieces and pieces[-1][0] <= high:
             high = pieces[-1][0] - 1
