@@ -14,7 +14,7 @@ from cpsched.search.insertion import WORK_PER_STEP, insert
 from cpsched.search.occupancy import Occupancy
 from cpsched.works.compiled import CompiledWorks
 
-_TRIES = 4
+_TRIES = 6
 
 
 class Greedy:

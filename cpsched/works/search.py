@@ -7,7 +7,7 @@ from attrs import evolve
 from cpsched.core.precedence import Arc, all_arcs, is_valid
 from cpsched.core.sequencing import Deadlock, sequence
 from cpsched.core.timing import Timing
-from cpsched.railway import Works
+from cpsched.railway import Railway, Works
 from cpsched.search import solve_core
 from cpsched.search.meter import Meter
 from cpsched.works.compiled import CompiledWorks
@@ -15,12 +15,12 @@ from cpsched.works.greedy import Greedy
 from cpsched.works.outline import Outline, find_outline
 from cpsched.works.placement import Placement
 from cpsched.works.planner import Planner
-from cpsched.works.translation import WorksTranslation
+from cpsched.works.translation import Railway, WorksTranslation
 
 _OUTLINE_SHARE, _PLACEMENT_SHARE, _DRAFT_SHARE = 0.15, 0.08, 0.35
 _OUTLINE_WORK = 8
-_SMALL = 300
-"""Up to this many steps, the general search finds the best first trains without a draft."""
+_SMALL = 150
+"""Up to this many steps, the general search proves the optimum soonest on its own."""
 _PUSHES_A_STEP = 50
 
 
@@ -30,11 +30,11 @@ def search(planner: Planner) -> None:
     timing = greedy.first_schedule()
     if timing is not None:
         planner.offer_timing(timing, "insertion")
-    if not planner.is_done():
+    if greedy.layout.size > _SMALL and not planner.is_done():
         part = planner.phase(_OUTLINE_SHARE, most=_OUTLINE_WORK)
         outline = find_outline(planner.compiled.full, part, timing)
         planner.run.report(bound=outline.bound, source="trains and works alone")
-        if planner.compiled.full.sites and greedy.layout.size > _SMALL and not planner.is_done():
+        if planner.compiled.full.sites and not planner.is_done():
             _draft(planner, outline)
         elif timing is not None and not planner.is_done():
             placed = _placed(planner, planner.compiled, greedy, timing, outline)
@@ -55,7 +55,7 @@ def _draft(planner: Planner, outline: Outline) -> None:
 
     While a train has to stay first, no other can be moved ahead of it, which stalls the search.
     """
-    works = _after_the_trains(planner.railway.works, outline)
+    works = _after_the_trains(planner.railway, outline)
     drafted = CompiledWorks(WorksTranslation(planner.railway, works=works, ranked=False))
     greedy = Greedy(drafted)
     timing = greedy.first_schedule()
@@ -69,15 +69,20 @@ def _draft(planner: Planner, outline: Outline) -> None:
             planner.offer_timing(timing, "draft")
 
 
-def _after_the_trains(works: tuple[Works, ...], outline: Outline) -> list[Works]:
+def _after_the_trains(railway: Railway, outline: Outline) -> list[Works]:
     """The works, where those that no train follows in the outline start as late as they can.
 
-    A draft does not see what that saves.
+    A draft does not see what that saves. With no outline, those do that can start after the last
+    unhindered train has arrived.
     """
+    works, unfollowed = railway.works, outline.unfollowed
+    if not outline.starts:
+        last = max(railway.network.unhindered(train)[-1][0] for train in railway.trains)
+        unfollowed = frozenset(at.name for at in works if at.speeds_after and at.last_start >= last)
     adjacent = {name for each in works for name in each.adjacent}
     return [
         evolve(each, start=each.last_start)
-        if each.name in outline.unfollowed - adjacent and not (each.adjacent or each.trains)
+        if each.name in unfollowed - adjacent and not (each.adjacent or each.trains)
         else each
         for each in works
     ]

@@ -1,5 +1,6 @@
 """Runs the chosen strategy, and reports what the works cost the trains."""
 
+import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -40,7 +41,7 @@ def solve_works(railway: Railway, run: Run, start_from: Plan | None = None) -> R
     planner = Planner(railway, evolve(run))
     began = time.monotonic()
     compiled, greedy = planner.compiled, planner.greedy
-    decoding = (time.monotonic() - began) / 4
+    decoding = (time.monotonic() - began) / 2
     spare = min(_BASELINE_SHARE * run.time_left(), _BASELINE_EFFORT)
     planner.run.deadline -= spare + 2 * decoding
     if start_from is not None:
@@ -51,8 +52,11 @@ def solve_works(railway: Railway, run: Run, start_from: Plan | None = None) -> R
         timing = planner.timing(plan)
         if any(works.inbound for works in railway.works):
             plan = compiled.decode(greedy.just_in_time(timing).to_schedule())
+        deadline = run.deadline - decoding
+        if math.isfinite(deadline):
+            deadline = min(deadline, time.monotonic() + 2 * _BASELINE_EFFORT)
         part = Run(
-            deadline=run.deadline - decoding,
+            deadline=deadline,
             work_limit=min(_BASELINE_SHARE * run.work_limit, _BASELINE_EFFORT),
             stop=run.stop,
         )
