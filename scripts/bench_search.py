@@ -23,7 +23,7 @@ from cpsched.core.layout import Layout
 from cpsched.core.timing import Timing
 from cpsched.generators import generate_corridor, generate_terminal
 from cpsched.kinds import kind_of
-from cpsched.search import worker
+from cpsched.search import engine, worker
 from cpsched.search.annealing import annealer
 
 DISPLIB = Path(os.environ.get("CPSCHED_DATA", "."), "displib")
@@ -84,6 +84,7 @@ def without(*kinds: type) -> AbstractContextManager[Any]:
 
 def variants() -> Iterator[tuple[str, AbstractContextManager[Any]]]:
     yield "Everything", nullcontext()
+    yield "No giving way", patch.object(engine, "unblock", lambda _: None)
     yield "No annealing", patch.object(worker, "moves_for", lambda _: None)
     yield "No CP-SAT neighbourhoods", without(worker.Neighbourhood)
     yield "No recombination", patch.object(worker, "recombine", lambda c: c.rivals.clear())

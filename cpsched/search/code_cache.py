@@ -11,7 +11,7 @@ from pathlib import Path
 
 @cache
 def cache_folder(*sources: Path) -> Path | None:
-    """A folder for the code that is compiled from some files and packages, or None if none can be written.
+    """A folder for the code compiled from some files and packages, if one can be written.
 
     numba notices a change to a function's own file only, so any change gives a new folder.
     """

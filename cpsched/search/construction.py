@@ -52,12 +52,8 @@ class Construction:
         layout = self._layout
 
         def urgency(job: int) -> tuple[bool, int]:
-            steps = [step for step in layout.steps(job) if layout.claims[step]]
-            bound = any(layout.latest[step] < FOREVER for step in steps)
-            due = [
-                c.time for s in layout.priced[job][:1] for c in layout.costs.get(s, ()) if c.early
-            ]
-            return not bound, max([*due, *(layout.earliest[step] for step in steps[:1])], default=0)
+            steps = (step for step in layout.steps(job) if layout.claims[step])
+            return all(layout.latest[step] >= FOREVER for step in steps), wanted_start(layout, job)
 
         ranked = sorted(range(layout.job_count), key=urgency)
         return after_their_sources(layout, self._context.contacts.with_partners(ranked))
@@ -136,6 +132,13 @@ class Construction:
                 return attempt.best if base is timing else None
         context.infeasible = True
         return None
+
+
+def wanted_start(layout: Layout, job: int) -> int:
+    """When a job would like to take its first resource."""
+    first = next((step for step in layout.steps(job) if layout.claims[step]), layout.first[job])
+    costs = (cost for step in layout.priced[job][:1] for cost in layout.costs.get(step, ()))
+    return max([layout.earliest[first], *(cost.time for cost in costs if cost.early)])
 
 
 def after_their_sources(layout: Layout, jobs: list[int]) -> list[int]:

@@ -15,6 +15,7 @@ from cpsched.search.context import Context
 from cpsched.search.detours import drop_needless_detours
 from cpsched.search.floors import job_floor
 from cpsched.search.team import Team
+from cpsched.search.unblocking import unblock
 
 STRATEGIES = ("auto", "exact", "plain")
 
@@ -60,6 +61,8 @@ def _search(context: Context) -> None:
             team.hire()
         if run.strategy != "plain" and not context.has_schedule:
             Construction(context).build()
+            if context.has_schedule and run.strategy == "auto":
+                unblock(context)
         if context.is_done():
             return
         from cpsched.search.exact import solve_exactly

@@ -7,6 +7,7 @@ from attrs import evolve
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from cpsched.core import Claim, Cost, Job, Problem, Resource, Step
 from cpsched.core.precedence import is_valid
 from cpsched.run import Run
 from cpsched.search import solve_core
@@ -15,6 +16,7 @@ from cpsched.search.clusters import Clusters
 from cpsched.search.neighbourhoods import Neighbourhood
 from cpsched.search.recombination import recombine
 from cpsched.search.reinsertion import Reinsertion
+from cpsched.search.unblocking import unblock
 from tests.search import tiny
 
 problems = st.booleans().flatmap(lambda rich: tiny.problems(rich, most_jobs=6))
@@ -43,6 +45,30 @@ def test_neighbourhoods(started, local, problem):
         operator.apply()
         assert_valid(context.best)
         assert context.best.objective <= before
+
+
+@tiny.seeded
+@given(problems)
+def test_giving_way(started, problem):
+    assume(context := started(problem))
+    before = context.best.objective
+    unblock(context)
+    assert_valid(context.best)
+    assert context.best.objective <= before
+
+
+def test_a_blockade_gives_way_to_the_queue_behind_it(started):
+    """It comes first, and holds up five trains for 99 s each. After them, it is only 51 s late."""
+
+    def job(start, duration):
+        return Job("", (Step((1,), duration, earliest=start, claims=(Claim(0),)), Step()))
+
+    runs = [(0, 100), *((1 + 10 * number, 10) for number in range(5))]
+    costs = tuple(Cost(number, 1, sum(run), late=1) for number, run in enumerate(runs))
+    context = started(Problem(tuple(job(*run) for run in runs), (Resource(""),), costs=costs))
+    assert context.best.objective == 5 * 99
+    unblock(context)
+    assert context.best.objective == 51
 
 
 @tiny.seeded

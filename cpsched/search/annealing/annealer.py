@@ -25,6 +25,7 @@ _LONGEST_CYCLE_PER_STEP = 0.01
 _RESERVE, _MOST_RESERVE = 0.04, 5.0
 """The part of the run that is left after the last cycle, for CP-SAT to polish its result."""
 
+_OUTRUN = 0.75
 _SLICE, _BURST = 0.3, 0.02
 _STEPS_PER_WORK = 6_000_000
 
@@ -95,7 +96,7 @@ class Annealer:
         """Anneal for a short while."""
         context, meter = self._context, self._context.meter
         chain = self._chain = self._chain or self._new_chain()
-        if not self._checkpoints:
+        if not self._checkpoints or self._is_outrun(chain):
             chain.load(context.best)
             self._begin_cycle()
         until, progress = meter.now() + _SLICE, 0.0
@@ -109,6 +110,11 @@ class Annealer:
         if progress >= self._checkpoints[-1]:
             self._checkpoints = [later for later in self._checkpoints if later > progress]
             self._harvest(chain)
+
+    def _is_outrun(self, chain: "Chain") -> bool:
+        """Whether a schedule from elsewhere is so much better that the chain is of no use."""
+        floor = sum(self._context.floors)
+        return self._context.best.objective - floor < _OUTRUN * (chain.best_objective - floor)
 
     def _harvest(self, chain: "Chain") -> None:
         """Hand in the chain's schedule, even if it is not the best: parts of it may be."""

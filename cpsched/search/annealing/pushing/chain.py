@@ -24,7 +24,6 @@ class PushingChain(Chain):
     def __init__(self, layout: Layout, floors: list[int], pace: int, seed: int) -> None:
         self._pace = float(pace)
         self._tables = build_tables(layout, floors)
-        self._seeds = np.arange(layout.job_count, dtype=np.int64)
         super().__init__(layout, self._tables.counters, pace, seed)
 
     def load(self, timing: Timing) -> None:
@@ -35,7 +34,7 @@ class PushingChain(Chain):
         tables.best[:] = tables.rows[: self._layout.size, STAMP]
 
     def anneal(self, work: int, temperature: float) -> None:
-        if not moves.anneal(self._tables, self._seeds, work, temperature, self._pace):
+        if not moves.anneal(self._tables, work, temperature, self._pace):
             self.load(self.best())
 
     def best(self) -> Timing:

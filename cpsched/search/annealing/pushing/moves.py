@@ -26,6 +26,8 @@ from cpsched.search.annealing.pushing.tables import (
 # Times and costs are in paces: the time for which a typical step blocks its resource.
 _REACH, _PUSH_SPREAD, _NUDGE, _NOISE, _HASTE = 8, 1.5, 0.1, 0.05, 0.01
 """The ranges from which each insertion draws its `Style`."""
+_DEFERRING, _DEFERENCE = 0.1, 8
+"""The chance that an insertion rates pushes much higher, as they may pass down a queue."""
 _LARGEST_GROUP = 4
 _DRAWS = 3
 """Tries at drawing a delayed job as a move's seed."""
@@ -93,7 +95,8 @@ def _pick_group(t: Tables, seed: int, size: int, pace: float) -> int:
 def _draw_style(counters: Array, pace: float) -> Style:
     return Style(
         reach=int(_REACH * pace),
-        push=math.exp(_PUSH_SPREAD * (chance(counters) - 0.5)),
+        push=math.exp(_PUSH_SPREAD * (chance(counters) - 0.5))
+        * (_DEFERENCE if chance(counters) < _DEFERRING else 1),
         nudge=_NUDGE * chance(counters),
         noise=_NOISE * pace * chance(counters) ** 3,
         haste=_HASTE * chance(counters),
@@ -162,8 +165,8 @@ def _move(t: Tables, seed: int, temperature: float, pace: float) -> bool:
 
 
 @entry_point
-def anneal(t: Tables, seeds: Array, work: int, temperature: float, pace: float) -> bool:
-    """Try moves around these jobs for some work. False if the tables must be loaded again."""
+def anneal(t: Tables, work: int, temperature: float, pace: float) -> bool:
+    """Try moves for some work. False if the tables must be loaded again."""
     rows, counters = t.rows, t.counters
     until = counters[WORK] + work
     while counters[WORK] < until:
@@ -172,7 +175,7 @@ def anneal(t: Tables, seeds: Array, work: int, temperature: float, pace: float) 
         seed = NONE
         for _ in range(_DRAWS):
             if seed == NONE or _excess(t, seed) <= 0:
-                seed = seeds[int(chance(counters) * len(seeds))]
+                seed = int(chance(counters) * len(t.jobs))
         if _move(t, seed, temperature, pace):
             update_dues(t)
             if rows[TOTAL_ROW, COST] < counters[BEST]:
