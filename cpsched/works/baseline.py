@@ -20,12 +20,19 @@ def without_works(planner: Planner, timing: Timing, run: Run) -> Plan:
     serving = compiled.full.jobs_of([name for at in planner.railway.works for name in at.trains])
     costly = [job for job in greedy.by_departure() if best.job_costs[job] > greedy.floors[job]]
     freed = [*(job for job in costly if job not in serving), *serving]
-    occupancy = Occupancy(best, freed)
-    if all(insert(occupancy, job, greedy.floors[job]) is not None for job in freed):
-        rebuilt = occupancy.timing()
-        if rebuilt.score < best.score and is_valid(rebuilt):
-            best = rebuilt
+    for group in (freed, *([job] for job in freed)):
+        if any(best.job_costs[job] > greedy.floors[job] for job in group):
+            best = _reinserted(best, group, greedy.floors)
     schedule = best.to_schedule()
     if not run.is_over():
         schedule = solve_core(layout.problem, run, schedule).solution or schedule
     return compiled.decode_trains(schedule)
+
+
+def _reinserted(timing: Timing, jobs: list[int], floors: list[int]) -> Timing:
+    """The schedule with these jobs inserted again, if that is better."""
+    occupancy = Occupancy(timing, jobs)
+    if any(insert(occupancy, job, floors[job]) is None for job in jobs):
+        return timing
+    rebuilt = occupancy.timing()
+    return rebuilt if rebuilt.score < timing.score and is_valid(rebuilt) else timing

@@ -15,7 +15,7 @@ from cpsched.works.greedy import Greedy
 from cpsched.works.outline import Outline, find_outline
 from cpsched.works.placement import Placement
 from cpsched.works.planner import Planner
-from cpsched.works.translation import Railway, WorksTranslation
+from cpsched.works.translation import WorksTranslation
 
 _OUTLINE_SHARE, _PLACEMENT_SHARE, _DRAFT_SHARE = 0.15, 0.08, 0.35
 _OUTLINE_WORK = 8
