@@ -13,6 +13,7 @@ from cpsched.errors import InputError
 from cpsched.kinds.base import Kind
 from cpsched.parsers import roadef
 from cpsched.parsers.roadef.tables import LARGEST_NUMBER
+from cpsched.parsers.text import collector_paused
 from cpsched.results import Result, Verdict
 from cpsched.run import Run
 
@@ -31,7 +32,8 @@ class DepotKind(Kind[Depot, DepotPlan]):
     def check(self, problem: Depot, solution: DepotPlan | None) -> Verdict:
         if solution is None:
             raise InputError("a depot problem has no timetable of its own; give a solution file")
-        return check_plan(problem, solution)
+        with collector_paused():
+            return check_plan(problem, solution)
 
     def read_solution(self, problem: Depot, path: Path) -> DepotPlan:
         return roadef.read_plan(path)
@@ -39,7 +41,8 @@ class DepotKind(Kind[Depot, DepotPlan]):
     def dump_solution(self, solution: DepotPlan, suffix: str) -> bytes:
         if suffix not in (".csv", ""):
             raise InputError("a depot solution is written as .csv")
-        return roadef.dump_plan(solution)
+        with collector_paused():
+            return roadef.dump_plan(solution)
 
     def dump_problem(self, problem: Depot, suffix: str) -> bytes:
         return roadef.dump_depot(problem, suffix)

@@ -5,6 +5,8 @@ linked arrival is as good as it could ever be.
 """
 
 import math
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -54,18 +56,21 @@ def assignment_bound(depot: Depot, *, max_pairs: int) -> float:
     tails, heads, costs = (np.concatenate(column) for column in zip(*parts, strict=True))
     capacities = np.where(tails > sink, len(trains), 1)
     scale = 10 ** min(6, 11 - math.ceil(math.log10(1 + np.abs(costs).max())))
+    whole = np.floor(costs * scale + 1e-4).astype(np.int64)
+    # The flow's time grows with the logarithm of the costs.
+    unit = max(1, int(np.gcd.reduce(whole)))
     flow = SimpleMinCostFlow()
     flow.add_arcs_with_capacity_and_unit_cost(
         tails.astype(np.int32),
         heads.astype(np.int32),
         capacities.astype(np.int64),
-        np.floor(costs * scale + 1e-4).astype(np.int64),
+        whole // unit,
     )
     flow.set_nodes_supplies(own.astype(np.int32), np.ones(len(own), np.int64))
     flow.set_node_supply(sink, -len(trains))
     if (status := flow.solve()) != flow.OPTIMAL:
         raise SolverError(f"the assignment relaxation ended with {status}")
-    return float(max(0.0, round(empty + flow.optimal_cost() / scale, 6)))
+    return float(max(0.0, round(empty + flow.optimal_cost() * unit / scale, 6)))
 
 
 def _platform_cost(depot: Depot, journey: Arrival | Departure) -> float:
@@ -136,13 +141,16 @@ def _queues(depot: Depot, trains: list[_Train], departures: list[Departure]) -> 
     """For each category, a queue in time order from which its departures take their trains."""
     weights, node = depot.costs, len(trains) + len(departures) + 1
     arcs: list[tuple[int, int, float]] = []
-    for category in depot.categories.values():
-        queue = [index for index, one in enumerate(departures) if category.name in one.categories]
-        times = np.array([departures[index].time for index in queue])
-        for number, train in enumerate(trains):
-            if category in train.categories:
-                place = int(np.searchsorted(times, train.time + depot.rules.min_stay))
-                arcs += [(number, node + place, train.cost)] if place < len(queue) else []
+    members: dict[str, list[int]] = defaultdict(list)
+    for number, train in enumerate(trains):
+        for category in train.categories:
+            members[category.name].append(number)
+    for name, numbers in members.items():
+        queue = [index for index, one in enumerate(departures) if name in one.categories]
+        times = [departures[index].time for index in queue]
+        for number in numbers:
+            place = bisect_left(times, trains[number].time + depot.rules.min_stay)
+            arcs += [(number, node + place, trains[number].cost)] if place < len(queue) else []
         for place, index in enumerate(queue):
             cost = _platform_cost(depot, departures[index]) - 2 * weights.uncovered
             arcs.append((node + place, len(trains) + index, cost))

@@ -1,5 +1,7 @@
 """Solves depot problems: annealing over trips, then CP-SAT on windows or on a tiny whole."""
 
+import time
+
 from cpsched.depot import Depot, DepotPlan
 from cpsched.errors import InputError
 from cpsched.results import Result
@@ -17,7 +19,10 @@ ANNEALING_SHARE = 0.9
 """Of the time and the work. The windows get the rest."""
 
 # Start-up apart, these are the pairs of a train and a departure that the bound weighs in a second.
-_PAIRS_PER_SECOND = 2_000_000
+_PAIRS_PER_SECOND = 4_000_000
+
+# Filling the tables and finding the bound cannot be cut short, so neither starts without this time.
+_SECONDS_PER_TRAIN = 0.0005
 
 
 def solve_depot(depot: Depot, run: Run, start_from: DepotPlan | None = None) -> Result[DepotPlan]:
@@ -28,10 +33,10 @@ def solve_depot(depot: Depot, run: Run, start_from: DepotPlan | None = None) -> 
         )
     incumbent = Incumbent(depot, run, start_from)
     if run.strategy in ("exact", "plain"):
-        _report_bound(depot, run)
+        _report_bound(depot, run, run.time_left())
         solve_exactly(incumbent, run, lifo=run.strategy == "exact", insist=True)
         return incumbent.result()
-    if not run.is_over():
+    if _has_time(depot, run.time_left()):
         with Solution(incumbent, run, start_from.departures if start_from else {}) as solution:
             _search(solution, run)
     return incumbent.result()
@@ -42,22 +47,26 @@ def _search(solution: Solution, run: Run) -> None:
     annealer.construct()
     if solution.is_over():
         return
-    _report_bound(solution.depot, run)
+    _report_bound(solution.depot, run, solution.deadline - time.monotonic())
     if run.strategy == "auto" and is_tiny(solution.depot):
         work -= annealer.anneal(min(work / 4, 0.002))
         work -= solve_exactly(solution.incumbent, run.part(0.7), lifo=True, insist=False)
     if run.strategy != "windows":
         share = ANNEALING_SHARE if run.strategy == "auto" else 1.0
         work -= annealer.anneal(share * work, share)
-    if run.strategy != "search":
+    if run.strategy != "search" and not (solution.is_over() or solution.incumbent.is_optimal):
         from cpsched.search.depot.windows import Windows
 
         Windows(solution).improve(work)
 
 
-def _report_bound(depot: Depot, run: Run) -> None:
-    from cpsched.models.depot.assignment import assignment_bound
+def _has_time(depot: Depot, seconds: float) -> bool:
+    return seconds > _SECONDS_PER_TRAIN * len(depot.trains)
 
-    if not run.is_over():
-        pairs = int(_PAIRS_PER_SECOND * min(2.0, run.time_left() / 10))
+
+def _report_bound(depot: Depot, run: Run, seconds: float) -> None:
+    if _has_time(depot, seconds / 2):
+        from cpsched.models.depot.assignment import assignment_bound
+
+        pairs = int(_PAIRS_PER_SECOND * min(2.0, seconds / 10))
         run.report(bound=assignment_bound(depot, max_pairs=pairs), source="assignment")

@@ -8,6 +8,7 @@ from attrs import evolve
 from cpsched.checkers.depot import check_plan
 from cpsched.depot import Depot, DepotPlan
 from cpsched.errors import SolverError
+from cpsched.parsers.text import collector_paused
 from cpsched.results import Result
 from cpsched.run import Run
 
@@ -45,7 +46,8 @@ class Incumbent:
 
     def result(self) -> Result[DepotPlan]:
         """The outcome of the run, with what it covers in words."""
-        depot, plan = self.depot, self._plan()
+        with collector_paused():
+            depot, plan = self.depot, self._plan()
         unused = sum(name not in plan.schedules for name in depot.initial_trains)
         left_out = sum(arrival.train not in plan.schedules for arrival in depot.arrivals.values())
         notes = [
