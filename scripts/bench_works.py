@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from measure import Measurement, markdown_table, measure_cpsched, number, seconds
+from measure import Measurement, markdown_table, measure, measure_cpsched, number, seconds
 
 PARTS = ("ras", "corridor-2h", "corridor-4h", "paper")
 RAS_CASES = ((2, 26, 60, 0.05), (4, 26, 60, 0.05), (9, 26, 60, 0.05), (13, 38, 120, 0.5))
@@ -94,8 +94,9 @@ class Bench:
 
     def _generate(self, *arguments: str) -> Path:
         case = self.folder / "case.json"
-        if measure_cpsched("generate", *arguments, f"--output={case}").code:
-            sys.exit(f"could not generate {' '.join(arguments)}")
+        run = measure([sys.executable, "-m", "cpsched", "generate", *arguments, f"--output={case}"])
+        if run.code:
+            sys.exit(run.stderr)
         return case
 
     def _solve(self, case: Path, limit: int, strategy: str = "auto") -> Measurement:
@@ -107,7 +108,7 @@ class Bench:
             f"--workers={self.args.workers}",
         )
         if run.code not in (0, NO_PLAN_IN_TIME):
-            sys.exit(f"{strategy} ended with exit code {run.code}: {run.stdout}")
+            sys.exit(f"{strategy} ended with exit code {run.code}: {run.json}")
         print(strategy, run.json["objective"], run.json["bound"], file=sys.stderr, flush=True)
         return run
 
