@@ -60,13 +60,9 @@ class Bench:
                 rows.append([cells, strategy, *values, seconds(found["seconds"])])
         markdown_table(["Cells", "Strategy", "Travel time", "Bound", "Time"], rows)
 
-    def corridor(self, hours: int) -> None:
-        case = self._generate(
-            "corridor",
-            "--works",
-            f"--hours={0.5 if self.args.quick else hours}",
-            f"--seed={self.args.seed}",
-        )
+    def corridor(self, hours: float) -> None:
+        hours = 0.5 if self.args.quick else hours
+        case = self._generate("corridor", "--works", f"--hours={hours}", f"--seed={self.args.seed}")
         runs = {name: self._solve(case, 60, name) for name in ("auto", *THESIS_STRATEGIES)}
         usual = runs["batteries"].json["objective"]
         rows = []
