@@ -45,7 +45,7 @@ class Worker:
         self._context = context
         self._prover = prover
         moves = moves_for(context.layout)
-        self._annealer = Annealer(context, moves, may_block=prover is None) if moves else None
+        self._annealer = Annealer(context, moves, leads=prover is not None) if moves else None
         self._rivals = [Neighbourhood(context, local=True), Neighbourhood(context, local=False)]
         self._reinsertion = Reinsertion(context)
         operators = [self._annealer, self._reinsertion, *self._rivals, prover]

@@ -50,29 +50,30 @@ def moves_for(layout: Layout) -> str | None:
 
 
 class Cycle(NamedTuple):
-    """When cooling begins, and how long it lasts."""
+    """When cooling begins, how long it lasts, and its first temperature."""
 
     start: float
     length: float
+    hot: float
 
 
 class Annealer:
     """Simulated annealing with the given moves.
 
-    A new installation must first compile the moves. A worker that `may_block` does that itself.
-    Another has a process do it, if it works alone, and uses its other operators meanwhile.
+    A new installation must first compile the moves. The lead leaves that to the other workers, or
+    to a process of its own if it works alone, and uses its other operators meanwhile.
     """
 
     name = "annealing"
 
-    def __init__(self, context: Context, moves: str, may_block: bool) -> None:
+    def __init__(self, context: Context, moves: str, leads: bool) -> None:
         self._moves = moves
         self._module = f"{__package__}.{moves}.chain"
         self._context = context
-        self._may_block = may_block
+        self._leads = leads
         self._compiler: Helper | None = None
         self._chain: Chain | None = None
-        self._cycle = Cycle(0.0, _FIRST_CYCLE / _GROWTH)
+        self._cycle = Cycle(0.0, _FIRST_CYCLE / _GROWTH, _HOT)
         self._checkpoints: list[float] = []
         """The parts of the cycle at which its schedule is yet to be handed in, the next last."""
         self._retiming_effort = 0.0
@@ -84,7 +85,7 @@ class Annealer:
             return True
         if meter.run.time_left() < _LOADING_SECONDS:
             return False
-        if self._may_block or is_compiled(self._moves):
+        if not self._leads or is_compiled(self._moves):
             return True
         if folder_of(self._moves) is not None and meter.run.workers == 1:
             self._compiler = self._compiler or Helper(f"{self._module}:compile_moves")
@@ -102,7 +103,7 @@ class Annealer:
         until, progress = meter.now() + _SLICE, 0.0
         while progress < self._checkpoints[-1] and meter.now() < until and not context.is_done():
             progress = min(1.0, (meter.now() - self._cycle.start) / self._cycle.length)
-            temperature = chain.scale * _HOT * (_COLD / _HOT) ** progress
+            temperature = chain.scale * self._cycle.hot * (_COLD / self._cycle.hot) ** progress
             chain.anneal(int(_BURST * _STEPS_PER_WORK), temperature)
             meter.charge(_BURST)
         if chain.best_objective < context.best.objective:
@@ -149,6 +150,9 @@ class Annealer:
             left -= min(_RESERVE * (meter.now() + left), _MOST_RESERVE) + self._retiming_effort
         if left < length + min(length * _GROWTH, longest):
             length = max(left, _SLICE)
-        self._cycle = Cycle(meter.now(), length)
+        # Some problems want more heat and some less, so the workers differ.
+        low, high = (-0.5, 0.5) if meter.run.workers == 1 else (-1, 0) if self._leads else (0, 1)
+        heat = self._context.rng.uniform(low, high)
+        self._cycle = Cycle(meter.now(), length, _HOT * 2**heat)
         harvests = 1 + min(3, int(length / (self._retiming_effort * 12 + 2)))
         self._checkpoints = [1 - 0.08 * number for number in range(harvests)]

@@ -42,15 +42,17 @@ def lower_envelope(pieces: Array, counters: Array, first: int) -> int:
         return first
     time, last = OFF, -1
     while first < end:
-        best, value, until = -1, math.inf, -OFF
+        best, value, least_rise, until = -1, math.inf, math.inf, -OFF
         for index in range(first, end):
             piece = pieces[index]
             if piece.low > time:
                 until = min(until, piece.low)
             elif piece.high >= time:
                 own = piece.base + piece.slope * time
-                if own < value or (own == value and piece.slope < pieces[best].slope):
-                    best, value = index, own
+                # A piece that only ties in its last second would split another in two.
+                rise = piece.slope if piece.high > time else math.inf
+                if own < value or (own == value and rise < least_rise):
+                    best, value, least_rise = index, own, rise
         if best >= 0:
             low = pieces[best]
             until = min(until, low.high + 1)
