@@ -75,11 +75,12 @@ def warm_up(args: argparse.Namespace) -> None:
 
 def week(args: argparse.Namespace) -> None:
     path, flags = PUBLIC / "A_2013", ("--uncovered-cost", 1000)
+    short = min(60, args.longest)
     with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, XDG_CACHE_HOME=cache):
-        runs = {"A_2013, 60 s, first run": solve(path, 60, args, *flags)}
+        runs = {f"A_2013, first run, {short:g} s": solve(path, short, args, *flags)}
     warm_up(args)
-    for limit in (60,) if args.quick else (60, 600):
-        runs[f"{limit} s"] = solve(path, limit, args, *flags)
+    for limit in sorted({short, min(600, args.longest)}):
+        runs[f"{limit:g} s"] = solve(path, limit, args, *flags)
     side_by_side(runs)
 
 
@@ -100,7 +101,7 @@ def largest(args: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
         cpsched.write(generate_depot(days=days, arrivals_per_day=daily), Path(folder, "site.zip"))
         run = solve(Path(folder, "site.zip"), 600, args)
-    side_by_side({f"Generated, {days} days of {daily} arrivals": run})
+    side_by_side({f"Generated, {days} × {daily} arrivals": run})
 
 
 def lifo(args: argparse.Namespace) -> None:
