@@ -23,7 +23,7 @@ INTERPRETED_WORK = 20_000
 """A smaller problem does this much work before it asks for compiled code."""
 
 SECONDS_TO_LOAD = 1.0
-SECONDS_TO_FINISH_A_TRAIN = 0.0009
+SECONDS_TO_FINISH_A_TRAIN = 0.0013
 """For writing out its events and checking them, on a machine with nothing else to do."""
 
 
