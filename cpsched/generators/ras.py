@@ -6,6 +6,8 @@ and the times of the tasks on the open line and of the last one in M. The other 
 are ours, so objective values are not comparable with the paper's.
 """
 
+from itertools import pairwise
+
 from attrs import evolve
 
 from cpsched.errors import InputError
@@ -33,7 +35,7 @@ def _in_station(name: str, *cells: str, adjacent: tuple[str, ...] = ()) -> Works
 def _on_open_line(name: str, cell: str, opposite: str, mph: int) -> Works:
     """`opposite` lists the vertices of the other track, all the way between two stations."""
     vertices = [f"v_{vertex}" for vertex in opposite.split()]
-    cells = ["-".join(sorted(link)) for link in zip(vertices, vertices[1:], strict=False)]
+    cells = ["-".join(sorted(link)) for link in pairwise(vertices)]
     limit = SpeedLimit(cells, round(mph * _MPH, 1))
     return Works(
         name, cell, 4800, 1000, latest_start=16800, speed_limits=[limit], speeds_after=_SPEEDS_AFTER
