@@ -5,6 +5,7 @@ It exits 1 if a schedule fails its check, or refutes another solver's proof or b
 import argparse
 import threading
 from collections.abc import Iterator
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -139,6 +140,7 @@ def _race(
             if stop.is_set():
                 return
             note(f"{instance}: {name}")
+            own = deepcopy(problem)  # No solver gains from the routes that another has worked out.
             limits = start_run(
                 time_limit=args.time_limit,
                 work_limit=args.work_limit,
@@ -147,7 +149,7 @@ def _race(
                 stop=stop,
             )
             with show_progress(limits):
-                entry = enter(instance, problem, name, solver, limits)
+                entry = enter(instance, own, name, solver, limits)
             yield entry
 
 

@@ -17,6 +17,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from attrs import evolve
 from ortools.math_opt import (  # type: ignore[import-untyped]
     callback_pb2,
     model_parameters_pb2,
@@ -61,7 +62,7 @@ def _model(task: Task) -> model_pb2.ModelProto:
     return model
 
 
-def _parameters(task: Task) -> parameters_pb2.SolveParametersProto:
+def _parameters(task: Task, tolerance: float) -> parameters_pb2.SolveParametersProto:
     parameters = parameters_pb2.SolveParametersProto(
         relative_gap_tolerance=0, absolute_gap_tolerance=task.gap, random_seed=task.seed % 2**30
     )
@@ -69,6 +70,7 @@ def _parameters(task: Task) -> parameters_pb2.SolveParametersProto:
         parameters.time_limit.FromMilliseconds(int(1000 * task.seconds))
     if task.backend == "highs":
         parameters.highs.int_options["threads"] = task.threads
+        parameters.highs.double_options["mip_feasibility_tolerance"] = tolerance
         parameters.highs.double_options["mip_min_logging_interval"] = 0.5
         parameters.highs.bool_options["mip_improving_solution_save"] = True
         parameters.highs.string_options["mip_improving_solution_file"] = task.scratch
@@ -93,6 +95,17 @@ def _follow_highs(task: Task, done: threading.Event, send: Send) -> None:
 
 
 def _solve(task: Task, send: Send) -> Message:
+    """HiGHS can reject its own optimum at the very edge of its tolerance. Another one cures it."""
+    try:
+        return _attempt(task, send, 1e-6)
+    except Exception:
+        if task.backend != "highs":
+            raise
+    Path(task.scratch).write_bytes(b"")
+    return _attempt(evolve(task, seed=task.seed + 1), send, 1e-7)
+
+
+def _attempt(task: Task, send: Send, tolerance: float) -> Message:
     highs = task.backend == "highs"
 
     def read_log(lines: list[str]) -> None:
@@ -122,7 +135,7 @@ def _solve(task: Task, send: Send) -> Message:
             _model(task),
             parameters_pb2.SOLVER_TYPE_HIGHS if highs else parameters_pb2.SOLVER_TYPE_GSCIP,
             parameters_pb2.SolverInitializerProto(),
-            _parameters(task),
+            _parameters(task, tolerance),
             start,
             read_log,
             events,

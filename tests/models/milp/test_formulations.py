@@ -1,6 +1,7 @@
 """What the papers ask of the models. tests/rules and the harness check their optima."""
 
 import threading
+from pathlib import Path
 
 import pytest
 from attrs import evolve
@@ -91,6 +92,13 @@ def test_scip_sends_schedules_before_it_ends_on_several_cores(monkeypatch):
         cpsched.solve(cpsched.example("junction"), solver="milp-scip", workers=2).objective == 115
     )
     assert not next(message for message in news if message.values).last
+
+
+def test_highs_recovers_when_it_rejects_its_own_optimum():
+    """The long profile drew this problem, whose optimum HiGHS puts at the edge of its tolerance."""
+    problem = cpsched.read(Path(__file__).with_name("edge-of-tolerance.json"))
+    result = cpsched.solve(problem, solver="milp-highs", workers=1)
+    assert (result.status, result.objective) == ("optimal", 8)
 
 
 def test_a_stopped_run_claims_nothing():
