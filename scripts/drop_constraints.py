@@ -6,6 +6,8 @@ counts as caught only if the intact model passes on that same problem. It exits 
 
 import argparse
 import math
+import multiprocessing
+import signal
 import sys
 import threading
 import time
@@ -15,7 +17,7 @@ from typing import Any
 from unittest import mock
 
 from attrs import evolve
-from constraint_families import DEPOT, MODELS, Family, Model
+from constraint_families import CORE, DEPOT, MODELS, Family, Model
 from measure import markdown_table
 
 import cpsched
@@ -69,14 +71,30 @@ def failure(model: Model, family: Family, problem: object) -> str | None:
     return None
 
 
+def guarded_failure(model: Model, family: Family, problem: object) -> str | None:
+    """CP-SAT can loop for ever on a crippled core model, so that runs in a process of its own."""
+    if model.families is not CORE:
+        return failure(model, family, problem)
+    answers, sender = multiprocessing.Pipe(duplex=False)
+
+    def child() -> None:
+        signal.setitimer(signal.ITIMER_PROF, 3 * CPU_SECONDS)
+        sender.send(failure(model, family, problem))
+
+    process = multiprocessing.get_context("fork").Process(target=child)
+    process.start()
+    process.join()
+    return answers.recv() if answers.poll() else "the solver does not end"
+
+
 def hunt(model: Model, family: Family, args: argparse.Namespace) -> tuple[int, str | None]:
     """How many problems it took to catch the drop, and what caught it."""
     tried = 0
     for tried, problem in enumerate(problems(family, args), 1):
         with mock.patch(f"{model.package}.{family.target}", family.stand_in):
-            reason = failure(model, family, problem)
+            reason = guarded_failure(model, family, problem)
         if reason is not None:
-            if fault := failure(model, family, problem):
+            if fault := guarded_failure(model, family, problem):
                 sys.exit(
                     f"The intact model fails on {testing.save_case(problem, 'failures')}: {fault}"
                 )
@@ -91,6 +109,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
 
+    cpsched.solve(cpsched.example("junction"), workers=1)  # Loads what each child would.
     rows = []
     for model in MODELS:
         for family in model.families:

@@ -70,7 +70,9 @@ def round_trips(problem: Any, solver: str | Solver = "cpsat") -> None:
             api.write(problem, path := Path(folder, f"problem{suffix}"))
             if api.read(path) != problem:
                 raise AssertionError(f"the problem changes when it is written as {suffix}")
-        for suffix in _solution_suffixes(problem) if solution is not None else ():
+        if solution is None:
+            return
+        for suffix in _solution_suffixes(problem):
             api.write(solution, path := Path(folder, f"solution{suffix}"))
             if api.read_solution(path, problem) != solution:
                 raise AssertionError(f"the solution changes when it is written as {suffix}")

@@ -36,7 +36,8 @@ def railways(draw: st.DrawFn, *, max_trains: int = 3) -> Railway:
     tracks = evolve(draw(infrastructures()), rules=draw(rules()))
     railway = draw(timetables(tracks, max_trains=max_trains))
     loops = [name for at in railway.stations if len(at.platforms) > 1 for name in at.platforms]
-    if loops and draw(rarely(10)):
+    has_closure = draw(rarely(10))
+    if has_closure and loops:
         railway = evolve(railway, closed=[draw(pick(*loops))])
     if draw(rarely(8)):
         railway = _under_way(railway, START + draw(pick(10, 30)))
