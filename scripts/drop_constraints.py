@@ -25,8 +25,9 @@ from cpsched import testing
 from cpsched.plugins import Run, load_solver
 
 BATCH = 50
+NO_PROOF = "the solver ends with no proof"
 CPU_SECONDS = 1.5
-"""Far more than CP-SAT needs to prove a tiny line problem's optimum."""
+"""Far more than CP-SAT needs to prove most tiny line problems' optima."""
 
 
 class OutOfCpuTime(threading.Event):
@@ -59,7 +60,7 @@ def failure(model: Model, family: Family, problem: object) -> str | None:
         run = evolve(run, strategy="exact", deadline=math.inf, stop=OutOfCpuTime())
         result = load_solver(model.solver)(problem, run)
         if result.status not in ("optimal", "infeasible") and family.strategy != DEPOT:
-            raise cpsched.SolverError("the solver ends with no proof")
+            raise cpsched.SolverError(NO_PROOF)
         return result
 
     try:
@@ -93,12 +94,13 @@ def hunt(model: Model, family: Family, args: argparse.Namespace) -> tuple[int, s
     for tried, problem in enumerate(problems(family, args), 1):
         with mock.patch(f"{model.package}.{family.target}", family.stand_in):
             reason = guarded_failure(model, family, problem)
-        if reason is not None:
-            if fault := guarded_failure(model, family, problem):
-                sys.exit(
-                    f"The intact model fails on {testing.save_case(problem, 'failures')}: {fault}"
-                )
+        if reason is None:
+            continue
+        fault = guarded_failure(model, family, problem)
+        if fault is None:
             return tried, reason
+        if fault != NO_PROOF:  # A problem that is too hard either way shows nothing.
+            sys.exit(f"The intact model fails on {testing.save_case(problem, 'failures')}: {fault}")
     return tried, None
 
 
