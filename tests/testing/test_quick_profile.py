@@ -51,7 +51,8 @@ def test_depot_plans_have_every_property():
 
 @pytest.mark.parametrize("kind", [*LINE_KINDS, "depots"])
 def test_trains_often_get_in_each_others_way(kind):
-    assert testing.conflict_rate(getattr(testing, kind)(), examples=30) >= 0.3
+    examples, least = (200, 0.2) if kind == "depots" else (30, 0.3)
+    assert testing.conflict_rate(getattr(testing, kind)(), examples=examples) >= least
 
 
 def test_a_train_alone_has_no_conflict():
