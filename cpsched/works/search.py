@@ -15,7 +15,6 @@ from cpsched.works.greedy import Greedy
 from cpsched.works.outline import Outline, find_outline
 from cpsched.works.placement import Placement
 from cpsched.works.planner import Planner
-from cpsched.works.restarts import restart, restarts_pay
 from cpsched.works.translation import WorksTranslation
 
 _OUTLINE_SHARE, _PLACEMENT_SHARE, _DRAFT_SHARE = 0.15, 0.08, 0.35
@@ -41,8 +40,6 @@ def search(planner: Planner) -> None:
             placed = _placed(planner, planner.compiled, greedy, timing, outline)
             if placed is not timing:
                 planner.offer_timing(placed, "moving the works")
-        if restarts_pay(planner) and not planner.is_done():
-            restart(planner)
     planner.solve_whole("auto")
 
 

@@ -12,8 +12,6 @@ from cpsched.works import compile_works
 from cpsched.works.greedy import Greedy
 from cpsched.works.outline import find_outline
 from cpsched.works.placement import Placement
-from cpsched.works.planner import Planner
-from cpsched.works.restarts import restart
 from cpsched.works.restrictions import earliest
 from cpsched.works.solve import STRATEGIES
 from tests.works.sites import best_plan, closure, limits, optimum, site, slow_order, solved, train
@@ -140,12 +138,6 @@ def test_placement_moves_adjacent_works_together_out_of_the_rush_hour():
     first = greedy.first_schedule()
     placed = Placement(compiled.full, greedy, Meter(Run())).improve(first, {})
     assert (first.objective > 0, placed.objective) == (True, 0)
-
-
-def test_a_fresh_start_on_the_whole_problem_passes_on_its_proof():
-    planner = Planner(rush(), Run(work_limit=20))
-    restart(planner)
-    assert (planner.objective, planner.bound) == (20, 20)
 
 
 def test_a_draft_ends_with_the_first_trains_slowed():

@@ -19,6 +19,8 @@ _LOADING_SECONDS = 1.0
 
 _HOT, _COLD = 0.5, 0.03
 """The first and last temperature of a cycle, against the chain's scale."""
+_BOOST, _MOST_BOOST = 5, 25
+"""Fitted trains lock each other in. So a fruitless cycle is tried again, this much hotter."""
 _FIRST_CYCLE, _GROWTH = 0.5, 3.0
 _LONGEST_CYCLE_PER_STEP = 0.01
 """On a small problem, several cycles find more than one long one."""
@@ -50,11 +52,13 @@ def moves_for(layout: Layout) -> str | None:
 
 
 class Cycle(NamedTuple):
-    """When cooling begins, how long it lasts, and its first temperature."""
+    """When cooling begins, its length, its first temperature, and the objective before it."""
 
     start: float
     length: float
     hot: float
+    boost: float
+    objective: float
 
 
 class Annealer:
@@ -73,7 +77,7 @@ class Annealer:
         self._leads = leads
         self._compiler: Helper | None = None
         self._chain: Chain | None = None
-        self._cycle = Cycle(0.0, _FIRST_CYCLE / _GROWTH, _HOT)
+        self._cycle = Cycle(0.0, _FIRST_CYCLE / _GROWTH, _HOT, 1, math.inf)
         self._checkpoints: list[float] = []
         """The parts of the cycle at which its schedule is yet to be handed in, the next last."""
         self._retiming_effort = 0.0
@@ -142,17 +146,20 @@ class Annealer:
 
     def _begin_cycle(self) -> None:
         """A cycle takes all the effort that is left if a longer one could not follow it."""
-        meter = self._context.meter
+        meter, objective = self._context.meter, self._context.best.objective
+        stuck = self._moves == "fitting" and objective >= self._cycle.objective
+        boost = self._cycle.boost * _BOOST if stuck and self._cycle.boost < _MOST_BOOST else 1
+        growth = _GROWTH if boost == 1 else 1
         longest = max(_FIRST_CYCLE, _LONGEST_CYCLE_PER_STEP * self._context.layout.size)
-        length = min(self._cycle.length * _GROWTH, longest)
+        length = min(self._cycle.length * growth, longest)
         left = meter.left()
         if math.isfinite(left):
             left -= min(_RESERVE * (meter.now() + left), _MOST_RESERVE) + self._retiming_effort
-        if left < length + min(length * _GROWTH, longest):
+        if left < length + min(length * growth, longest):
             length = max(left, _SLICE)
         # Some problems want more heat and some less, so the workers differ.
         low, high = (-0.5, 0.5) if meter.run.workers == 1 else (-1, 0) if self._leads else (0, 1)
         heat = self._context.rng.uniform(low, high)
-        self._cycle = Cycle(meter.now(), length, _HOT * 2**heat)
+        self._cycle = Cycle(meter.now(), length, _HOT * 2**heat * boost, boost, objective)
         harvests = 1 + min(3, int(length / (self._retiming_effort * 12 + 2)))
         self._checkpoints = [1 - 0.08 * number for number in range(harvests)]

@@ -11,6 +11,8 @@ from cpsched.search.annealing.fitting.uses import first_use_from, lift_job, plac
 # Times and costs are in paces: the time for which a typical step blocks its resource.
 _GROUP, _CLOSENESS = 5, 4
 """How many jobs a move takes out at most, and the typical gap to one that it takes along."""
+_QUEUED, _QUEUE, _QUEUE_GAP = 0.15, 20, 10
+"""The chance to take out a queue instead, the spread of its size, and the gap that ends it."""
 _OTHER_ROUTE = 0.5
 """The chance to look for such a job on a route that is not taken."""
 _NARROWEST, _WIDER, _PARTIAL = 1, 6, 0.7
@@ -84,10 +86,38 @@ def _pick_group(t: Tables, seed: int, size: int, centre: int, width: int, pace: 
                 gap = max(use.begin - time, time - use.finish)
                 if gap < _CLOSENESS * pace * -math.log(chance(counters)):
                     count = _join(t, count, use.job)
-    for index in range(count):
-        other = _below(counters, index + 1)
-        t.group[index], t.group[other] = t.group[other], t.group[index]
+    _shuffle(t, count)
     return count
+
+
+@compiled
+def _pick_queue(t: Tables, seed: int, centre: int, pace: float) -> int:
+    """Fill `group` with the jobs that follow each other closely over one resource.
+
+    They keep their order, except for the first few. So a change can pass down a whole queue.
+    """
+    counters, step = t.counters, t.steps[_step_at(t, seed, centre)]
+    if step.claim == step.claim_end:
+        return 0
+    claim = t.claims[step.claim + _below(counters, step.claim_end - step.claim)]
+    resource = t.resources[claim.resource]
+    first = max(
+        resource.use, first_use_from(t.uses, resource.use, resource.use_end, claim.begin) - 1
+    )
+    count = 0
+    for place in range(first, min(first + 4 + _below(counters, _QUEUE), resource.use_end)):
+        if count > 1 and t.uses[place].begin - t.uses[place - 1].finish > _QUEUE_GAP * pace:
+            break
+        count = _join(t, count, t.uses[place].job)
+    _shuffle(t, min(count, 2 + _below(counters, 4)))
+    return count
+
+
+@compiled
+def _shuffle(t: Tables, count: int) -> None:
+    for index in range(count):
+        other = _below(t.counters, index + 1)
+        t.group[index], t.group[other] = t.group[other], t.group[index]
 
 
 @compiled
@@ -137,11 +167,12 @@ def _move(t: Tables, seed: int, temperature: float, pace: float) -> bool:
     centre = _some_time(t, seed)
     width = int(pace * _NARROWEST * _WIDER ** chance(counters))
     size = 1 + _below(counters, _GROUP)
-    count = _pick_group(t, seed, size, centre, width // 2, pace)
+    queued = _pick_queue(t, seed, centre, pace) if chance(counters) < _QUEUED else 0
+    count = queued or _pick_group(t, seed, size, centre, width // 2, pace)
     if chance(counters) < 0.5:
         count = _add_tied(t, count)
-    since = centre - width if chance(counters) < _PARTIAL else OFF
-    until = centre + width if chance(counters) < _PARTIAL else -OFF
+    since = centre - width if not queued and chance(counters) < _PARTIAL else OFF
+    until = centre + width if not queued and chance(counters) < _PARTIAL else -OFF
     for index in range(count):
         _remember(t, t.group[index])
         lift_job(t, t.group[index], since, until)
@@ -153,7 +184,7 @@ def _move(t: Tables, seed: int, temperature: float, pace: float) -> bool:
         remove_job(t, job)
         limit += jobs[job].floor
         noise, shift = _NOISE * pace * chance(counters) ** 3, 0
-        if moved < count and chance(counters) < _SHIFTED:
+        if not queued and moved < count and chance(counters) < _SHIFTED:
             shift = int(_SHIFT * pace * (2 * chance(counters) - 1) ** 3)
         budget = limit - counters[TOTAL] + 4 * noise + abs(shift)
         fits = insert_job(t, job, budget, noise, shift) and counters[TOTAL] <= limit

@@ -23,7 +23,7 @@ STEP = record(
     real=Outlook._fields,
 )
 """`rank` orders the events of one second. `leaving` holds the pieces for the step's end."""
-JOB = record("first", "last", "floor", "cost", "old_cost", "placed", "need", "need_end")
+JOB = record("first", "last", "floor", "cost", "placed", "need", "need_end")
 CLAIM = record("step", "resource", "lead", "tail", "until_end", "share", "held", "begin")
 RESOURCE = record("use", "use_end", "longest", "margin", "follows", "entry", "leave")
 """Its uses are in order of beginning. With `follows`, it has `entry` and `leave` headways."""
