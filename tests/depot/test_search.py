@@ -23,9 +23,6 @@ from cpsched.search.depot.incumbent import Incumbent
 from cpsched.search.depot.solution import Solution
 from tests.depot.tiny import random_depot
 
-needs_cache = pytest.mark.skipif(
-    not compiler.is_cached(), reason="the kernel is not compiled yet; solve a large depot first"
-)
 rules = st.builds(
     Rules,
     junction_time=st.sampled_from((300, 0)),
@@ -95,7 +92,6 @@ def test_the_small_public_instances_get_plans_that_pass_the_check(cli, data, nam
     assert cpsched.read_solution("plan.csv", cpsched.read(folder)).departures
 
 
-@needs_cache
 def test_compiled_code_does_what_the_interpreter_does(monkeypatch):
     depot, plans = generate_depot(arrivals_per_day=20), []
     for kernel in (None, compiler.compiled_kernel()):
@@ -104,8 +100,8 @@ def test_compiled_code_does_what_the_interpreter_does(monkeypatch):
     assert plans[0] == plans[1]
 
 
-@needs_cache
 def test_threads_that_share_the_horizon_improve_one_valid_plan():
+    compiler.compiled_kernel()
     depot, run = generate_depot(days=3, arrivals_per_day=60), Run(workers=2)
     incumbent = Incumbent(depot, run, None)
     with Solution(incumbent, run, {}) as solution:
