@@ -62,6 +62,20 @@ def test_each_delay_names_what_held_the_train(two_stations):
     assert facts(report)["Delayed trains"] == "3 of 4"
 
 
+def test_a_delay_that_is_made_up_before_the_last_stop_still_counts():
+    """The second train is held on its way to Mid, and has an hour to spare after it."""
+    first, second = east("a", 100, "Mid"), east("b", 105, "Mid")
+    stops = [*second.stops[:-1], evolve(second.stops[-1], arrival=3600)]
+    railway = loop(evolve(first, weight=10), evolve(second, stops=stops))
+    plan = best_plan(railway)
+    lost = plan.train("b").calls[1].secondary_delay
+    report = report_of(railway, plan)
+    row = rows(section(report, "delays"))["b"]
+    assert lost > 0 > plan.train("b").calls[-1].arrival_delay
+    assert row["Delay"] == row["Secondary"] == f"{lost} s"
+    assert facts(report)["Delayed trains"] == "1 of 2"
+
+
 @pytest.mark.parametrize("green_wave", [False, True])
 def test_the_time_held_is_the_whole_secondary_delay(green_wave):
     """A block is blocked for 29 s, so a train that follows after 5 s loses 24 s."""
@@ -72,7 +86,7 @@ def test_the_time_held_is_the_whole_secondary_delay(green_wave):
 
 
 def test_a_connection_and_a_slower_route_are_causes_too():
-    trains = east("IC", 300, "Mid"), east("RE", 100, "Mid", weight=0)
+    trains = east("IC", 300, "Mid"), east("RE", 100, "Mid")
     railway = loop(*trains, connections=[Connection("IC", "RE", "Mid", 60)])
     held = rows(section(report_of(railway, best_plan(railway)), "delays"))["RE"]["Held by"]
     assert "the connection from IC to RE at Mid" in held

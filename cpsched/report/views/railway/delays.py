@@ -1,4 +1,4 @@
-"""How late each train ends, and what cost it time."""
+"""How late each train runs, and what cost it time."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -13,14 +13,17 @@ from cpsched.report.views.railway.scene import Journey, Scene
 
 
 def delays(scene: Scene) -> list[Delay]:
-    """Each train's delay at its last stop, split up where the plan is judged by delays."""
+    """Each train's largest delay, split up where the plan is judged by delays."""
     found = []
     for journey in scene.journeys:
         train, calls = journey.train, journey.run.calls
         primary = max(map(train.primary_delay, range(len(train.stops))))
-        split = (primary, calls[-1].secondary_delay or 0) if _splits_delay(scene) else ()
+        secondary = max(call.secondary_delay or 0 for call in calls)
+        split = (primary, secondary) if _splits_delay(scene) else ()
         span = (calls[0].arrival, calls[-1].departure)
         late = calls[-1].arrival - _due(scene, journey)
+        if worst := max([secondary, *(call.arrival_delay or 0 for call in calls[1:])]):
+            late = max(late, worst)
         found.append(Delay(journey.name, late, span, tuple(map(formats.duration, split))))
     return found
 
@@ -41,7 +44,7 @@ def _due(scene: Scene, journey: Journey) -> int:
 
 def delay_table(scene: Scene, found: list[Delay], waits: Mapping[str, list[Wait]] | None) -> Table:
     """The table of these delays."""
-    caption = "At the last stop, against the timetable."
+    caption = "Against the timetable, at the arrival where the train is latest."
     if not all(journey.planned for journey in scene.journeys):
         caption += " For a train with no timetable, it is the time lost on the way."
     if not _splits_delay(scene):
