@@ -17,6 +17,8 @@ from cpsched.times import clock
 if TYPE_CHECKING:
     from cpsched.railway.problem import Railway
 
+_HALF_A_DAY = 12 * 3600
+
 
 def validate(railway: Railway) -> None:
     """Raise `InputError` for a bad value, an unknown name or a contradiction."""
@@ -183,3 +185,11 @@ def _check_turn(turn: Turn, index: Index) -> None:
         if index.place(stop) is not index.place(ends[0][2]):
             first = f"{ends[0][0]!r} ends at {ends[0][2].at!r}"
             raise InputError(f"train {first}, but {name!r} {verb} at {stop.at!r}")
+    arrival = max(index.trains[name].stops[-1].arrival or 0 for name in turn.arriving)
+    for name in turn.departing:
+        departure = index.trains[name].stops[0].departure
+        if departure is not None and arrival - departure > _HALF_A_DAY:
+            raise InputError(
+                f"train {name!r} leaves at {clock(departure)}, but its rolling stock arrives at "
+                f"{clock(arrival)}; after midnight, count on from 24:00"
+            )
