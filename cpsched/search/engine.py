@@ -55,25 +55,26 @@ def solve_core(problem: Problem, run: Run, start: Schedule | None = None) -> Res
 
 def _search(context: Context) -> None:
     """What needs CP-SAT is imported only after the first schedule, which it would hold up."""
-    run = context.meter.run
-    with closing(Team(context, "cpsched.search.worker:serve")) as team:
-        if run.strategy == "auto" and context.layout.size > _SMALL:
-            team.hire()
-        if run.strategy != "plain" and not context.has_schedule:
-            Construction(context).build()
-            if context.has_schedule and run.strategy == "auto":
-                unblock(context)
-        if context.is_done():
-            return
+    strategy, fresh = context.meter.run.strategy, not context.has_schedule
+    if fresh and strategy != "plain":
+        Construction(context).build()
+    if context.is_done():
+        return
+    if strategy != "auto" or not context.has_schedule:
         from cpsched.search.exact import solve_exactly
+
+        solve_exactly(context, tuned=strategy != "plain")
+        return
+    with closing(Team(context, "cpsched.search.worker:serve")) as team:
+        if context.layout.size > _SMALL:
+            team.hire()
+        if fresh:
+            unblock(context)
         from cpsched.search.prover import Prover
         from cpsched.search.worker import Worker
 
-        if run.strategy != "auto" or not context.has_schedule:
-            solve_exactly(context, tuned=run.strategy != "plain")
-            return
         prover = Prover(context)
-        if context.layout.size <= _SMALL:
+        if context.layout.size <= _SMALL and not context.is_done():
             prover.apply()
         if not context.is_done():
             team.hire()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
 
 from cpsched.core.problem import Cost
@@ -49,8 +50,22 @@ def within_budget(pieces: list[Piece], outlook: Outlook, budget: float) -> Itera
 
 
 def undominated(pieces: list[Piece]) -> list[Piece]:
-    """The least of the pieces at each time, in time order."""
-    pieces.sort(key=lambda piece: piece[0], reverse=True)
+    """The least of the pieces at each time, in time order.
+
+    Mostly one piece covers the next at no more cost, or ends before it. That needs no sweep.
+    """
+    pieces.sort(key=itemgetter(0, 2))
+    kept, apart = [pieces[0]], True
+    for piece in pieces[1:]:
+        _, high, base, slope, _ = kept[-1]
+        if piece[1] > high or piece[3] != slope or piece[2] < base:
+            apart = apart and high < piece[0]
+            kept.append(piece)
+    return kept if apart else _sweep(kept[::-1])
+
+
+def _sweep(pieces: list[Piece]) -> list[Piece]:
+    """The lower envelope of pieces that are given latest first."""
     kept: list[Piece] = []
     active: list[Piece] = []
     time, last = pieces[-1][0], None

@@ -28,7 +28,7 @@ class Prover:
         floor = context.layout.total(context.floors)
         closed = (context.bound - floor) / max(1, context.best.objective - floor)
         stalled = 1 - context.improved_at / max(context.meter.now(), 1e-9)
-        promise = closed**0.5 if self._whole_may_fit() else closed**4
+        promise = (1 + closed) / 2 if self._whole_may_fit() else closed**4
         most = _MOST_SHARE if context.meter.run.workers > 1 else _MOST_SHARE / 2
         return _LEAST_SHARE + (most - _LEAST_SHARE) * promise * stalled
 

@@ -14,8 +14,6 @@ from cpsched.search.processes import Channel, Helper
 
 _PAUSE = 0.1
 """The least time between two messages."""
-_HEAD_START = 1.0
-"""How long the lead may try for a first schedule before it briefs the others without one."""
 
 
 class Brief(NamedTuple):
@@ -81,12 +79,12 @@ class Line:
             self._score = min(self._score or timing.score, timing.score)
             context.merge(timing, news.source)
 
-    def tell(self, always: bool = False) -> None:
+    def tell(self) -> None:
         """Send a better schedule or a new proof, if there is one."""
         context, best = self._context, self._context.best
-        better = (self._score is None or best.score < self._score) and context.has_schedule
+        better = self._score is None or best.score < self._score
         proofs = context.bound, context.infeasible
-        if always or better or proofs > self._proofs:
+        if better or proofs > self._proofs:
             order, times = (best.order, best.times) if better else ((), ())
             self._channel.send(News(array("q", order), array("q", times), context.source, *proofs))
             self._score = best.score if better else self._score
@@ -101,15 +99,14 @@ class Team:
         self._entry = entry
         self._helpers: list[Helper] = []
         self._lines: list[Line] = []
-        self._brief_by = 0.0
 
     def hire(self) -> None:
-        """Start the other processes, unless they run already."""
-        run = self._context.meter.run
+        """Start the other processes from the best schedule, unless they run already."""
+        context = self._context
         if not self._helpers:
-            self._helpers += (Helper(self._entry) for _ in range(run.workers - 1))
-            self._brief_by = run.seconds() + _HEAD_START
-            self._context.exchange = self._exchange
+            self._helpers += (Helper(self._entry) for _ in range(context.meter.run.workers - 1))
+            self._lines = [self._brief(*hired) for hired in enumerate(self._helpers, 1)]
+            context.exchange = self._poll
 
     def close(self) -> None:
         """Take in the last news, and end the other processes."""
@@ -118,14 +115,6 @@ class Team:
         finally:
             for helper in self._helpers:
                 helper.close()
-
-    def _exchange(self) -> None:
-        context = self._context
-        if not self._lines and (
-            context.has_schedule or context.meter.run.seconds() > self._brief_by
-        ):
-            self._lines = [self._brief(*hired) for hired in enumerate(self._helpers, 1)]
-        self._poll()
 
     def _poll(self) -> None:
         """A worker's failure must not cost the user the schedule that the others have."""
@@ -142,5 +131,5 @@ class Team:
         limits = run.started, deadline, run.work_limit, run.workers, run.seed
         helper.send(Brief(context.layout.problem, context.floors, number, *limits))
         line = Line(context, helper)
-        line.tell(always=True)
+        line.tell()
         return line

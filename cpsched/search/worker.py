@@ -5,7 +5,6 @@ from typing import Protocol
 from attrs import define
 
 from cpsched.search.annealing.annealer import Annealer, moves_for
-from cpsched.search.construction import Construction
 from cpsched.search.context import Context
 from cpsched.search.neighbourhoods import Neighbourhood
 from cpsched.search.processes import Channel
@@ -103,8 +102,5 @@ def serve(channel: Channel) -> None:
     line = Line(context, channel)
     line.take(channel.receive())
     context.exchange = line.exchange
-    if not context.has_schedule:
-        Construction(context).build()
-    if context.has_schedule:
-        Worker(context, prover=None).work()
+    Worker(context, prover=None).work()
     line.tell()
