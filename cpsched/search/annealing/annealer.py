@@ -15,7 +15,7 @@ from cpsched.search.retiming import retimed
 if TYPE_CHECKING:
     from cpsched.search.annealing.chain import Chain
 
-_LOADING_SECONDS = 1.0
+_LOADING_SECONDS, _LOADING_SECONDS_PER_STEP = 1.2, 3e-5
 
 _HOT, _COLD = 0.5, 0.03
 """The first and last temperature of a cycle, against the chain's scale."""
@@ -87,7 +87,10 @@ class Annealer:
         context, meter = self._context, self._context.meter
         if self._chain is not None:
             return True
-        if meter.run.time_left() < _LOADING_SECONDS:
+        if (
+            meter.run.time_left()
+            < _LOADING_SECONDS + _LOADING_SECONDS_PER_STEP * context.layout.size
+        ):
             return False
         if not self._leads or is_compiled(self._moves):
             return True
