@@ -135,7 +135,10 @@ def _check_links(railway: Railway, index: Index) -> None:
     for number, connection in enumerate(railway.connections, 1):
         with _at(f"connection {number}"):
             _check_pair(connection.arriving, connection.departing, index)
-            index.connected_stops(connection)
+            feeds, leaves = index.connected_stops(connection)
+            arrival = index.trains[connection.arriving].stops[feeds].arrival
+            departure = index.trains[connection.departing].stops[leaves].departure
+            _check_same_day(connection.departing, departure, "the train it waits for", arrival)
     for number, order in enumerate(railway.orders, 1):
         with _at(f"order {number}"):
             _check_pair(order.first, order.second, index)
@@ -188,8 +191,12 @@ def _check_turn(turn: Turn, index: Index) -> None:
     arrival = max(index.trains[name].stops[-1].arrival or 0 for name in turn.arriving)
     for name in turn.departing:
         departure = index.trains[name].stops[0].departure
-        if departure is not None and arrival - departure > _HALF_A_DAY:
-            raise InputError(
-                f"train {name!r} leaves at {clock(departure)}, but its rolling stock arrives at "
-                f"{clock(arrival)}; after midnight, count on from 24:00"
-            )
+        _check_same_day(name, departure, "its rolling stock", arrival)
+
+
+def _check_same_day(train: str, departure: int | None, awaited: str, arrival: int | None) -> None:
+    if departure is not None and arrival is not None and arrival - departure > _HALF_A_DAY:
+        raise InputError(
+            f"train {train!r} leaves at {clock(departure)}, but {awaited} arrives at "
+            f"{clock(arrival)}; after midnight, count on from 24:00"
+        )

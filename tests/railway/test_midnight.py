@@ -1,9 +1,9 @@
-"""A turnaround over midnight."""
+"""Turnarounds and connections over midnight."""
 
 import pytest
 
 from cpsched.errors import InputError
-from cpsched.railway import Stop, Train, Turn
+from cpsched.railway import Connection, Stop, Train, Turn
 from tests.rules.layouts import best_plan, loop
 
 
@@ -20,3 +20,9 @@ def test_a_turn_counts_on_past_midnight():
 def test_a_clock_that_starts_again_is_an_error_and_not_a_day_of_delay():
     with pytest.raises(InputError, match=r"'out' leaves at 00:03, .* count on from 24:00"):
         best_plan(turning_at("00:03"))
+
+
+def test_the_same_holds_for_a_connection():
+    change = Connection("in", "out", "Mid", 60)
+    with pytest.raises(InputError, match=r"'out' leaves at 00:03, but the train it waits for"):
+        best_plan(loop(*turning_at("00:03").trains, connections=[change]))
