@@ -147,3 +147,10 @@ def test_the_public_network_and_its_works_cases(data):
     assert [("tr_23" in text, "tr_24" in text) for text in backwards] == [(1, 0), (0, 1)]
     assert (len(railway.stations), len(railway.trains)) == (27, 38)
     assert {2, 4, 9, 13} <= set(accumulate(len(works.sections) for works in railway.works))
+
+
+def test_the_command_in_the_manual(cli, data):
+    """That of works.md."""
+    folder = data / "ras2016" / "practical"
+    assert cli("generate", "ras", "--network", folder, "--cells", 9, "-o", "ras-9.json").code == 0
+    assert sum(len(works.sections) for works in cpsched.read("ras-9.json").works) == 9

@@ -1,4 +1,4 @@
-"""`export` and `import`, with HiGHS's own file reader and writer as the outside solver."""
+"""`export` and `import` as in milp.md, with HiGHS's own reader and writer as the outside solver."""
 
 import json
 import re
