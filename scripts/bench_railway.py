@@ -92,8 +92,9 @@ def run(job: Job, folder: Path, args: argparse.Namespace) -> Outcome:
     railway = generate(seed=job.seed, **({"trains": QUICK_TRAINS} if args.quick else size))
     path = folder / f"{job.case}.toml"
     cpsched.write(railway, path)
+    setting = "--solver=milp" if job.strategy == "milp" else f"--strategy={job.strategy}"
     measured = measure_cpsched(
-        *(["roll"] if job.part == "roll" else ["solve", f"--strategy={job.strategy}"]),
+        *(["roll"] if job.part == "roll" else ["solve", setting]),
         path,
         f"--output={folder / 'plan.json'}",
         f"--time-limit={job.time_limit}",
@@ -174,7 +175,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--results", type=Path, default=Path("bench_railway.json"), metavar="FILE")
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=FAMILIES)
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3, 4, 5])
-    parser.add_argument("--settings", nargs="+", default=["auto", "exact"], metavar="STRATEGY")
+    parser.add_argument("--settings", nargs="+", default=["auto"], help="strategies, or milp")
     parser.add_argument("--fixed-limit", type=float, default=120, metavar="S")
     parser.add_argument("--reference-limit", type=float, default=600, metavar="S")
     parser.add_argument("--workers", type=int, default=2)
