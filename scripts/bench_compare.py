@@ -3,7 +3,7 @@
 Each solve is a fresh `cpsched compare` process. It first solves a bundled example, so that neither
 side's clock counts the start of Python or of its solver library. Building the model does count, and
 so does starting CP-SAT's second worker.
-The DISPLIB cases are five small ones, and need CPSCHED_DATA. The others are generated.
+The DISPLIB cases are the five smallest, and need CPSCHED_DATA. The others are generated.
 
 Each result is saved as it finishes, and a later run takes it from there. After a change to a
 solver, run it again with `--again cpsat`.
