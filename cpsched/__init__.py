@@ -3,13 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from cpsched.errors import InputError, InputWarning, SolverError
+from cpsched.base.errors import InputError, InputWarning, SolverError
+from cpsched.base.version import VERSION
 
 if TYPE_CHECKING:
-    from cpsched.api import check, example, read, read_solution, solve, write
-    from cpsched.results import Progress, Result, Status, Verdict, Violation
+    from cpsched.base.results import Progress, Result, Status, Verdict, Violation
+    from cpsched.solving.api import check, example, read, read_solution, solve, write
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "InputError",
@@ -49,7 +50,10 @@ if not TYPE_CHECKING:
             return import_module(f"cpsched.{name}")
         if name not in __all__:
             raise AttributeError(f"module 'cpsched' has no attribute {name!r}")
-        return getattr(import_module("cpsched.api" if name.islower() else "cpsched.results"), name)
+        from cpsched.base import results
+        from cpsched.solving import api
+
+        return getattr(results, name, None) or getattr(api, name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

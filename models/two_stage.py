@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from cpsched import core
+from cpsched.base.run import Run
 from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER
 from cpsched.core.timing import Timing
 from cpsched.models.cpsat.solver import run_solver
-from cpsched.run import Run
 
 _WEIGHT_UNITS = 1_000_000
 """Probabilities count to six decimal places."""
@@ -29,7 +29,7 @@ class Outcome(NamedTuple):
     proven: bool
 
 
-class _Stage(NamedTuple):
+class _ScenarioTimes(NamedTuple):
     """The times of the published plan, or of one scenario. A job's last step has no end."""
 
     layout: Layout
@@ -107,7 +107,7 @@ class _TwoStage:
         elif second is not None:
             self.model.add(first + lag <= second).only_enforce_if(literals)
 
-    def _new_events(self, layout: Layout, low: int, high: int) -> _Stage:
+    def _new_events(self, layout: Layout, low: int, high: int) -> _ScenarioTimes:
         start = [self.model.new_int_var(low, high, "") for _ in range(layout.size)]
         end = {}
         for step, successors in enumerate(layout.successors):
@@ -119,9 +119,9 @@ class _TwoStage:
                     self.model.add(end[step] == start[after]).only_enforce_if(
                         self.moves[step, after]
                     )
-        return _Stage(layout, start, end)
+        return _ScenarioTimes(layout, start, end)
 
-    def _new_stage(self, layout: Layout) -> _Stage:
+    def _new_stage(self, layout: Layout) -> _ScenarioTimes:
         """A step that runs keeps its window and its duration bounds."""
         stage = self._new_events(layout, min(0, *layout.earliest), self.horizon)
         for step, runs in enumerate(self.runs):
@@ -135,7 +135,7 @@ class _TwoStage:
                     self._when([runs], stage.end[step], -longest, stage.start[step])
         return stage
 
-    def _new_places(self) -> _Stage:
+    def _new_places(self) -> _ScenarioTimes:
         """Each event's place in one order of all events, which rules out swaps at one instant."""
         places = self._new_events(self.layout, 0, self.layout.size)
         for step, end in places.end.items():
@@ -255,7 +255,7 @@ class _TwoStage:
         costs = sum((c.late + c.early) * (span + abs(c.time)) + c.fixed for c in problem.costs)
         return costs + span * sum(travel.weight for travel in problem.travel_times)
 
-    def _total(self, stage: _Stage) -> Any:
+    def _total(self, stage: _ScenarioTimes) -> Any:
         """The objective in one scenario."""
         costs = [
             self._price(cost, stage.start[step], self.runs[step])
@@ -271,7 +271,9 @@ class _TwoStage:
             self.model.add(largest >= price)
         return largest
 
-    def _travel_time(self, stage: _Stage, first: list[int], last: list[int]) -> cp_model.IntVar:
+    def _travel_time(
+        self, stage: _ScenarioTimes, first: list[int], last: list[int]
+    ) -> cp_model.IntVar:
         """It is at least the minimum durations on the way, which gives proofs their bound."""
         on_the_way = set(first) - set(last)
         for step in range(min(first), max(last)):
@@ -285,7 +287,7 @@ class _TwoStage:
         self.model.add(time >= least)
         return time
 
-    def _start(self, stage: _Stage, steps: list[int]) -> cp_model.IntVar:
+    def _start(self, stage: _ScenarioTimes, steps: list[int]) -> cp_model.IntVar:
         """When the one of these steps that runs starts."""
         time = self.model.new_int_var(min(0, *self.layout.earliest), self.horizon, "")
         for step in steps:

@@ -4,7 +4,7 @@ import io
 import zipfile
 import zlib
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.text import StrPath, read_bytes, shown
 

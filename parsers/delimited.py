@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 
 T = TypeVar("T")
 

@@ -4,14 +4,14 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers import limits, text
 
 if TYPE_CHECKING:
-    from cpsched.depot import Depot
-    from cpsched.displib import DisplibProblem
-    from cpsched.railway import Railway
-    from cpsched.single_track import Line
+    from cpsched.domain.depot import Depot
+    from cpsched.domain.displib import DisplibProblem
+    from cpsched.domain.railway import Railway
+    from cpsched.domain.single_track import Line
 
 _NOT_A_PROBLEM = "this is a solution or a plan; give the problem here"
 _SHEET_HEADING = r"(?i)\b(station|departure|abfahrt|gare|avgang)"
@@ -34,7 +34,7 @@ def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
     if not head and len(data) <= 8192:
         raise InputError("the file is empty", path, "line 1")
     if head.startswith("<"):
-        from cpsched.parsers.railml import read_railml
+        from cpsched.parsers.importing import read_railml
 
         return read_railml(path)
     if head.startswith("{") or suffix == ".json":

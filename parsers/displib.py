@@ -9,7 +9,9 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cpsched.displib import (
+from cpsched.base.errors import InputError, warn
+from cpsched.base.memory import collector_paused
+from cpsched.domain.displib import (
     DelayCost,
     DisplibProblem,
     DisplibSolution,
@@ -17,9 +19,8 @@ from cpsched.displib import (
     Operation,
     ResourceUse,
 )
-from cpsched.errors import InputError
 from cpsched.parsers import limits
-from cpsched.parsers.text import collector_paused, read_json, warn
+from cpsched.parsers.text import read_json
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 
 
 def check_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from attrs import Factory, define
 
-from cpsched.parsers.text import warn
+from cpsched.base.errors import warn
 
 _LISTED = 8
 

@@ -2,19 +2,28 @@
 
 import datetime
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.base.memory import collector_paused
+from cpsched.domain.railway import Railway
 from cpsched.parsers.findings import Findings, counted
 from cpsched.parsers.railml.document import Document
 from cpsched.parsers.railml.infrastructure import read_infrastructure
 from cpsched.parsers.railml.timetable import read_services
-from cpsched.parsers.text import collector_paused, read_bytes
+from cpsched.parsers.text import StrPath, read_bytes
 from cpsched.parsers.timetables import sheets
 from cpsched.parsers.timetables.placing import add_trains
 from cpsched.parsers.xml import is_xml, parse_xml
-from cpsched.railway import Railway
 
 LINE_SPEED = 80.0
 """The speed in km/h where railML gives none."""
+
+
+def read_railml(path: StrPath) -> Railway:
+    """The railway in a railML file, with a warning for all that was assumed or ignored."""
+    findings = Findings(path)
+    railway = import_railml(findings)
+    findings.warn()
+    return railway
 
 
 def import_railml(

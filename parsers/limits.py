@@ -1,6 +1,6 @@
 """The largest input that cpsched reads. docs/limits.md lists the same figures."""
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 
 MEGABYTE = 1_000_000
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from attrs import frozen
 
+from cpsched.domain.scenarios import Scenario, check_scenarios
 from cpsched.parsers.native.documents import Format
-from cpsched.scenarios.inputs import Scenario, check_scenarios
 
 
 @frozen

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from cpsched.base.times import clock
+from cpsched.domain.single_track import Line, LinePlan
 from cpsched.parsers import limits
 from cpsched.parsers.native.documents import Format
-from cpsched.single_track import Line, LinePlan
-from cpsched.times import clock
 
 LINE = Format("cpsched-single-track", Line)
 LINE_PLAN = Format("cpsched-single-track-plan", LinePlan)

@@ -7,12 +7,13 @@ from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError, warn
+from cpsched.base.memory import collector_paused
 from cpsched.parsers import limits
 from cpsched.parsers.archives import is_zip
 from cpsched.parsers.cells import folded, parse_number, parse_time
 from cpsched.parsers.delimited import Line, dump_csv, split
-from cpsched.parsers.text import StrPath, collector_paused, decode, read_bytes, shown, warn
+from cpsched.parsers.text import StrPath, decode, read_bytes, shown
 
 __all__ = [
     "Line",

@@ -1,19 +1,16 @@
 """The one place where bytes come in: size limits, encodings, JSON and TOML."""
 
 import codecs
-import gc
 import json
 import math
 import os
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
-from cpsched.errors import InputError, InputWarning
+from cpsched.base.errors import InputError, warn
+from cpsched.base.memory import collector_paused
 from cpsched.parsers import limits
 
 StrPath = str | os.PathLike[str]
@@ -32,11 +29,6 @@ _OTHER_SCRIPT = re.compile(rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]{6}")
 _SEPARATE_ACCENT = re.compile("[\u0300-\u036f]")
 _NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'"[]{}')
 _ONE_KIND_OF_BRACKET = bytes.maketrans(b"{}", b"[]")
-
-
-def warn(cause: str, file: object = None, place: str | None = None) -> None:
-    """Tell the user of something that a reader assumed or ignored."""
-    warnings.warn(InputWarning(str(InputError(cause, file, place))), stacklevel=2)
 
 
 def shown(value: object) -> str:
@@ -184,18 +176,6 @@ def parse_toml(text: str, file: object = None) -> dict[str, Any]:
         raise _refused_value(error, text, file) from None
     _check_depth(table, file)
     return table
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Spare the garbage collector from scanning a large tree again and again as it grows."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 class _Refused(ValueError):

@@ -9,7 +9,7 @@ import functools
 import posixpath
 import re
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.archives import unpack
 from cpsched.parsers.cells import DAY, SERIAL_ZERO, Number

@@ -5,7 +5,7 @@ from typing import cast
 
 from lxml import etree
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.text import StrPath, decode, marked_encoding, read_bytes
 

@@ -21,10 +21,10 @@ from typing import Any
 
 from measure import markdown_table, measure_cpsched, number, seconds
 
-from cpsched import examples
-from cpsched.batch.journal import Journal, fingerprint
-from cpsched.checked import is_below
+from cpsched.base.batch.journal import Journal, fingerprint
 from cpsched.cli import main as cpsched
+from cpsched.solving import examples
+from cpsched.solving.gate import is_below
 
 GENERATED = {
     "terminal": ["terminal"],

@@ -20,15 +20,15 @@ from unittest.mock import patch
 from measure import markdown_table, measure_cpsched, number, seconds
 
 import cpsched
+from cpsched.base.run import Run
 from cpsched.depot import EventKind
-from cpsched.generators.depot import generate_depot
 from cpsched.models.depot.window import WindowModel
-from cpsched.run import Run
-from cpsched.search.depot.annealer import Annealer
-from cpsched.search.depot.compiler import compiled_kernel
-from cpsched.search.depot.incumbent import Incumbent
-from cpsched.search.depot.solution import Solution
-from cpsched.search.depot.windows import WORK_PER_WINDOW, Windows
+from cpsched.studies.generators.depot import generate_depot
+from cpsched.translation.depot.annealer import Annealer
+from cpsched.translation.depot.compiler import compiled_kernel
+from cpsched.translation.depot.incumbent import Incumbent
+from cpsched.translation.depot.solution import Solution
+from cpsched.translation.depot.windows import WORK_PER_WINDOW, Windows
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 

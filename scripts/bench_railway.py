@@ -22,9 +22,9 @@ from typing import Any, NamedTuple
 from measure import markdown_table, measure_cpsched, number, seconds
 
 import cpsched
-from cpsched.generators.corridor import generate_corridor
-from cpsched.generators.terminal import generate_terminal
 from cpsched.parsers.files import write_atomic
+from cpsched.studies.generators.corridor import generate_corridor
+from cpsched.studies.generators.terminal import generate_terminal
 
 PARTS = ("short", "fixed", "plain", "reference", "day", "roll")
 DAY_PARTS = {"day": "whole", "roll": "rolling"}

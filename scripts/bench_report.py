@@ -21,9 +21,9 @@ from measure import markdown_table
 from playwright.sync_api import Browser, sync_playwright
 
 import cpsched
-from cpsched.generators.corridor import generate_corridor
-from cpsched.generators.depot import generate_depot
 from cpsched.report import write_report
+from cpsched.studies.generators.corridor import generate_corridor
+from cpsched.studies.generators.depot import generate_depot
 
 LIMIT = 3.0
 """The seconds within which a page must open."""

@@ -35,8 +35,8 @@ def cpsched(arguments: str, folder: Path) -> Measurement:
 def prepare(folder: Path, *, workers: int, seed: int, quick: bool) -> list[Case]:
     """Write the inputs, and list the cases."""
     from cpsched import example, solve, write
-    from cpsched.generators.corridor import generate_corridor
-    from cpsched.generators.single_track import generate_single_track
+    from cpsched.studies.generators.corridor import generate_corridor
+    from cpsched.studies.generators.single_track import generate_single_track
 
     count, requests, replays, trains = (8, 6, 30, 6) if quick else (96, 76, 1000, 60)
     corridor = generate_corridor(seed=seed, trains=requests)

@@ -21,10 +21,11 @@ from measure import markdown_table, measure_cpsched, number, seconds
 import cpsched
 from cpsched.core.layout import Layout
 from cpsched.core.timing import Timing
+from cpsched.engine import solve as engine
+from cpsched.engine import worker
+from cpsched.engine.improve.annealing import annealer
 from cpsched.generators import generate_corridor, generate_terminal
-from cpsched.kinds import kind_of
-from cpsched.search import engine, worker
-from cpsched.search.annealing import annealer
+from cpsched.solving.kinds import kind_of
 
 DISPLIB = Path(os.environ.get("CPSCHED_DATA", "."), "displib")
 DAY, DAYS = 86_400, 10

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from cpsched.compiler.limits import Window
+from cpsched.translation.railway.limits import Window
 
 RAIL, WORKS, LINE = "railways", "railways_with_works", "single_track_lines"
 DISPLIB, DEPOT = "displib_problems", "depots"
@@ -116,9 +116,9 @@ MILP = [
 
 MODELS = [
     Model("CP-SAT model", "cpsched.models.cpsat", CORE),
-    Model("railway compiler", "cpsched.compiler", RAILWAY),
-    Model("single-track compiler", "cpsched.single_track.compiler.CompiledLine", SINGLE_TRACK),
-    Model("works compiler", "cpsched.works.constraints.Constraints", POSSESSIONS),
+    Model("railway compiler", "cpsched.translation.railway", RAILWAY),
+    Model("single-track compiler", "cpsched.translation.single_track.CompiledLine", SINGLE_TRACK),
+    Model("works compiler", "cpsched.translation.works.constraints.Constraints", POSSESSIONS),
     Model("depot model", "cpsched.models.depot", DEPOTS),
     Model("MILP", "cpsched.models.milp", MILP, solver="milp"),
 ]

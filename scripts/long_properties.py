@@ -16,7 +16,7 @@ from measure import markdown_table
 
 from cpsched import Result, testing
 from cpsched.plugins import Run
-from cpsched.plugins.builtin import cpsat
+from cpsched.solving.plugins.builtin import cpsat
 
 KINDS = {
     "railways": 40,

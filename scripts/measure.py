@@ -9,8 +9,8 @@ markdown_table(["Objective", "Memory"], [[run.json["objective"], run.peak_megaby
 import sys
 from collections.abc import Iterable, Sequence
 
-from cpsched.benchmark.measure import Measurement, measure, measure_cpsched
-from cpsched.cli.output import markdown_lines, number, seconds
+from cpsched.cli.terminal import markdown_lines, number, seconds
+from cpsched.studies.benchmark.measure import Measurement, measure, measure_cpsched
 
 __all__ = ["Measurement", "markdown_table", "measure", "measure_cpsched", "number", "seconds"]
 

@@ -1,4 +1,4 @@
-"""The rules on what may import what."""
+"""The package declares what it needs. `scripts/typecheck` checks the layers."""
 
 import ast
 import re
@@ -22,29 +22,6 @@ def imports(*folders):
                 yield from ((name, alias.name) for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 yield from ((name, f"{node.module}.{alias.name}") for alias in node.names)
-
-
-def using(pattern, *folders):
-    return sorted({(file, name) for file, name in imports(*folders) if re.match(pattern, name)})
-
-
-def test_only_the_models_import_or_tools():
-    assert using(r"ortools\b", "models")
-    assert using(r"ortools\b", "cpsched", "parsers") == []
-
-
-def test_checkers_share_no_code_with_compilers_or_models():
-    assert using(r"cpsched\.(.*\.)?(core|compiler|models|search)\b", "cpsched/checkers") == []
-
-
-def test_the_milps_are_built_without_the_compilers():
-    assert using(r"cpsched\.(.*\.)?(core|compiler|search)\b", "models/milp") == []
-
-
-def test_formats_models_and_checkers_know_nothing_of_their_callers():
-    assert (
-        using(r"cpsched\.(api|cli|kinds|search)\b", "parsers", "models", "cpsched/checkers") == []
-    )
 
 
 def test_every_import_is_a_declared_dependency():

@@ -3,8 +3,8 @@
 import math
 from collections import defaultdict
 
-from cpsched.displib import DisplibProblem, DisplibSolution, Event, Operation
-from cpsched.results import Verdict, Violation
+from cpsched.base.results import Verdict, Violation
+from cpsched.domain.displib import DisplibProblem, DisplibSolution, Event, Operation
 
 
 def check(problem: DisplibProblem, solution: DisplibSolution) -> Verdict:

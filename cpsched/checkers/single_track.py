@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpsched.results import Verdict, Violation
-from cpsched.single_track import Call, Line, LinePlan, Station, Train, TrainRun
+from cpsched.base.results import Verdict, Violation
+from cpsched.domain.single_track import Call, Line, LinePlan, Station, Train, TrainRun
 
 
-class _Passage(NamedTuple):
+class _SegmentRun(NamedTuple):
     """A train on a segment."""
 
     departure: int
@@ -32,7 +32,7 @@ def check_line(line: Line, plan: LinePlan) -> Verdict:
     """Every broken rule, and the sum of arrival times if the plan has all trains' times."""
     violations = list(_roll_call(line, plan))
     planned = {run.name: run.calls for run in plan.trains}
-    passages: dict[int, list[_Passage]] = defaultdict(list)
+    passages: dict[int, list[_SegmentRun]] = defaultdict(list)
     stays: dict[str, list[_Stay]] = defaultdict(list)
     arrivals = []
     for train in line.trains:
@@ -43,7 +43,7 @@ def check_line(line: Line, plan: LinePlan) -> Verdict:
             violations.append(Violation("route", f"{train.name} {fault}", trains=(train.name,)))
             continue
         own = [
-            _Passage(
+            _SegmentRun(
                 here.departure or 0, there.arrival or 0, train.name, here.station, there.station
             )
             for here, there in pairwise(calls)
@@ -110,7 +110,7 @@ def _route_fault(line: Line, train: Train, calls: tuple[Call, ...]) -> str | Non
     return None
 
 
-def _segment(line: Line, passage: _Passage) -> int:
+def _segment(line: Line, passage: _SegmentRun) -> int:
     return min(line.position[passage.start], line.position[passage.end])
 
 
@@ -118,7 +118,7 @@ def _nth(limit: int | tuple[int, ...] | None, index: int) -> int | None:
     return limit[index] if isinstance(limit, tuple) else limit
 
 
-def _durations(line: Line, train: Train, passages: list[_Passage]) -> Iterator[Violation]:
+def _durations(line: Line, train: Train, passages: list[_SegmentRun]) -> Iterator[Violation]:
     """Running times and waits lie within their bounds (El Amraoui and Mesghouni, §3.3, C2)."""
     spans = [
         (
@@ -200,7 +200,7 @@ def _breach(value: int, least: int | None, most: int | None) -> tuple[int, int] 
     return None
 
 
-def _separation(line: Line, segment: int, passages: list[_Passage]) -> Iterator[Violation]:
+def _separation(line: Line, segment: int, passages: list[_SegmentRun]) -> Iterator[Violation]:
     """Each pair of trains that come near each other on a segment, in order of departure."""
     rules = line.rules[segment]
     meet_times = (line.meet_time_at(segment), line.meet_time_at(segment + 1))
@@ -232,7 +232,7 @@ _Fault = tuple[str, str, int, int]
 
 
 def _following(
-    first: _Passage, second: _Passage, departure_headway: int, arrival_headway: int
+    first: _SegmentRun, second: _SegmentRun, departure_headway: int, arrival_headway: int
 ) -> Iterator[_Fault]:
     """Trains in one direction keep their headways and their order (§2, C3; §3.3)."""
     gap = second.departure - first.departure
@@ -254,7 +254,7 @@ def _following(
         yield "arrival headway", message, second.arrival, arrival_headway - gap
 
 
-def _opposing(first: _Passage, second: _Passage, meet_time: int) -> Iterator[_Fault]:
+def _opposing(first: _SegmentRun, second: _SegmentRun, meet_time: int) -> Iterator[_Fault]:
     """A train enters single track only a meet time after an opposing one left it (§2, C1, C4)."""
     gap = second.departure - first.arrival
     if gap >= meet_time:

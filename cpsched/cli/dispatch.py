@@ -1,8 +1,4 @@
-"""Finds the command, runs it, and turns errors into messages and exit codes.
-
-A command is a module of this package with a docstring, `EXAMPLES`, `add_arguments(parser)` and
-`run(args) -> int`. Only the chosen one is imported.
-"""
+"""Finds the command, runs it, and turns errors into messages and exit codes."""
 
 import argparse
 import gc
@@ -17,28 +13,11 @@ from difflib import get_close_matches
 from importlib import import_module
 from typing import Any, NoReturn
 
-from cpsched import __version__
-from cpsched.cli import output
+from cpsched.base.errors import InputError, InputWarning, SolverError
+from cpsched.base.version import VERSION
+from cpsched.cli import terminal
+from cpsched.cli.commands import COMMANDS
 from cpsched.cli.exit_codes import ExitCode
-from cpsched.errors import InputError, InputWarning, SolverError
-
-COMMANDS = {
-    "solve": "find a schedule",
-    "check": "check a solution, or a timetable, against every rule",
-    "report": "draw a plan as a web page or an SVG diagram",
-    "compare": "run several solvers side by side",
-    "replan": "plan a railway again after new delays, or under other rules",
-    "roll": "plan a railway's day with a rolling horizon",
-    "scenarios": "try a plan under random delays",
-    "disrupt": "replan a single-track line after a delay",
-    "convert": "turn railML, spreadsheets and other formats into the native form",
-    "generate": "make a test railway",
-    "example": "list the bundled examples, or copy one here",
-    "schema": "print the JSON Schema of a native file format",
-    "bench": "measure the solver on a set of problems",
-    "export": "write the MILP as MPS or LP, for CPLEX or Gurobi",
-    "import": "turn a MILP solver's solution file into a checked plan",
-}
 
 EXAMPLES = """\
 cpsched example junction
@@ -57,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # So far the interpreter has only computed, so its CPU time stands for its age.
         started -= min(time.process_time(), 0.5)
-        output.tolerate_any_character()
+        terminal.tolerate_any_character()
     try:
         code = _run(list(sys.argv[1:] if argv is None else argv), started)
         sys.stdout.flush()
@@ -96,9 +75,9 @@ def _run(arguments: list[str], started: float) -> int:
 
 
 def _report(message: str, arguments: list[str], **details: object) -> None:
-    output.note(f"error: {message}")
+    terminal.note(f"error: {message}")
     if "--json" in arguments:
-        output.print_json({"error": message, **details})
+        terminal.print_json({"error": message, **details})
 
 
 class _Parser(argparse.ArgumentParser):
@@ -131,8 +110,8 @@ def _main_parser() -> argparse.ArgumentParser:
         description="Schedule trains, works and depots with constraint programming.",
         epilog=f"{_examples(EXAMPLES)}\n\n{EXIT_CODES}",
     )
-    parser.add_argument("--version", action="version", version=f"cpsched {__version__}")
-    table = "\n".join(f"{name:<10}  {summary}" for name, summary in COMMANDS.items())
+    parser.add_argument("--version", action="version", version=f"cpsched {VERSION}")
+    table = "\n".join(f"{name:<10}  {command.summary}" for name, command in COMMANDS.items())
     parser.add_argument_group("commands", table)
     return parser
 
@@ -142,7 +121,7 @@ def _command_parser(name: str) -> argparse.ArgumentParser:
         close = get_close_matches(name, COMMANDS, n=1)
         hint = f"did you mean {close[0]}?" if close else "see cpsched --help"
         raise InputError(f"there is no command {name!r}; {hint}")
-    module = import_module(f"cpsched.cli.{'import_' if name == 'import' else name}")
+    module = import_module(COMMANDS[name].module)
     parser = _Parser(
         prog=f"cpsched {name}", description=module.__doc__, epilog=_examples(module.EXAMPLES)
     )
@@ -165,7 +144,7 @@ def _warnings_as_notes() -> Iterator[None]:
             show_other(message, category, *where, **more)
         elif str(message) not in seen:
             seen.add(str(message))
-            output.note(f"note: {message}")
+            terminal.note(f"note: {message}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)

@@ -6,9 +6,9 @@ import os
 from pathlib import Path
 from typing import Any
 
+from cpsched.base.errors import InputError
+from cpsched.base.times import seconds
 from cpsched.cli.problem_flags import PROBLEM_FLAGS
-from cpsched.errors import InputError
-from cpsched.times import seconds
 
 
 def positive_int(text: str) -> int:
@@ -121,9 +121,9 @@ def problem_settings(args: argparse.Namespace) -> dict[str, Any]:
 
 def read_problem(path: Path, args: argparse.Namespace) -> Any:
     """Read a problem, and apply the problem flags that were given."""
-    from cpsched import examples
-    from cpsched.kinds import kind_of
     from cpsched.parsers import detect
+    from cpsched.solving import examples
+    from cpsched.solving.kinds import kind_of
 
     path = Path(path)
     if not os.path.lexists(path) and (copy := examples.catalogue().get(path.stem)):

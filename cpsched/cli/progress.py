@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from cpsched.cli.output import note, number, plain
-from cpsched.results import Progress
-from cpsched.run import Run
+from cpsched.base.results import Progress
+from cpsched.base.run import Run
+from cpsched.cli.terminal import note, number, plain
 
 
 @contextmanager

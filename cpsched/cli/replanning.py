@@ -5,12 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cpsched.cli import options, solve
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.cli import options
+from cpsched.cli.solving import solve_and_write
 
 if TYPE_CHECKING:
-    from cpsched.checked import Solver
-    from cpsched.railway import Railway
+    from cpsched.domain.railway import Railway
+    from cpsched.solving.gate import Solver
 
 
 def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,10 +39,10 @@ def run_on_railway(
     """Run as `solve` does, on the problem and with the solver that `prepare` gives."""
 
     def checked(problem: Any) -> tuple["Railway", "Solver"]:
-        from cpsched.railway import Railway
+        from cpsched.domain.railway import Railway
 
         if not isinstance(problem, Railway):
             raise InputError("this command needs a railway in the native format", args.input)
         return prepare(problem)
 
-    return solve.run(args, checked)
+    return solve_and_write(args, checked)

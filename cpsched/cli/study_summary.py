@@ -7,9 +7,9 @@ from typing import Any
 
 from attrs import asdict
 
-from cpsched.cli.output import number, print_table, say
-from cpsched.results import Status
-from cpsched.scenarios import Appraisal, Distribution, Estimate, Study
+from cpsched.base.results import Status
+from cpsched.cli.terminal import number, print_table, say
+from cpsched.studies.scenarios import Appraisal, Distribution, Estimate, Study
 
 _BINS = 10
 _BAR = 30

@@ -5,8 +5,8 @@ from typing import Any
 
 from attrs import asdict
 
-from cpsched.cli.output import number, say
-from cpsched.results import Result, Status, Verdict
+from cpsched.base.results import Result, Status, Verdict
+from cpsched.cli.terminal import number, say
 
 MAX_LISTED = 30
 

@@ -26,7 +26,7 @@ class Need(NamedTuple):
     options: tuple[int, ...]
 
 
-class Journey(NamedTuple):
+class TravelSpan(NamedTuple):
     """Each second from one of the `first` steps to one of the `last` costs `weight`."""
 
     first: list[int]
@@ -68,13 +68,13 @@ class Layout:
         """What a second's delay of a step's start adds to its job's travel time cost."""
         for cost in self.problem.costs:
             self.costs.setdefault(self.first[cost.job] + cost.step, []).append(cost)
-        self.journeys: list[list[Journey]] = [[] for _ in range(self.job_count)]
+        self.journeys: list[list[TravelSpan]] = [[] for _ in range(self.job_count)]
         for travel in self.problem.travel_times:
             first, last = (
                 [self.first[travel.job] + step for step in steps]
                 for steps in (travel.first, travel.last)
             )
-            self.journeys[travel.job].append(Journey(first, last, travel.weight))
+            self.journeys[travel.job].append(TravelSpan(first, last, travel.weight))
             for steps, slope in ((first, -travel.weight), (last, travel.weight)):
                 for step in steps:
                     self.slope[step] = self.slope.get(step, 0) + slope

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from cpsched.errors import SolverError
+from cpsched.base.errors import SolverError
 
 _POLL_SECONDS = 0.01
 

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
-from cpsched.depot import Arrival, Category, Departure, Depot, InitialTrain
-from cpsched.errors import SolverError
+from cpsched.base.errors import SolverError
+from cpsched.domain.depot import Arrival, Category, Departure, Depot, InitialTrain
 
 Vector = NDArray[Any]
 Arcs = tuple[Vector, Vector, Vector]

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from cpsched.depot import DepotPlan, Event, EventKind, Stay
-from cpsched.depot.plan import operation, schedule_of
+from cpsched.domain.depot import DepotPlan, Event, EventKind, Stay
+from cpsched.domain.depot.plan import operation, schedule_of
 from cpsched.models.depot import variables as model
 from cpsched.models.depot.convoys import Convoys
 from cpsched.models.depot.paths import Path

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cpsched.depot import Depot, Gate, ResourceKind
+from cpsched.domain.depot import Depot, Gate, ResourceKind
 
 
 class TooLargeError(Exception):

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import IntVar
 
-from cpsched.depot import Resource, ResourceKind
+from cpsched.domain.depot import Resource, ResourceKind
 from cpsched.models.depot.convoys import Convoys, Pair
 from cpsched.models.depot.variables import Literal, Move, Stay, Variables
 
 
-class _Passage(NamedTuple):
+class _GroupUse(NamedTuple):
     """A move's optional use of one track group: when, which way, and its gates on each side."""
 
     move: Move | None
@@ -142,7 +142,7 @@ class Resources:
             ways = [north, south, before, after] + ([] if coupled is None else [coupled])
             model.then([one.present, other.present], *ways)
 
-    def _passages(self, group: Resource) -> Iterator[_Passage]:
+    def _passages(self, group: Resource) -> Iterator[_GroupUse]:
         model, reach = self.model, self.variables.longest_path + group.headway + group.travel_time
         for imposed in self.depot.imposed_moves:
             if (
@@ -154,7 +154,7 @@ class Resources:
                     model.new_constant(1),
                     model.new_constant(imposed.origin == gate_b),
                 )
-                yield _Passage(None, present, imposed.time, from_b, gate_a.number, gate_b.number)
+                yield _GroupUse(None, present, imposed.time, from_b, gate_a.number, gate_b.number)
         for move in (move for train in self.variables.trains for move in train.moves):
             uses = [
                 (chosen, crossing, sorted((crossing.entry, crossing.exit)))
@@ -163,7 +163,7 @@ class Resources:
                 if crossing.entry.resource == group.name
             ]
             if uses:
-                yield _Passage(
+                yield _GroupUse(
                     move,
                     model.one_of(chosen for chosen, _, _ in uses),
                     move.start + self._chosen([(use[0], use[1].offset) for use in uses]),

@@ -1,7 +1,7 @@
 """The constraints on each train by itself, and on its departure (Ramond and Marcos 2014)."""
 
-from cpsched.depot import Gate, ResourceKind
-from cpsched.depot.clock import DAY
+from cpsched.domain.depot import Gate, ResourceKind
+from cpsched.domain.depot.clock import DAY
 from cpsched.models.depot.variables import SERVICES, Literal, Stay, Train, Variables
 
 

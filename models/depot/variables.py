@@ -6,7 +6,7 @@ from typing import Any
 from attrs import define, field
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from cpsched.depot import Arrival, Depot, InitialTrain
+from cpsched.domain.depot import Arrival, Depot, InitialTrain
 from cpsched.models.depot.paths import Path, Paths
 
 Literal = Any

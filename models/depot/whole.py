@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from attrs import asdict
 from ortools.sat.python import cp_model
 
-from cpsched.depot import Depot, DepotPlan
+from cpsched.base.run import Run
+from cpsched.domain.depot import Depot, DepotPlan
 from cpsched.models.cpsat.solver import run_solver
 from cpsched.models.depot.convoys import Convoys
 from cpsched.models.depot.decoding import Decoder
@@ -17,7 +18,6 @@ from cpsched.models.depot.resources import Resources
 from cpsched.models.depot.schedules import Schedules
 from cpsched.models.depot.strategy import add_lifo_strategy
 from cpsched.models.depot.variables import Variables
-from cpsched.run import Run
 
 MAX_SCALE = 10**6
 MAX_OBJECTIVE = 2**52

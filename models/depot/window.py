@@ -37,7 +37,7 @@ class _Run(NamedTuple):
     uses: list[list[Literal]]
 
 
-class _Passage(NamedTuple):
+class _WindowCrossing(NamedTuple):
     run: _Run | None
     time: Quantity
     side: int
@@ -45,7 +45,7 @@ class _Passage(NamedTuple):
     """On sides A and B."""
 
 
-class _Visit(NamedTuple):
+class _WindowStay(NamedTuple):
     stay: Stay
     block: Itinerary | None
     at: dict[int, Literal]
@@ -61,7 +61,7 @@ class WindowModel:
         self.always = self.model.new_constant(1)
         self.costs: list[tuple[Any, float]] = []
         self.cost_now = 0.0
-        self.passages: dict[int, list[_Passage]] = defaultdict(list)
+        self.passages: dict[int, list[_WindowCrossing]] = defaultdict(list)
         self.convoys: dict[int, list[_Run]] = defaultdict(list)
         self.nestings: list[tuple[int, Literal]] = []
         self.blocks = [self._block(itinerary) for itinerary in window.itineraries]
@@ -76,7 +76,7 @@ class WindowModel:
         if lifo:
             self._add_lifo_strategy()
 
-    def _block(self, block: Itinerary) -> tuple[Literal, list[_Run], list[_Visit]]:
+    def _block(self, block: Itinerary) -> tuple[Literal, list[_Run], list[_WindowStay]]:
         present = self.always
         if block.worth is not None:
             present = self.model.flag()
@@ -109,14 +109,14 @@ class WindowModel:
                 self.model.chosen(uses[index + 1], [gateway.from_rank for gateway in exits]),
             ]
             time = run.start.plus(offset)
-            self.passages[group].append(_Passage(run, time, side, ranks[:: 1 - 2 * side]))
+            self.passages[group].append(_WindowCrossing(run, time, side, ranks[:: 1 - 2 * side]))
         if move.convoy is not None:
             self.convoys[move.convoy].append(run)
         return run
 
     def _visit(
         self, stay: Stay, block: Itinerary, present: Literal, came: _Run | None, goes: _Run | None
-    ) -> _Visit:
+    ) -> _WindowStay:
         """A train stands where its gates lead (§4.1.4), for neither too short nor too long."""
         model = self.model
         at = dict(zip(stay.stops, self._choose(len(stay.stops), present), strict=True))
@@ -142,7 +142,7 @@ class WindowModel:
             model.add_hint(off, now)
             self.costs.append((off, self.window.dwell_cost))
             self.cost_now += now * self.window.dwell_cost
-        return _Visit(stay, block, at, start, end)
+        return _WindowStay(stay, block, at, start, end)
 
     def capacity(self, stop: int) -> None:
         """The trains at a stop fit its length (§4.3.6) and its places (§4.3.2, §4.3.12)."""
@@ -176,7 +176,7 @@ class WindowModel:
         standing = []
         for stay in self.window.standing:
             at = dict.fromkeys(stay.stops, self.always)
-            standing.append(_Visit(stay, None, at, constant(stay.start), constant(stay.end)))
+            standing.append(_WindowStay(stay, None, at, constant(stay.start), constant(stay.end)))
         for one, other in (*combinations(self.visits, 2), *product(self.visits, standing)):
             shared = sorted(one.at.keys() & other.at.keys() & self.window.tracks)
             apart = [before(one.end, other.start, 1)], [before(other.end, one.start, 1)]
@@ -198,7 +198,9 @@ class WindowModel:
         as well (§4.3.11)."""
         traffic = defaultdict(list)
         for group, time, side, *ranks in self.window.traffic:
-            traffic[group].append(_Passage(None, constant(time), side, [*map(constant, ranks)]))
+            traffic[group].append(
+                _WindowCrossing(None, constant(time), side, [*map(constant, ranks)])
+            )
         for group, passages in self.passages.items():
             loose = [one for one in passages if one.run and _is_loose(one.run.move)]
             for one, other in (*combinations(passages, 2), *product(loose, traffic[group])):
@@ -264,7 +266,7 @@ def _is_loose(move: Move) -> bool:
     return move.start.earliest < move.start.latest or any(len(one) > 1 for one in move.gateways)
 
 
-def _nearer_a(one: _Visit, other: _Visit) -> list[Condition]:
+def _nearer_a(one: _WindowStay, other: _WindowStay) -> list[Condition]:
     """Whether `one` comes to stand nearer to side A than `other`, and can leave from there."""
     entries, exits = (one.stay.entry, other.stay.entry), (one.stay.exit, other.stay.exit)
     comes = _by_position(
@@ -286,7 +288,7 @@ def _by_position(one: Position, other: Position, by_a: Condition, by_b: Conditio
     return by_b if one.side else by_a
 
 
-def _choice(runs: list[_Run], visits: list[_Visit], values: list[int]) -> Choice:
+def _choice(runs: list[_Run], visits: list[_WindowStay], values: list[int]) -> Choice:
     return Choice(
         stops=[stop for visit in visits for stop, at in visit.at.items() if values[at.index]],
         starts=[run.start.read(values) for run in runs],

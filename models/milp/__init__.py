@@ -8,8 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-from cpsched.displib import DisplibProblem
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.base.results import Result
+from cpsched.base.run import Run
+from cpsched.domain.displib import DisplibProblem
+from cpsched.domain.railway import Railway
+from cpsched.domain.single_track import Line
 from cpsched.models.milp.displib import DisplibMilp
 from cpsched.models.milp.files import lp_lines, mps_lines, read_values
 from cpsched.models.milp.formulation import Formulation, Scope, Unsupported
@@ -18,10 +22,6 @@ from cpsched.models.milp.railway.model import RailwayMilp
 from cpsched.models.milp.single_track import SingleTrackMilp
 from cpsched.models.milp.steps import Builder, Steps
 from cpsched.parsers.files import write_atomic
-from cpsched.railway import Railway
-from cpsched.results import Result
-from cpsched.run import Run
-from cpsched.single_track import Line
 
 __all__ = ["export", "read_solution", "solve"]
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from cpsched.errors import SolverError
+from cpsched.base.errors import SolverError
 
 BACKENDS = {"highs": "HiGHS", "scip": "SCIP"}
 _MOST_RACERS = 4

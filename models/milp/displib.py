@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from cpsched.displib import DelayCost, DisplibProblem, DisplibSolution, Event, Operation
+from cpsched.domain.displib import DelayCost, DisplibProblem, DisplibSolution, Event, Operation
 from cpsched.models.milp.formulation import Formulation, Scope
 from cpsched.models.milp.linear import Expr, Moment, total
 from cpsched.models.milp.network import ANY_TIME, OUTSIDE, Graph, Move, Network

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.models.milp.program import Program
 from cpsched.parsers.text import read_json, read_text, shown
 from cpsched.parsers.xml import read_xml

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from attrs import frozen
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.models.milp.program import Program
 
 S = TypeVar("S")

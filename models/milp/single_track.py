@@ -6,15 +6,16 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from cpsched.domain.single_track.line import Bounds, Leg
+from cpsched.domain.single_track.plan import Call, LinePlan, TrainRun
+from cpsched.domain.single_track.problem import Line
 from cpsched.models.milp.formulation import Formulation, Scope
 from cpsched.models.milp.linear import Moment, total
 from cpsched.models.milp.network import OUTSIDE, Graph, Move, Network, Window
 from cpsched.models.milp.program import Precedence, Program
-from cpsched.single_track.line import Bounds, Leg, Line
-from cpsched.single_track.plan import Call, LinePlan, TrainRun
 
 
-class _Passage(NamedTuple):
+class _SegmentTimes(NamedTuple):
     train: int
     leg: Leg
     departure: Moment
@@ -32,11 +33,11 @@ class SingleTrackMilp(Formulation[LinePlan]):
         graphs = [_graph(own, horizon) for own in legs]
         self._narrow(graphs)
         self._networks = [Network(program, graph, f"t{i}") for i, graph in enumerate(graphs)]
-        self._passages: list[list[_Passage]] = []
+        self._passages: list[list[_SegmentTimes]] = []
         for train, network in enumerate(self._networks):
             times = [network.moment([move]) for move in network.graph.windows]
             passages = zip(legs[train], times[::2], times[1::2], strict=False)
-            self._passages.append([_Passage(train, *passage) for passage in passages])
+            self._passages.append([_SegmentTimes(train, *passage) for passage in passages])
         self._order_trains()
         self._limit_stations()
         program.objective = total(own[-1].arrival.time for own in self._passages if own)
@@ -54,7 +55,7 @@ class SingleTrackMilp(Formulation[LinePlan]):
 
     def _order_trains(self) -> None:
         """On each segment, one of two trains goes first (constraints 9 to 23)."""
-        segments: dict[int, list[_Passage]] = defaultdict(list)
+        segments: dict[int, list[_SegmentTimes]] = defaultdict(list)
         for own in self._passages:
             for passage in own:
                 segments[passage.leg.segment].append(passage)
@@ -63,7 +64,7 @@ class SingleTrackMilp(Formulation[LinePlan]):
                 name = f"order_t{a.train}_t{b.train}_s{segment}"
                 self.program.either(name, self._goes_first(a, b), self._goes_first(b, a))
 
-    def _goes_first(self, first: _Passage, second: _Passage) -> list[Precedence]:
+    def _goes_first(self, first: _SegmentTimes, second: _SegmentTimes) -> list[Precedence]:
         """A follower keeps both headways. An opposing train waits for the meet time."""
         rules = self._line.rules[first.leg.segment]
         if first.leg.start == second.leg.start:

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Generic
 
-from cpsched.errors import SolverError
+from cpsched.base.errors import SolverError
+from cpsched.base.results import Result
+from cpsched.base.run import Run
 from cpsched.models.milp.backend import BACKENDS, Message, Task, messages, warm_up
 from cpsched.models.milp.formulation import Formulation, S, Scope
 from cpsched.models.milp.program import Abandoned, Program
-from cpsched.results import Result
-from cpsched.run import Run
 
 Builder = Callable[[Program, Scope], Formulation[S]]
 

@@ -7,11 +7,12 @@ from typing import Any, Generic, TypeVar
 
 from attrs import frozen
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.base.memory import collector_paused
 from cpsched.parsers.native.schema import object_schema
 from cpsched.parsers.native.structure import structure, unstructure
 from cpsched.parsers.native.writing import dump_json, dump_toml
-from cpsched.parsers.text import collector_paused, parse_json, parse_toml, read_text, shown
+from cpsched.parsers.text import parse_json, parse_toml, read_text, shown
 
 T = TypeVar("T")
 

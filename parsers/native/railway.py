@@ -5,14 +5,14 @@ from typing import Any
 
 from attrs import fields_dict
 
-from cpsched.errors import InputError
-from cpsched.names import check_known
+from cpsched.base.errors import InputError
+from cpsched.base.memory import collector_paused
+from cpsched.base.names import check_known
+from cpsched.base.times import clock
+from cpsched.domain.railway import Plan, Railway
 from cpsched.parsers import limits
 from cpsched.parsers.native.documents import Format, in_file, read_document
 from cpsched.parsers.native.structure import structure
-from cpsched.parsers.text import collector_paused
-from cpsched.railway import Plan, Railway
-from cpsched.times import clock
 
 RAILWAY = Format("cpsched-railway", Railway)
 PLAN = Format("cpsched-plan", Plan)

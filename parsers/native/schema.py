@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import attrs
 
-from cpsched.bounds import typed_fields
+from cpsched.base.field_limits import typed_fields
+from cpsched.base.times import CLOCK_PATTERN
 from cpsched.parsers.native.structure import alternatives, is_table, unstructure
-from cpsched.times import CLOCK_PATTERN
 
 _SIMPLE = {bool: "boolean", type(None): "null"}
 _SHARED = {

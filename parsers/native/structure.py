@@ -9,12 +9,12 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 import attrs
 
-from cpsched.bounds import item_place, number_fault, typed_fields
-from cpsched.errors import InputError
-from cpsched.names import unknown
+from cpsched.base.errors import InputError
+from cpsched.base.field_limits import item_place, number_fault, typed_fields
+from cpsched.base.names import unknown
+from cpsched.base.times import clock, seconds
 from cpsched.parsers.limits import check_time
 from cpsched.parsers.text import shown
-from cpsched.times import clock, seconds
 
 T = TypeVar("T")
 _Reader: TypeAlias = Callable[[Any, str], Any]

@@ -6,12 +6,12 @@ from itertools import groupby
 
 from attrs import frozen
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.domain.railway import Block
 from cpsched.parsers.findings import Findings, counted, listed
 from cpsched.parsers.naming import Names, distinct, entry_at, exit_at
 from cpsched.parsers.railml.layout import Route, Span, Spot, TrackEnd
 from cpsched.parsers.railml.topology import Step, Topology
-from cpsched.railway import Block
 
 _MOST_STEPS_FROM_A_SIGNAL = 50_000
 _MOST_STEPS = 2_000_000

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.cells import parse_number
 from cpsched.parsers.findings import Findings, listed

@@ -7,7 +7,8 @@ from pathlib import Path
 import networkx
 from attrs import evolve
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.domain.railway import Block, Railway, Section, Signalling
 from cpsched.parsers.findings import counted, listed
 from cpsched.parsers.naming import entry_at, exit_at
 from cpsched.parsers.native.documents import in_file
@@ -18,7 +19,6 @@ from cpsched.parsers.railml.layout import Layout
 from cpsched.parsers.railml.sections import find_sections
 from cpsched.parsers.railml.signals import placed_signals
 from cpsched.parsers.railml.stations import StationFinder
-from cpsched.railway import Block, Railway, Section, Signalling
 
 
 def read_infrastructure(document: Document, line_speed: float) -> Railway | None:

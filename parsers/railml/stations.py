@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 from networkx.utils import UnionFind
 
+from cpsched.domain.railway import Station
 from cpsched.parsers.findings import Findings, listed
 from cpsched.parsers.naming import Names
 from cpsched.parsers.railml.blocks import Limit, Path
 from cpsched.parsers.railml.layout import Place, Point, Span
 from cpsched.parsers.railml.topology import Topology
-from cpsched.railway import Station
 
 _SHORTEST_TRACK, _LONGEST_TRACK = 100.0, 1500.0
 _OVERHANG = 20.0

@@ -5,13 +5,13 @@ import re
 
 from attrs import evolve
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.cells import DAY, parse_time
 from cpsched.parsers.findings import counted
 from cpsched.parsers.naming import Names
 from cpsched.parsers.railml.document import Document, code, label, references
-from cpsched.parsers.timetables.services import Service, Vehicle, Visit
+from cpsched.parsers.timetables.services import Service, StationCall, Vehicle
 from cpsched.parsers.xml import Element, place_of
 
 _SCOPES = ("scheduled", "published", "calculated", "expected", "actual")
@@ -76,8 +76,8 @@ class _Reader:
             return sorted(elements, key=lambda element: self.document.number(element, "sequence"))
         return elements
 
-    def visits(self, stages: list[list[Element]]) -> list[Visit]:
-        visits: list[Visit] = []
+    def visits(self, stages: list[list[Element]]) -> list[StationCall]:
+        visits: list[StationCall] = []
         for parts in stages:
             more = [self.visit(point) for point in self.in_sequence(parts[0].findall("*/ocpTT"))]
             if visits and more and visits[-1].names == more[0].names:
@@ -86,14 +86,14 @@ class _Reader:
             visits += more
         return visits
 
-    def visit(self, point: Element) -> Visit:
+    def visit(self, point: Element) -> StationCall:
         id = self.document.text(point, "ocpRef")
         names = [id]
         if (ocp := self.ocps.get(id)) is not None:
             names = [label(ocp), code(ocp), ocp.get("description", "").strip(), id]
         scopes = {times.get("scope"): times for times in point.iterfind("times")}
         times = next((scopes[scope] for scope in (*_SCOPES, None) if scope in scopes), None)
-        return Visit(
+        return StationCall(
             tuple(filter(None, names)),
             place_of(point),
             self.time(times, "arrival"),

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from attrs import frozen
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers.limits import check_count
 from cpsched.parsers.ras.values import items, number, table
 from cpsched.parsers.text import read_json, shown

@@ -8,11 +8,8 @@ from pathlib import Path
 
 from attrs import evolve
 
-from cpsched.errors import InputError
-from cpsched.parsers.ras.network import BlockPath, Network, block_sections, read_network
-from cpsched.parsers.ras.timetable import read_trains
-from cpsched.parsers.text import StrPath, warn
-from cpsched.railway import (
+from cpsched.base.errors import InputError, warn
+from cpsched.domain.railway import (
     Block,
     Railway,
     RollingStock,
@@ -23,6 +20,9 @@ from cpsched.railway import (
     Stop,
     Train,
 )
+from cpsched.parsers.ras.network import BlockPath, Network, block_sections, read_network
+from cpsched.parsers.ras.timetable import read_trains
+from cpsched.parsers.text import StrPath
 
 FULL_SPEED = 80.4672
 """A train with this top speed, in m/s, runs at each link's limit. Others run slower in step."""

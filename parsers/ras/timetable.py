@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 from typing import Any
 
-from cpsched.errors import InputError
-from cpsched.names import unknown
+from cpsched.base.errors import InputError, warn
+from cpsched.base.names import unknown
+from cpsched.domain.railway import Stop, Train
 from cpsched.parsers.limits import MAX_TRAINS, check_count
 from cpsched.parsers.ras.network import SLOWEST, Network
 from cpsched.parsers.ras.values import items, number, table
-from cpsched.parsers.text import read_json, warn
-from cpsched.railway import Stop, Train
+from cpsched.parsers.text import read_json
 
 
 def read_trains(folder: Path, network: Network) -> tuple[tuple[Train, ...], dict[str, float]]:

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers.limits import MAX_HORIZON
 from cpsched.parsers.text import shown
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Container, Mapping
 
-from cpsched.depot import (
+from cpsched.base.errors import InputError, warn
+from cpsched.base.memory import collector_paused
+from cpsched.domain.depot import (
     Arrival,
     Category,
     Costs,
@@ -12,8 +14,7 @@ from cpsched.depot import (
     ResourceKind,
     Rules,
 )
-from cpsched.depot.clock import DAY
-from cpsched.errors import InputError
+from cpsched.domain.depot.clock import DAY
 from cpsched.parsers import limits
 from cpsched.parsers.roadef import site
 from cpsched.parsers.roadef.tables import (
@@ -28,7 +29,7 @@ from cpsched.parsers.roadef.tables import (
     read_tables,
 )
 from cpsched.parsers.tables import Row, Table
-from cpsched.parsers.text import StrPath, collector_paused, shown, warn
+from cpsched.parsers.text import StrPath, shown
 
 MAX_DAYS = 31
 

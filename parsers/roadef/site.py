@@ -6,11 +6,12 @@ from itertools import pairwise
 
 from attrs import evolve
 
-from cpsched.depot import Category, Closure, Gate, ImposedMove, Resource, ResourceKind
+from cpsched.base.errors import warn
+from cpsched.domain.depot import Category, Closure, Gate, ImposedMove, Resource, ResourceKind
 from cpsched.parsers import limits
 from cpsched.parsers.roadef.tables import COLUMNS, amount, known, new, parse_duration, parse_moment
 from cpsched.parsers.tables import Row, Table
-from cpsched.parsers.text import shown, warn
+from cpsched.parsers.text import shown
 
 MAX_RESOURCES = 1_000
 

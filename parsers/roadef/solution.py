@@ -2,13 +2,14 @@
 
 from functools import partial
 
-from cpsched.depot import DepotPlan, Event, EventKind
-from cpsched.depot.clock import format_time
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.base.memory import collector_paused
+from cpsched.domain.depot import DepotPlan, Event, EventKind
+from cpsched.domain.depot.clock import format_time
 from cpsched.parsers.roadef.site import parse_gate
 from cpsched.parsers.roadef.tables import known, parse_moment
 from cpsched.parsers.tables import Table, dump_csv, has_header, split_lines
-from cpsched.parsers.text import StrPath, collector_paused, read_text
+from cpsched.parsers.text import StrPath, read_text
 
 HEADER = ["Train", "Time", "Event type", "Resource", "Gate", "Complement"]
 _KINDS = {kind.value: kind for kind in EventKind}

@@ -4,8 +4,8 @@ import re
 from collections.abc import Container, Mapping
 from pathlib import Path, PurePosixPath
 
-from cpsched.depot.clock import DAY
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.domain.depot.clock import DAY
 from cpsched.parsers import limits
 from cpsched.parsers.archives import is_zip, read_zip
 from cpsched.parsers.cells import parse_spreadsheet_duration

@@ -5,9 +5,9 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from cpsched.depot import Depot
-from cpsched.depot.clock import format_duration, format_time
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.domain.depot import Depot
+from cpsched.domain.depot.clock import format_duration, format_time
 from cpsched.parsers.roadef.site import RESOURCE_TABLES
 from cpsched.parsers.roadef.tables import COLUMNS, COST_PARAMETERS, RULE_PARAMETERS
 from cpsched.parsers.tables import dump_csv

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 
-from cpsched.names import unknown
+from cpsched.base.names import unknown
+from cpsched.domain.railway import Railway, Station
 from cpsched.parsers.cells import folded
 from cpsched.parsers.findings import listed
 from cpsched.parsers.naming import entry_at, exit_at
 from cpsched.parsers.text import shown
-from cpsched.railway import Railway, Station
 
 
 class Places:

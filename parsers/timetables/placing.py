@@ -2,7 +2,9 @@
 
 from attrs import evolve
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.base.times import clock
+from cpsched.domain.railway import Railway, Stop, Train
 from cpsched.parsers import limits
 from cpsched.parsers.cells import DAY
 from cpsched.parsers.findings import Findings, counted, listed
@@ -10,10 +12,8 @@ from cpsched.parsers.native.documents import in_file
 from cpsched.parsers.text import shown
 from cpsched.parsers.timetables.places import Places
 from cpsched.parsers.timetables.reversals import routable
-from cpsched.parsers.timetables.services import Service, Visit
+from cpsched.parsers.timetables.services import Service, StationCall
 from cpsched.parsers.timetables.stock import Fleet
-from cpsched.railway import Railway, Stop, Train
-from cpsched.times import clock
 
 
 def add_trains(
@@ -97,7 +97,7 @@ class _Placer:
             raise self.error(service.visits[0], f"train {shown(service.name)} has no times")
         return stops
 
-    def stop(self, place: str, visit: Visit, *, first: bool, last: bool) -> Stop:
+    def stop(self, place: str, visit: StationCall, *, first: bool, last: bool) -> Stop:
         station = self.places.stations.get(place)
         try:
             platform = (
@@ -124,7 +124,7 @@ class _Placer:
             delay=visit.delay,
         )
 
-    def in_time_order(self, service: Service) -> list[Visit]:
+    def in_time_order(self, service: Service) -> list[StationCall]:
         """A time more than half a day before the one above it belongs to the next day."""
         visits, latest = [], 0
         for visit in service.visits:
@@ -147,7 +147,7 @@ class _Placer:
             visits.append(visit if same else evolve(visit, arrival=times[0], departure=times[1]))
         return visits
 
-    def error(self, visit: Visit, cause: str) -> InputError:
+    def error(self, visit: StationCall, cause: str) -> InputError:
         return InputError(cause, self.findings.file, visit.place)
 
     def note(self) -> None:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.domain.railway import Railway, Stop, Train
 from cpsched.parsers.findings import Findings, listed
-from cpsched.railway import Railway, Stop, Train
 
 _LOOK_BACK = 3
 """The earlier stops that settle which way a train faces. All of them would take square time."""

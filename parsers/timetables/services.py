@@ -4,7 +4,7 @@ from attrs import frozen
 
 
 @frozen
-class Visit:
+class StationCall:
     """A train at a station. `names` are the station's name and codes; `place` is for errors."""
 
     names: tuple[str, ...]
@@ -34,6 +34,6 @@ class Service:
     """One train."""
 
     name: str
-    visits: list[Visit]
+    visits: list[StationCall]
     vehicle: Vehicle
     place: str

@@ -8,7 +8,7 @@ from cpsched.parsers.cells import DAY, notation_of, parse_moment, parse_time
 from cpsched.parsers.findings import Findings, listed
 from cpsched.parsers.tables import Row, parse_table
 from cpsched.parsers.text import shown
-from cpsched.parsers.timetables.services import Service, Vehicle, Visit
+from cpsched.parsers.timetables.services import Service, StationCall, Vehicle
 
 REQUIRED = {
     "train": ("train number", "train no", "train id", "train name", "service", "zug", "tog"),
@@ -67,8 +67,8 @@ class _Clock:
         return seconds + ((date - self.first).days * DAY if date and self.first else 0)
 
 
-def _visit(row: Row, clock: _Clock) -> Visit:
-    return Visit(
+def _visit(row: Row, clock: _Clock) -> StationCall:
+    return StationCall(
         (_name(row.text("station")),),
         row.place,
         clock.time(row, "arrival"),

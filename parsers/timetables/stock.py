@@ -1,9 +1,9 @@
 """Rolling stock for imported trains."""
 
+from cpsched.domain.railway import Railway, RollingStock
 from cpsched.parsers.findings import Findings, listed
 from cpsched.parsers.naming import Names
 from cpsched.parsers.timetables.services import Vehicle
-from cpsched.railway import Railway, RollingStock
 
 _USUAL = RollingStock("train", length=100, max_speed=160, acceleration=0.7, braking=0.7)
 

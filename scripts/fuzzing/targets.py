@@ -14,14 +14,14 @@ from typing import Any
 import openpyxl
 
 import cpsched
-from cpsched import examples
-from cpsched.benchmark.sheets import read_entries
-from cpsched.kinds import kind_of
 from cpsched.models import milp
 from cpsched.parsers.findings import Findings
 from cpsched.parsers.importing import import_timetable
 from cpsched.parsers.scenarios import read_scenarios
 from cpsched.report import write_report
+from cpsched.solving import examples
+from cpsched.solving.kinds import kind_of
+from cpsched.studies.benchmark.sheets import read_entries
 
 from .mutations import mutate
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import openpyxl
 
-from cpsched.times import clock
+from cpsched.base.times import clock
 
 Rows = Iterable[Sequence[object]]
 HEADER = ("train", "station", "arrival", "departure")

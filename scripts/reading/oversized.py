@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from cpsched import examples
 from cpsched.parsers import limits
+from cpsched.solving import examples
 
 from . import files
 
@@ -62,8 +62,8 @@ def _single_track_trains() -> str:
 def _depot(*, trains: int = 0, days: int = 1) -> bytes:
     from attrs import evolve
 
-    from cpsched.generators.depot import generate_depot
-    from cpsched.kinds import kind_of
+    from cpsched.solving.kinds import kind_of
+    from cpsched.studies.generators.depot import generate_depot
 
     depot = evolve(generate_depot(arrivals_per_day=4), days=days)
     lines = kind_of(depot).dump_problem(depot, ".csv").splitlines(keepends=True)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import cpsched
 from cpsched.displib import DisplibProblem, DisplibSolution
-from cpsched.generators.corridor import generate_corridor
-from cpsched.generators.depot import generate_depot
-from cpsched.generators.single_track import generate_single_track
 from cpsched.parsers.findings import Findings
 from cpsched.parsers.importing import import_timetable
+from cpsched.studies.generators.corridor import generate_corridor
+from cpsched.studies.generators.depot import generate_depot
+from cpsched.studies.generators.single_track import generate_single_track
 
 from . import files
 

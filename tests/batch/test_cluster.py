@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 import cpsched
-from cpsched.batch import cluster as cluster_module
-from cpsched.batch import run_batch
+from cpsched.base.batch import cluster as cluster_module
+from cpsched.base.batch import run_batch
 from cpsched.scenarios import Uncertainty, study_scenarios
 
 distributed = pytest.importorskip("distributed")

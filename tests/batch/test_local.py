@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from cpsched import InputError, SolverError
-from cpsched.batch import run_batch
+from cpsched.base.batch import run_batch
 
 TASKS = {str(number): -number for number in range(6)}
 RESULTS = {key: -task for key, task in TASKS.items()}
@@ -45,7 +45,7 @@ def test_stopping_abandons_running_tasks():
 
 def test_workers_end_when_their_parent_is_killed():
     script = (
-        "import time; from cpsched.batch import run_batch; "
+        "import time; from cpsched.base.batch import run_batch; "
         "run_batch(time.sleep, dict(a=0, b=600, c=600), workers=2, "
         "on_result=lambda *_: print(flush=True))"
     )
@@ -61,7 +61,8 @@ def test_workers_end_when_their_parent_is_killed():
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "from cpsched.batch import run_batch\nprint(run_batch(abs, dict(a=-1, b=-2), workers=2))"
+        "from cpsched.base.batch import run_batch\n"
+        "print(run_batch(abs, dict(a=-1, b=-2), workers=2))"
     )
     assert subprocess.check_output([sys.executable, script], text=True) == "{'a': 1, 'b': 2}\n"
 

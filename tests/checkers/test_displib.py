@@ -11,8 +11,8 @@ from cpsched.displib import (
     Operation,
     ResourceUse,
 )
-from cpsched.kinds.displib import KIND
 from cpsched.parsers.displib import read_problem, read_solution
+from cpsched.solving.kinds.displib import KIND
 
 
 def crossing_a_bridge(release_time):

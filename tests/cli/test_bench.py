@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import cpsched
-from cpsched.benchmark.measure import measure
 from cpsched.displib import DelayCost, DisplibProblem, Operation
+from cpsched.studies.benchmark.measure import measure
 
 
 def taking(seconds):

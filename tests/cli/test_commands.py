@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import cpsched
-from cpsched import examples
-from cpsched.cli import dispatch, output
+from cpsched.cli import dispatch, terminal
 from cpsched.displib import DisplibProblem, DisplibSolution, Event, Operation, ResourceUse
+from cpsched.solving import examples
 
 
 def test_help_loads_nothing_heavy():
@@ -83,8 +83,8 @@ def test_check_exits_1_and_shows_names_as_text(cli):
 
 def test_a_terminal_takes_no_name_for_markup(capsys, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
-    output.say("[red]IC1[/red]", style="bold")
-    output.print_table(["[b]Train"], [["[/red]:train:"]])
+    terminal.say("[red]IC1[/red]", style="bold")
+    terminal.print_table(["[b]Train"], [["[/red]:train:"]])
     shown = capsys.readouterr().out
     assert "[red]IC1[/red]" in shown and "[b]Train" in shown and "[/red]:train:" in shown
 

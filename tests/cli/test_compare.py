@@ -4,10 +4,10 @@ import pytest
 from attrs import evolve
 
 import cpsched
-from cpsched import examples
-from cpsched.cli import compare as command
+from cpsched.cli.commands import compare as command
 from cpsched.displib import DelayCost, DisplibProblem, DisplibSolution, Operation, ResourceUse
-from cpsched.plugins.builtin import cpsat
+from cpsched.solving import examples
+from cpsched.solving.plugins.builtin import cpsat
 
 LINE_EXAMPLES = [name for name in examples.catalogue() if name != "depot"]
 

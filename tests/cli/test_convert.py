@@ -1,7 +1,7 @@
 import pytest
 
 import cpsched
-from cpsched import examples
+from cpsched.solving import examples
 
 VALLEY = examples.find("valley")
 RAILML, SHEET = VALLEY / "valley.railml", VALLEY / "timetable.csv"

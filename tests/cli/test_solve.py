@@ -13,7 +13,7 @@ from attrs import evolve
 
 import cpsched
 from cpsched.displib import DelayCost, DisplibProblem, Operation, ResourceUse
-from cpsched.kinds.displib import KIND
+from cpsched.solving.kinds.displib import KIND
 
 COMMAND = [sys.executable, "-m", "cpsched", "solve"]
 

@@ -28,8 +28,8 @@ from cpsched.depot import (
     Rules,
     Stay,
 )
-from cpsched.depot.plan import operation, schedule_of
-from cpsched.generators.depot import SiteBuilder
+from cpsched.domain.depot.plan import operation, schedule_of
+from cpsched.studies.generators.depot import SiteBuilder
 
 MINUTE, HOUR = 60, 3600
 END = 1440 - 1 / 60

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cpsched
-from cpsched import examples
 from cpsched.depot import ResourceKind
-from cpsched.generators.depot import generate_depot
 from cpsched.models.depot.assignment import assignment_bound
+from cpsched.solving import examples
+from cpsched.studies.generators.depot import generate_depot
 from tests.depot.tiny import random_depot
 
 

@@ -6,10 +6,10 @@ import warnings
 import pytest
 
 import cpsched
-from cpsched import examples
 from cpsched.depot import DepotPlan, Gate
-from cpsched.generators.depot import generate_depot
 from cpsched.parsers.roadef import write_depot
+from cpsched.solving import examples
+from cpsched.studies.generators.depot import generate_depot
 from tests.depot.cases import Case, at, maintain
 
 

@@ -14,13 +14,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cpsched
+from cpsched.base.run import Run
 from cpsched.depot import DepotPlan, EventKind, Rules
-from cpsched.generators.depot import generate_depot
-from cpsched.run import Run
-from cpsched.search.depot import compiler
-from cpsched.search.depot.annealer import Annealer
-from cpsched.search.depot.incumbent import Incumbent
-from cpsched.search.depot.solution import Solution
+from cpsched.studies.generators.depot import generate_depot
+from cpsched.translation.depot import compiler
+from cpsched.translation.depot.annealer import Annealer
+from cpsched.translation.depot.incumbent import Incumbent
+from cpsched.translation.depot.solution import Solution
 from tests.depot.tiny import random_depot
 
 rules = st.builds(

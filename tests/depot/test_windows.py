@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cpsched
-from cpsched.generators.depot import generate_depot
+from cpsched.base.run import Run
 from cpsched.models.depot.itineraries import Itinerary, Position, Room, Stay, Window
 from cpsched.models.depot.window import WindowModel
-from cpsched.run import Run
-from cpsched.search.depot.annealer import Annealer
-from cpsched.search.depot.incumbent import Incumbent
-from cpsched.search.depot.solution import Solution
-from cpsched.search.depot.windows import Windows
+from cpsched.studies.generators.depot import generate_depot
+from cpsched.translation.depot.annealer import Annealer
+from cpsched.translation.depot.incumbent import Incumbent
+from cpsched.translation.depot.solution import Solution
+from cpsched.translation.depot.windows import Windows
 from tests.depot.tiny import random_depot
 
 NEAR, FAR = 0, 1

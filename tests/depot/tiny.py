@@ -13,7 +13,7 @@ from cpsched.depot import (
     ResourceKind,
     Rules,
 )
-from cpsched.generators.depot import SiteBuilder
+from cpsched.studies.generators.depot import SiteBuilder
 
 MINUTE = 60
 

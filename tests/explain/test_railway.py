@@ -7,11 +7,11 @@ import pytest
 from attrs import evolve
 
 import cpsched
-from cpsched.explain.demands import demands, eased
-from cpsched.explain.railway import explain_railway, find_cause, only
-from cpsched.explain.trials import Trials
+from cpsched.base.run import Run
 from cpsched.railway import Order, Works
-from cpsched.run import Run
+from cpsched.solving.explain.demands import demands, eased
+from cpsched.solving.explain.railway import explain_railway, find_cause, only
+from cpsched.solving.explain.trials import Trials
 from tests.explain.cases import CASES, run, through
 from tests.rules.layouts import VIA_1, line, loop
 

@@ -6,8 +6,8 @@ import pytest
 from attrs import evolve
 
 import cpsched
-from cpsched.generators.corridor import generate_corridor
-from cpsched.generators.terminal import generate_terminal
+from cpsched.studies.generators.corridor import generate_corridor
+from cpsched.studies.generators.terminal import generate_terminal
 from tests.rules.layouts import ruled
 
 

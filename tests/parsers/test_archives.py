@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers import limits
 from cpsched.parsers.archives import read_zip, unpack
 

@@ -9,8 +9,8 @@ import pytest
 from lxml import etree
 
 import cpsched
-from cpsched import examples
-from cpsched.cli import output
+from cpsched.cli import terminal
+from cpsched.solving import examples
 
 FORMULA, MARKUP = "=1+1", "[red]<script>alert(1)</script>[/blue]"
 
@@ -45,7 +45,7 @@ def test_in_the_plan_of_a_single_track_line(cli):
     assert f"'{FORMULA}" in cells("plan.csv")
 
 
-@pytest.mark.filterwarnings("ignore::cpsched.errors.InputWarning")
+@pytest.mark.filterwarnings("ignore::cpsched.base.errors.InputWarning")
 def test_in_a_depot_that_is_written_and_read_back(tmp_path):
     path = tmp_path / "inputData.csv"
     cpsched.write(depot := cpsched.example("depot"), path)
@@ -62,6 +62,6 @@ def test_in_styled_text_and_tables_on_a_terminal(monkeypatch):
             return True
 
     monkeypatch.setattr(sys, "stdout", screen := Terminal())
-    output.say(MARKUP, style="bold")
-    output.print_table([MARKUP], [[MARKUP]])
+    terminal.say(MARKUP, style="bold")
+    terminal.print_table([MARKUP], [[MARKUP]])
     assert screen.getvalue().count(MARKUP) == 3

@@ -8,7 +8,7 @@ import pytest
 
 import cpsched
 from cpsched import InputError, InputWarning
-from cpsched.generators.ras import generate_ras
+from cpsched.studies.generators.ras import generate_ras
 
 pytestmark = pytest.mark.filterwarnings("ignore::cpsched.InputWarning")
 

@@ -6,13 +6,13 @@ import shutil
 import pytest
 
 import cpsched
-from cpsched import examples
-from cpsched.generators.depot import generate_depot
 from cpsched.parsers.roadef import write_depot
 from cpsched.parsers.scenarios import read_scenarios
+from cpsched.solving import examples
+from cpsched.studies.generators.depot import generate_depot
 from scripts.fuzzing.targets import SCENARIOS
 
-pytestmark = pytest.mark.filterwarnings("ignore::cpsched.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::cpsched.base.errors.InputWarning")
 ENCODINGS = ["utf-8-sig", "utf-16", "cp1252"]
 DEPOT_PLAN = [
     ["Train", "Time", "Event type", "Resource", "Gate", "Complement"],

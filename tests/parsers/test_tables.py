@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cpsched.errors import InputError, InputWarning
+from cpsched.base.errors import InputError, InputWarning
 from cpsched.parsers.tables import dump_csv, parse_table, split_lines
 
 COLUMNS = ["name", "top_speed", "at"]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cpsched.errors import InputError, InputWarning
+from cpsched.base.errors import InputError, InputWarning
 from cpsched.parsers import limits
 from cpsched.parsers.text import decode, parse_json, parse_toml, read_bytes
 

@@ -5,16 +5,16 @@ import io
 import openpyxl
 import pytest
 
-from cpsched import examples
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.base.times import seconds
 from cpsched.parsers.findings import Findings
 from cpsched.parsers.importing import import_railml, import_timetable
 from cpsched.railway import Stop
-from cpsched.times import seconds
+from cpsched.solving import examples
 
 VALLEY = examples.find("valley")
 HEADER = "train,station,arrival,departure"
-pytestmark = pytest.mark.filterwarnings("ignore::cpsched.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::cpsched.base.errors.InputWarning")
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers.workbooks import read_sheets
 from scripts.reading.files import zipped
 

@@ -1,6 +1,6 @@
 import pytest
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.parsers.xml import parse_xml
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from cpsched.railway import Connection, Stop, Train, Turn
 from tests.rules.layouts import best_plan, loop
 

@@ -3,10 +3,10 @@
 import pytest
 
 import cpsched
-from cpsched.generators.corridor import generate_corridor
-from cpsched.generators.terminal import generate_terminal
 from cpsched.railway import Connection, Stop, Train
 from cpsched.replanning import roll
+from cpsched.studies.generators.corridor import generate_corridor
+from cpsched.studies.generators.terminal import generate_terminal
 from tests.rules.layouts import along, east, line, loop
 
 

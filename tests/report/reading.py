@@ -1,6 +1,6 @@
 """Ways to question a report before it is drawn."""
 
-from cpsched.report.views import plan_report
+from cpsched.studies.report.views import plan_report
 
 
 def report_of(problem, solution=None, result=None):

@@ -5,9 +5,9 @@ from lxml import etree
 
 import cpsched
 from cpsched.depot import DepotPlan
-from cpsched.generators.corridor import generate_corridor
 from cpsched.report import write_comparison, write_scenario_report
 from cpsched.scenarios import Uncertainty, study_scenarios
+from cpsched.studies.generators.corridor import generate_corridor
 from tests.depot.cases import Case, at
 from tests.report import names
 

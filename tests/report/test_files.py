@@ -7,9 +7,9 @@ from lxml import etree, html
 
 import cpsched
 from cpsched.report import write_report
-from cpsched.report.lettering import Lettering
-from cpsched.report.model import Axis
-from cpsched.report.ticks import ticks
+from cpsched.studies.report.lettering import Lettering
+from cpsched.studies.report.model import Axis
+from cpsched.studies.report.ticks import ticks
 from tests.report import names
 
 SVG = "{http://www.w3.org/2000/svg}"

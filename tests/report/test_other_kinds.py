@@ -3,6 +3,7 @@
 import pytest
 
 import cpsched
+from cpsched.base.results import Progress, Result, Status
 from cpsched.depot import DepotPlan
 from cpsched.displib import (
     DelayCost,
@@ -12,12 +13,11 @@ from cpsched.displib import (
     Operation,
     ResourceUse,
 )
-from cpsched.report.ordering import line_up
-from cpsched.report.views import comparison_report
-from cpsched.report.views.scenarios import scenario_report
-from cpsched.results import Progress, Result, Status
 from cpsched.scenarios import Delay, Scenario, study_scenarios
 from cpsched.single_track import Line
+from cpsched.studies.report.ordering import line_up
+from cpsched.studies.report.views import comparison_report
+from cpsched.studies.report.views.scenarios import scenario_report
 from tests.depot.cases import Case, at, maintain
 from tests.report.reading import facts, marks, report_of, row_name, rows, section
 from tests.single_track.lines import plan_of, train

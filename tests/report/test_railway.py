@@ -6,7 +6,7 @@ from attrs import evolve
 import cpsched
 from cpsched.railway import Connection, Stop, Train
 from cpsched.report import write_report
-from cpsched.report.distance import lay_out
+from cpsched.studies.report.distance import lay_out
 from tests.report.reading import facts, marks, report_of, row_name, rows, section
 from tests.rules.layouts import along, best_plan, east, line, loop
 

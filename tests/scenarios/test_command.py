@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 import cpsched
-from cpsched.generators.single_track import generate_single_track
+from cpsched.studies.generators.single_track import generate_single_track
 from tests.scenarios.test_study import LINE, LONG, with_deadline
 
 FILE = """

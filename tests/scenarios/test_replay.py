@@ -10,12 +10,13 @@ from cpsched import core
 from cpsched.core.layout import Layout
 from cpsched.core.precedence import all_arcs, is_valid
 from cpsched.core.timing import Timing
-from cpsched.scenarios import Uncertainty, propagation
-from cpsched.scenarios.draws import CHOOSING, FRESH, sample
-from cpsched.scenarios.effects import Perturber
-from cpsched.scenarios.replay import Replay
-from cpsched.scenarios.sites import Site
-from cpsched.scenarios.solves import Solver
+from cpsched.scenarios import Uncertainty
+from cpsched.studies.scenarios import propagation
+from cpsched.studies.scenarios.draws import CHOOSING, FRESH, sample
+from cpsched.studies.scenarios.effects import Perturber
+from cpsched.studies.scenarios.replay import Replay
+from cpsched.studies.scenarios.sites import Site
+from cpsched.studies.scenarios.solves import Solver
 from tests.single_track.lines import random_line, solve
 
 DELAYS = Uncertainty(running=(0, 80), dwell=(0, 4), entry=(0, 9), entry_share=0.5)

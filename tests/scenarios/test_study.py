@@ -13,10 +13,10 @@ import pytest
 from attrs import evolve
 
 import cpsched
-from cpsched.generators.single_track import generate_single_track
 from cpsched.scenarios import Delay, Distribution, Scenario, StudyProgress, Uncertainty
-from cpsched.scenarios.statistics import Sampled
 from cpsched.single_track import Line, Window
+from cpsched.studies.generators.single_track import generate_single_track
+from cpsched.studies.scenarios.statistics import Sampled
 from tests.single_track.lines import plan_of, random_line, train
 
 study_scenarios = partial(cpsched.scenarios.study_scenarios, workers=1)

@@ -6,8 +6,8 @@ import jsonschema
 import pytest
 
 import cpsched
-from cpsched.generators.single_track import generate_single_track
 from cpsched.parsers.single_track import LINE, LINE_PLAN
+from cpsched.studies.generators.single_track import generate_single_track
 from tests.single_track.lines import random_line, solve
 
 TEXT = """

@@ -9,9 +9,9 @@ import cpsched
 from cpsched.core.layout import Layout
 from cpsched.core.precedence import is_valid
 from cpsched.core.timing import Timing
-from cpsched.generators.single_track import generate_single_track
 from cpsched.single_track import Line, Segment, Station, Window
-from cpsched.single_track.compiler import CompiledLine
+from cpsched.studies.generators.single_track import generate_single_track
+from cpsched.translation.single_track import CompiledLine
 from tests.single_track.lines import optimum, plan_of, random_line, solve, train
 
 OPPOSING = [train("up", "AB", 10), train("down", "BA", 20)]

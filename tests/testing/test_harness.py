@@ -5,9 +5,9 @@ from attrs import evolve
 
 import cpsched
 from cpsched import testing
-from cpsched.kinds.displib import KIND
-from cpsched.plugins.builtin import cpsat
 from cpsched.single_track import LinePlan
+from cpsched.solving.kinds.displib import KIND
+from cpsched.solving.plugins.builtin import cpsat
 
 
 def needs_a_meet_time_of_0(line, run):

@@ -3,7 +3,7 @@
 from attrs import evolve
 
 import cpsched
-from cpsched.generators.works import generate_corridor_works
+from cpsched.studies.generators.works import generate_corridor_works
 
 
 def test_the_timetable_has_no_conflict_until_the_works_come():

@@ -5,15 +5,15 @@ from itertools import islice
 import pytest
 
 import cpsched
+from cpsched.base.run import Run
+from cpsched.engine.meter import Meter
 from cpsched.railway import Possession, Stop, Train
-from cpsched.run import Run
-from cpsched.search.meter import Meter
-from cpsched.works import compile_works
-from cpsched.works.greedy import Greedy
-from cpsched.works.outline import find_outline
-from cpsched.works.placement import Placement
-from cpsched.works.restrictions import earliest
-from cpsched.works.solve import STRATEGIES
+from cpsched.translation.works import compile_works
+from cpsched.translation.works.greedy import Greedy
+from cpsched.translation.works.placement import Placement
+from cpsched.translation.works.relaxed_plan import find_outline
+from cpsched.translation.works.solve import STRATEGIES
+from cpsched.translation.works.strategy_limits import earliest
 from tests.works.sites import best_plan, closure, limits, optimum, site, slow_order, solved, train
 
 

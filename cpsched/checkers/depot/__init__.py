@@ -4,6 +4,7 @@ It works from the events alone, and shares nothing with the solver. docs/depot.m
 readings chosen where the text is ambiguous.
 """
 
+from cpsched.base.results import Verdict
 from cpsched.checkers.depot.assignments import check_assignments
 from cpsched.checkers.depot.convoys import check_convoys
 from cpsched.checkers.depot.costs import price
@@ -12,8 +13,7 @@ from cpsched.checkers.depot.order import check_order
 from cpsched.checkers.depot.resources import check_resources
 from cpsched.checkers.depot.schedules import check_schedules
 from cpsched.checkers.depot.trains import follow_trains
-from cpsched.depot import Depot, DepotPlan
-from cpsched.results import Verdict
+from cpsched.domain.depot import Depot, DepotPlan
 
 __all__ = ["check_plan"]
 

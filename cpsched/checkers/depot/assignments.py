@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from cpsched.checkers.depot.findings import Findings
 from cpsched.checkers.depot.trains import Train, Trains
-from cpsched.depot import Departure, Depot
-from cpsched.depot.clock import format_duration
+from cpsched.domain.depot import Departure, Depot
+from cpsched.domain.depot.clock import format_duration
 
 
 def check_assignments(depot: Depot, trains: Trains, findings: Findings) -> None:

@@ -10,8 +10,8 @@ from cpsched.checkers.depot import order
 from cpsched.checkers.depot.findings import Findings
 from cpsched.checkers.depot.resources import until, visits_by_resource
 from cpsched.checkers.depot.trains import Convoy, Train, Trains, Visit
-from cpsched.depot import Depot, Event, EventKind
-from cpsched.depot.clock import format_duration
+from cpsched.domain.depot import Depot, Event, EventKind
+from cpsched.domain.depot.clock import format_duration
 
 _COUPLINGS = (EventKind.BEGIN_JUNCTION, EventKind.BEGIN_DISJUNCTION)
 

@@ -1,7 +1,7 @@
 """The objective (§5)."""
 
 from cpsched.checkers.depot.trains import Train, Trains
-from cpsched.depot import Arrival, Departure, Depot, EventKind
+from cpsched.domain.depot import Arrival, Departure, Depot, EventKind
 
 
 def price(depot: Depot, trains: Trains) -> dict[str, float]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from cpsched.depot.clock import format_time
-from cpsched.results import Violation
+from cpsched.base.results import Violation
+from cpsched.domain.depot.clock import format_time
 
 SECTIONS = {
     "entrance": "4.1.1",

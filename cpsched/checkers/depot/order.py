@@ -8,8 +8,8 @@ from typing import NamedTuple
 from cpsched.checkers.depot.findings import Findings
 from cpsched.checkers.depot.resources import visits_by_resource
 from cpsched.checkers.depot.trains import Trains, Visit
-from cpsched.depot import Depot, Gate, Resource, ResourceKind
-from cpsched.depot.clock import format_duration
+from cpsched.domain.depot import Depot, Gate, Resource, ResourceKind
+from cpsched.domain.depot.clock import format_duration
 
 # Table 1, by the sides of entry and exit of the first train and then of the second. It says how
 # they may leave when the second enters before the first has left.

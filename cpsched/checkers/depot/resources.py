@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from cpsched.checkers.depot.findings import Findings
 from cpsched.checkers.depot.trains import Train, Trains, Visit
-from cpsched.depot import Closure, Depot, EventKind, Resource, ResourceKind
-from cpsched.depot.clock import DAY, format_duration, format_time
+from cpsched.domain.depot import Closure, Depot, EventKind, Resource, ResourceKind
+from cpsched.domain.depot.clock import DAY, format_duration, format_time
 
 
 def visits_by_resource(trains: Trains) -> dict[str, list[Visit]]:

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from cpsched.checkers.depot.findings import Findings
 from cpsched.checkers.depot.trains import Train, Trains, Visit
-from cpsched.depot import Depot, Event, EventKind, ResourceKind
-from cpsched.depot.clock import format_duration, format_time
+from cpsched.domain.depot import Depot, Event, EventKind, ResourceKind
+from cpsched.domain.depot.clock import format_duration, format_time
 
 Faults = Iterator[tuple[str, Event]]
 

@@ -6,7 +6,16 @@ from itertools import pairwise
 from attrs import define, field
 
 from cpsched.checkers.depot.findings import Findings
-from cpsched.depot import Arrival, Category, Departure, Depot, DepotPlan, Event, EventKind, Gate
+from cpsched.domain.depot import (
+    Arrival,
+    Category,
+    Departure,
+    Depot,
+    DepotPlan,
+    Event,
+    EventKind,
+    Gate,
+)
 
 Convoy = tuple[str, ...]
 """Coupled trains, in order from side A of their resource."""

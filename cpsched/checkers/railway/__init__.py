@@ -6,6 +6,7 @@ departures, blocking times and the objective are recomputed, by code that no sol
 
 import math
 
+from cpsched.base.results import Verdict, Violation
 from cpsched.checkers.railway import plans
 from cpsched.checkers.railway.conflicts import check_conflicts, holds_by_section
 from cpsched.checkers.railway.links import check_links
@@ -13,8 +14,7 @@ from cpsched.checkers.railway.objective import costs, secondary_delays
 from cpsched.checkers.railway.routes import check_route
 from cpsched.checkers.railway.timing import check_timing
 from cpsched.checkers.railway.works import check_works
-from cpsched.railway import Plan, Railway
-from cpsched.results import Verdict, Violation
+from cpsched.domain.railway import Plan, Railway
 
 __all__ = ["as_given", "check"]
 

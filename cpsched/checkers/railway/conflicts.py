@@ -5,21 +5,21 @@ from collections.abc import Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 
-from cpsched.checkers.railway.journey import Hold, Journey, turnaround_chains
-from cpsched.railway import Railway
-from cpsched.results import Violation
-from cpsched.times import clock
+from cpsched.base.results import Violation
+from cpsched.base.times import clock
+from cpsched.checkers.railway.journey import BlockingTime, Journey, turnaround_chains
+from cpsched.domain.railway import Railway
 
 MOST_RIVALS = 50
 """A blocking time is paired with at most so many others, so hopeless plans stay quick to check."""
 
 _Entry = tuple[str, int]
-_Pair = tuple[Hold, Hold]
+_Pair = tuple[BlockingTime, BlockingTime]
 
 
-def holds_by_section(journeys: Mapping[str, Journey]) -> dict[str, list[Hold]]:
+def holds_by_section(journeys: Mapping[str, Journey]) -> dict[str, list[BlockingTime]]:
     """Each section's blocking times, in order."""
-    sections: dict[str, list[Hold]] = defaultdict(list)
+    sections: dict[str, list[BlockingTime]] = defaultdict(list)
     for journey in journeys.values():
         for hold in journey.holds:
             sections[hold.section].append(hold)
@@ -29,7 +29,7 @@ def holds_by_section(journeys: Mapping[str, Journey]) -> dict[str, list[Hold]]:
 
 
 def check_conflicts(
-    railway: Railway, journeys: Mapping[str, Journey], sections: Mapping[str, list[Hold]]
+    railway: Railway, journeys: Mapping[str, Journey], sections: Mapping[str, list[BlockingTime]]
 ) -> Iterator[Violation]:
     """A conflict for each stretch on which two trains clash, and each instant with a swap."""
     buffer = railway.rules.buffer
@@ -74,7 +74,7 @@ class _Sharing:
                     if passage.block == block and passage.section in platform:
                         self._turns[journey.name, position].add(number)
 
-    def allows(self, one: Hold, other: Hold) -> bool:
+    def allows(self, one: BlockingTime, other: BlockingTime) -> bool:
         if self._chain[one.train] == self._chain[other.train]:
             return True
         turns = self._turns.get((one.train, one.position), set())

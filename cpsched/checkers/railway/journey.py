@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from attrs import field, frozen
 
-from cpsched.railway import Railway, Train
-from cpsched.railway.routes import Passage, Route
-from cpsched.results import Violation
+from cpsched.base.results import Violation
+from cpsched.domain.railway import Railway, Train
+from cpsched.domain.railway.routing.routes import Passage, Route
 
 
-class Hold(NamedTuple):
+class BlockingTime(NamedTuple):
     """The blocking time of one passage of a journey.
 
     `taken_by` and `freed_by` are the positions of the entries that reserve and release the section
@@ -93,7 +93,7 @@ class Journey:
         return self.times[-1][0]
 
     @cached_property
-    def holds(self) -> list[Hold]:
+    def holds(self) -> list[BlockingTime]:
         """The blocking time of each passage (Pellegrini et al. 2014, §3)."""
         network, name, passages = self.railway.network, self.name, self.passages
         blocks: list[list[int]] = [[] for _ in self.route.blocks]
@@ -109,7 +109,9 @@ class Journey:
                 passage = passages[position]
                 freed_by = None if lag or release or entry == len(passages) else entry
                 holds.append(
-                    Hold(name, position, passage.section, start, end + release, taken_by, freed_by)
+                    BlockingTime(
+                        name, position, passage.section, start, end + release, taken_by, freed_by
+                    )
                 )
                 if passage.halts:
                     since_halt = position + 1

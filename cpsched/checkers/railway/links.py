@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from itertools import product
 
+from cpsched.base.results import Violation
+from cpsched.base.times import clock
 from cpsched.checkers.railway.journey import Journey
-from cpsched.railway import Connection, Order, Railway, Turn
-from cpsched.results import Violation
-from cpsched.times import clock
+from cpsched.domain.railway import Connection, Order, Railway, Turn
 
 
 def check_links(railway: Railway, journeys: Mapping[str, Journey]) -> Iterator[Violation]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from cpsched.checkers.railway.journey import Journey
-from cpsched.railway import Railway, Train
-from cpsched.railway.routes import Route
+from cpsched.domain.railway import Railway, Train
+from cpsched.domain.railway.routing.routes import Route
 
 
 def unhindered_entries(train: Train, route: Route, start: int) -> list[int]:

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from attrs import evolve
 
+from cpsched.base.errors import InputError
+from cpsched.base.results import Violation
+from cpsched.base.times import clock
 from cpsched.checkers.railway.journey import Journey
 from cpsched.checkers.railway.objective import ready, secondary_delays, unhindered_entries
 from cpsched.checkers.railway.works import slowed
-from cpsched.errors import InputError
-from cpsched.railway import Blocking, Call, Plan, Possession, Railway, Train, TrainRun
-from cpsched.railway.routes import Route
-from cpsched.results import Violation
-from cpsched.times import clock
+from cpsched.domain.railway import Blocking, Call, Plan, Possession, Railway, Train, TrainRun
+from cpsched.domain.railway.routing.routes import Route
 
 
 def check_trains(railway: Railway, plan: Plan) -> Iterator[Violation]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from cpsched.base.results import Violation
 from cpsched.checkers.railway.journey import Journey
-from cpsched.results import Violation
 
 
 def check_route(journey: Journey) -> Iterator[Violation]:

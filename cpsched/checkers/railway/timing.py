@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from cpsched.base.results import Violation
+from cpsched.base.times import clock
 from cpsched.checkers.railway.journey import Journey
-from cpsched.railway import Stop
-from cpsched.results import Violation
-from cpsched.times import clock
+from cpsched.domain.railway import Stop
 
 
 def check_timing(journey: Journey) -> Iterator[Violation]:

@@ -7,11 +7,11 @@ from itertools import groupby
 
 from attrs import evolve
 
-from cpsched.checkers.railway.journey import Hold, Journey, turnaround_chains
-from cpsched.railway import Possession, Railway, Train, Works
-from cpsched.railway.routes import Passage, Route
-from cpsched.results import Violation
-from cpsched.times import clock
+from cpsched.base.results import Violation
+from cpsched.base.times import clock
+from cpsched.checkers.railway.journey import BlockingTime, Journey, turnaround_chains
+from cpsched.domain.railway import Possession, Railway, Train, Works
+from cpsched.domain.railway.routing.routes import Passage, Route
 
 _Limits = dict[str, dict[int, tuple[float, str]]]
 """For each train and position on its route, the lowest limit and the works that impose it."""
@@ -39,7 +39,7 @@ def check_works(
     railway: Railway,
     possessions: Sequence[Possession],
     journeys: Mapping[str, Journey],
-    sections: Mapping[str, list[Hold]],
+    sections: Mapping[str, list[BlockingTime]],
 ) -> Iterator[Violation]:
     """Every broken rule of the works."""
     periods = {possession.name: possession for possession in possessions}
@@ -98,7 +98,7 @@ def _check_adjacent(railway: Railway, periods: Mapping[str, Possession]) -> Iter
 
 
 def _check_closure(
-    works: Works, period: Possession, sections: Mapping[str, list[Hold]]
+    works: Works, period: Possession, sections: Mapping[str, list[BlockingTime]]
 ) -> Iterator[Violation]:
     """Only the works' own trains block a closed section while they last (Arenas 2016, §4.4.5)."""
     seen = set(works.trains)
@@ -135,7 +135,7 @@ def _check_trains(
             yield journeys[name].breach("works train", cause, time=time)
 
 
-def _stands(hold: Hold, journeys: Mapping[str, Journey]) -> bool:
+def _stands(hold: BlockingTime, journeys: Mapping[str, Journey]) -> bool:
     """A train has no limit where it starts or reverses."""
     return journeys[hold.train].passages[hold.position].standing
 
@@ -144,11 +144,11 @@ def _limits_during(
     works: Works,
     period: Possession,
     journeys: Mapping[str, Journey],
-    sections: Mapping[str, list[Hold]],
-) -> Iterator[tuple[Hold, float]]:
+    sections: Mapping[str, list[BlockingTime]],
+) -> Iterator[tuple[BlockingTime, float]]:
     """A limit holds in a whole leg if the use of its sections there overlaps the works."""
 
-    def leg(hold: Hold) -> tuple[str, int]:
+    def leg(hold: BlockingTime) -> tuple[str, int]:
         return hold.train, journeys[hold.train].legs[hold.position]
 
     for limit in works.speed_limits:
@@ -164,15 +164,15 @@ def _limits_after(
     works: Works,
     period: Possession,
     journeys: Mapping[str, Journey],
-    sections: Mapping[str, list[Hold]],
+    sections: Mapping[str, list[BlockingTime]],
     stock: Mapping[str, str],
-) -> Iterator[tuple[Hold, float]]:
+) -> Iterator[tuple[BlockingTime, float]]:
     """The first trains over each section after the works run slowly (Zhang et al., §4.3.6)."""
 
-    def entry(hold: Hold) -> int:
+    def entry(hold: BlockingTime) -> int:
         return journeys[hold.train].entries[hold.position]
 
-    def counts(hold: Hold) -> bool:
+    def counts(hold: BlockingTime) -> bool:
         exempt = _stands(hold, journeys) or hold.train in works.trains
         return entry(hold) >= period.end and not exempt
 

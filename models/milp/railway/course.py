@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from cpsched.domain.railway import Railway, Train
+from cpsched.domain.railway.routing.routes import Leg
 from cpsched.models.milp.network import ANY_TIME, OUTSIDE, Graph, Move, Window
-from cpsched.models.milp.railway.stages import Stage, Stages
-from cpsched.railway import Railway, Train
-from cpsched.railway.routes import Leg
+from cpsched.models.milp.railway.stages import RouteLeg, Stages
 
 Event = Mapping[Move, int]
 """An arrival or a departure, as its lag from whichever of these moves the train makes."""
@@ -119,7 +119,7 @@ class Course:
                     self.limit(event, stop.departure, stop.departure)
         self.graph.tighten()
 
-    def _keep_past(self, move: Move, stage: Stage) -> None:
+    def _keep_past(self, move: Move, stage: RouteLeg) -> None:
         """Entries that have happened are fixed, and the others are from now on."""
         past = self.train.past.entries if self.train.past else ()
         lag = 0

@@ -9,7 +9,7 @@ from cpsched.models.milp.linear import NEVER, Expr, Moment, total
 from cpsched.models.milp.program import Program
 
 
-class Passage(NamedTuple):
+class SiteEntry(NamedTuple):
     """Some rolling `stock` enters the section. `after` says whether that is after the works."""
 
     stock: Hashable
@@ -17,7 +17,7 @@ class Passage(NamedTuple):
     after: Expr
 
 
-def rank_passages(program: Program, passages: Sequence[Passage], count: int) -> list[list[Expr]]:
+def rank_passages(program: Program, passages: Sequence[SiteEntry], count: int) -> list[list[Expr]]:
     """For each passage, whether it has each of the first `count` places (Zhang et al., 29 to 38).
 
     The paper compares all pairs of trains. Here one time for each place divides the passages up to
@@ -45,7 +45,7 @@ def rank_passages(program: Program, passages: Sequence[Passage], count: int) -> 
     return places
 
 
-def _fill(program: Program, passages: Sequence[Passage], places: Sequence[list[Expr]]) -> None:
+def _fill(program: Program, passages: Sequence[SiteEntry], places: Sequence[list[Expr]]) -> None:
     """The newest place is taken if any passage is left, and by those that come first."""
     earliest = min(passage.entry.earliest for passage in passages)
     latest = max(passage.entry.latest for passage in passages)
@@ -62,7 +62,7 @@ def _fill(program: Program, passages: Sequence[Passage], places: Sequence[list[E
 
 
 def _has_place(
-    passages: Sequence[Passage], index: int, place: int, values: Sequence[float]
+    passages: Sequence[SiteEntry], index: int, place: int, values: Sequence[float]
 ) -> bool:
     later = sorted(
         (passage.entry.value(values), number)

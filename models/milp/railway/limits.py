@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from cpsched.domain.railway import Railway, Train, Works
+from cpsched.domain.railway.routing.graph import Graph
+from cpsched.domain.railway.routing.routes import Leg
 from cpsched.models.milp.formulation import Unsupported
 from cpsched.models.milp.railway.stages import Limits
-from cpsched.railway import Railway, Train, Works
-from cpsched.railway.graph import Graph
-from cpsched.railway.routes import Leg
 
 MAX_FORMS = 1000
 

@@ -8,6 +8,9 @@ from itertools import pairwise, product
 from attrs import evolve
 from networkx.utils import UnionFind
 
+from cpsched.domain.railway import Plan, Railway, Train, Turn
+from cpsched.domain.railway.routing.graph import Graph
+from cpsched.domain.railway.routing.routes import Leg
 from cpsched.models.milp.formulation import Formulation, Scope
 from cpsched.models.milp.linear import ALWAYS, NEVER, Expr, total
 from cpsched.models.milp.network import OUTSIDE, Move
@@ -20,9 +23,6 @@ from cpsched.models.milp.railway.stages import Stages
 from cpsched.models.milp.railway.train import TrainModel
 from cpsched.models.milp.railway.works import WorksModel
 from cpsched.models.milp.ranks import Ranks
-from cpsched.railway import Plan, Railway, Train, Turn
-from cpsched.railway.graph import Graph
-from cpsched.railway.routes import Leg
 
 _Entry = tuple[int, int]
 

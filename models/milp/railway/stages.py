@@ -8,17 +8,17 @@ starts and ends at a fixed lag from one move, as in the papers' models of a sing
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from cpsched.domain.railway import Railway, Train, Turn
+from cpsched.domain.railway.routing.graph import Graph
+from cpsched.domain.railway.routing.routes import Leg
 from cpsched.models.milp.network import OUTSIDE, Move
-from cpsched.railway import Railway, Train, Turn
-from cpsched.railway.graph import Graph
-from cpsched.railway.routes import Leg
 
 Limits = tuple[float | None, ...]
 Vary = Callable[[Train, Leg], Sequence[tuple[Leg, Limits]]]
 """Gives a leg's forms under temporary speed limits, each with its limit on each section."""
 
 
-class Visit(NamedTuple):
+class SectionUse(NamedTuple):
     """A passage over a section that no route makes twice, whichever leg it is part of.
 
     `turns` are the joins and splits whose trains may share the section in this passage.
@@ -66,7 +66,7 @@ class _Ahead(NamedTuple):
     reserved: tuple[_Reservation, ...]
 
 
-class Stage(NamedTuple):
+class RouteLeg(NamedTuple):
     """A leg on some of the routes. `position` counts sections before it, up to the past's end."""
 
     leg: Leg
@@ -81,7 +81,7 @@ class Stages:
     def __init__(self, railway: Railway, train: Train, legs: Graph[Leg], vary: Vary) -> None:
         self._railway = railway
         self._train = train
-        self.visits: list[Visit] = []
+        self.visits: list[SectionUse] = []
         named = self._name_visits(legs)
         cap = len(train.past.entries) + 1 if train.past else 0
 
@@ -93,7 +93,7 @@ class Stages:
 
         numbered = Graph(range(len(legs.nodes)), legs.successors, legs.starts)
         graph = numbered.forward(forward).backward(self._look_ahead).merged(lambda node: node)
-        self.nodes = [Stage(*node.behind[:4]) for node in graph.nodes]
+        self.nodes = [RouteLeg(*node.behind[:4]) for node in graph.nodes]
         self.moves: list[Move] = [(OUTSIDE, node) for node in graph.starts]
         for node, successors in enumerate(graph.successors):
             self.moves += [(node, after) for after in successors or [OUTSIDE]]
@@ -106,7 +106,7 @@ class Stages:
     def _name_visits(self, legs: Graph[Leg]) -> list[tuple[int, ...]]:
         """Routes share a section's visit, unless some route passes the section twice."""
         plain = [[self._visit(leg, section) for section in leg.sections] for leg in legs.nodes]
-        bits: dict[Visit, int] = {}
+        bits: dict[SectionUse, int] = {}
         passed = [0] * len(plain)
         twice = 0
         for node, visits in enumerate(plain):
@@ -116,9 +116,9 @@ class Stages:
                 passed[node] |= bit
             for after in legs.successors[node]:
                 passed[after] |= passed[node]
-        numbers: dict[Visit, int] = {}
+        numbers: dict[SectionUse, int] = {}
 
-        def number(visit: Visit, place: tuple[int, int]) -> int:
+        def number(visit: SectionUse, place: tuple[int, int]) -> int:
             own = visit._replace(repeat=place) if twice & bits[visit] else visit
             return numbers.setdefault(own, len(numbers))
 
@@ -129,14 +129,14 @@ class Stages:
         self.visits = list(numbers)
         return named
 
-    def _visit(self, leg: Leg, section: str) -> Visit:
+    def _visit(self, leg: Leg, section: str) -> SectionUse:
         network, train = self._railway.network, self._train
         turns = {0: network.turn_before, len(train.stops) - 1: network.turn_after}
         if leg.stop in turns and (turn := turns[leg.stop].get(train.name)):
             platform = network.place(train.stops[leg.stop]).platforms[leg.platform or ""]
             if turn.kind != "turnaround" and section in platform:
-                return Visit(section, leg.standing, frozenset([turn]))
-        return Visit(section, leg.standing, frozenset())
+                return SectionUse(section, leg.standing, frozenset([turn]))
+        return SectionUse(section, leg.standing, frozenset())
 
     def _run_through(self, before: _Behind | None, here: _Behind) -> tuple[_Behind, list[_Tail]]:
         """What a leg hands on, and the tails that clear before the head reaches its end.

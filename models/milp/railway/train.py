@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
+from cpsched.domain.railway import Blocking, Call, TrainRun
+from cpsched.domain.railway.routing.routes import Leg, route_of
 from cpsched.models.milp.linear import Expr, Moment
 from cpsched.models.milp.network import OUTSIDE, Move, Network
 from cpsched.models.milp.orders import Holder, Use
 from cpsched.models.milp.program import Program
 from cpsched.models.milp.railway.course import Course, Event
-from cpsched.models.milp.railway.stages import Stage
-from cpsched.railway import Blocking, Call, TrainRun
-from cpsched.railway.routes import Leg, route_of
+from cpsched.models.milp.railway.stages import RouteLeg
 
 
 class TrainModel:
@@ -137,7 +137,7 @@ class TrainModel:
         return None
 
 
-def _follows(run: TrainRun, stage: Stage, position: int, block: int) -> bool:
+def _follows(run: TrainRun, stage: RouteLeg, position: int, block: int) -> bool:
     leg = stage.leg
     stated = run.blocking[position : position + len(leg.sections)]
     return (

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 
+from cpsched.domain.railway import Railway
 from cpsched.models.milp.formulation import Scope
 from cpsched.models.milp.network import OUTSIDE, Graph
 from cpsched.models.milp.railway.course import Charge, Course
-from cpsched.railway import Railway
 
 _LINK_ROUNDS = 3
 

@@ -6,14 +6,14 @@ from functools import partial
 
 from networkx.utils import UnionFind
 
+from cpsched.domain.railway import Possession, Railway, Works
 from cpsched.models.milp.linear import NEVER, Expr, Moment, total
 from cpsched.models.milp.network import OUTSIDE, Move
 from cpsched.models.milp.orders import Holder, Use, meetings, stretches
 from cpsched.models.milp.program import Program, assign
-from cpsched.models.milp.railway.first_trains import Passage, rank_passages
+from cpsched.models.milp.railway.first_trains import SiteEntry, rank_passages
 from cpsched.models.milp.railway.limits import Cause, SpeedLimits
 from cpsched.models.milp.railway.train import TrainModel
-from cpsched.railway import Possession, Railway, Works
 
 _Reason = tuple[float, Expr]
 """A speed, and whether some works impose it."""
@@ -145,7 +145,7 @@ class WorksModel:
     ) -> dict[Use, list[Expr]]:
         if (works.name, section) not in self._places:
             passages = {
-                use: Passage(stock[name], train.entry(train.visit_of[use]), after)
+                use: SiteEntry(stock[name], train.entry(train.visit_of[use]), after)
                 for name, train in self._trains.items()
                 for use in (() if name in works.trains else train.holder.uses.get(section, ()))
                 if not train.stages.visits[train.visit_of[use]].standing

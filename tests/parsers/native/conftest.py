@@ -1,6 +1,6 @@
 import pytest
 
-from cpsched import examples
+from cpsched.solving import examples
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from attrs import evolve
 
 import cpsched
 from cpsched.checkers.railway import as_given
-from cpsched.generators.terminal import generate_terminal
 from cpsched.railway import Connection, Order, Past, Signal, Stop, Train, Works
+from cpsched.studies.generators.terminal import generate_terminal
 from tests.rules.layouts import VIA_1, VIA_2, along, east, line, loop
 
 DOCS = Path(__file__).parents[3] / "docs"

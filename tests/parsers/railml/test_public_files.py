@@ -42,7 +42,7 @@ def test_trains_added_to_each_layout_are_solved_and_checked(cli, data, tmp_path,
     assert checked["objective"] == solved["objective"] > 0
 
 
-@pytest.mark.filterwarnings("ignore::cpsched.errors.InputWarning")
+@pytest.mark.filterwarnings("ignore::cpsched.base.errors.InputWarning")
 def test_the_simple_example_keeps_its_tvd_sections_and_its_five_kilometres(data):
     railway = cpsched.read(data / "railml" / "railML_SimpleExample_v11_railML3-1_04.xml")
     assert len(railway.sections) == 13

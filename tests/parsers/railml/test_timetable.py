@@ -2,9 +2,9 @@ import datetime
 
 import pytest
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
+from cpsched.base.times import seconds
 from cpsched.railway import Stop
-from cpsched.times import seconds
 from tests.parsers.railml.builders import element, plain_line, railml
 
 OCPS = "".join(f'<ocp id="{name.lower()}" name="{name}"/>' for name in ("A", "B", "C", "Far"))

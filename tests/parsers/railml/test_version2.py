@@ -1,6 +1,6 @@
 import pytest
 
-from cpsched.errors import InputError
+from cpsched.base.errors import InputError
 from tests.parsers.railml.builders import (
     detectors,
     element,

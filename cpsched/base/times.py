@@ -1,0 +1,59 @@
+"""Times and durations: whole seconds inside cpsched, a clock reading or seconds outside."""
+
+import datetime
+import re
+from typing import TypeAlias
+
+from cpsched.base.errors import InputError
+
+TimeLike: TypeAlias = int | str | datetime.time | datetime.timedelta
+
+TIME = {"time": "clock"}
+"""Field metadata for a time of day, which files show as a clock reading."""
+
+DURATION = {"time": "seconds", "minimum": 0}
+"""Field metadata for a duration, which files show as seconds."""
+
+CLOCK_PATTERN = r"^\s*(-?)([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9]))?\s*$"
+_CLOCK = re.compile(CLOCK_PATTERN)
+
+
+def seconds(value: TimeLike) -> int:
+    """Read `07:15`, `07:15:30`, `25:10` or a number of seconds."""
+    if type(value) is int:
+        return value
+    if isinstance(value, str) and (found := _CLOCK.match(value)):
+        total = int(found[2]) * 3600 + int(found[3]) * 60 + int(found[4] or 0)
+        return -total if found[1] else total
+    if isinstance(value, datetime.time) and not value.microsecond:
+        return value.hour * 3600 + value.minute * 60 + value.second
+    number = value.total_seconds() if isinstance(value, datetime.timedelta) else value
+    if isinstance(number, float) and number.is_integer():
+        return int(number)
+    if hasattr(number, "__index__") and not isinstance(number, bool):
+        return int(number.__index__())
+    raise InputError(
+        f'{repr(value)[:40]} is not a time; write "07:15", "07:15:30" or whole seconds'
+    )
+
+
+def optional_seconds(value: TimeLike | None) -> int | None:
+    """Like `seconds`, for a time that may be left out."""
+    return None if value is None else seconds(value)
+
+
+def clock(time: int) -> str:
+    """A time as `07:15`, or `07:15:30` where it has seconds. Hours run on past midnight."""
+    minutes, second = divmod(abs(time), 60)
+    text = f"{'-' if time < 0 else ''}{minutes // 60:02}:{minutes % 60:02}"
+    return f"{text}:{second:02}" if second else text
+
+
+def duration(seconds: float) -> str:
+    """A length of time such as `45 s`, `2 min 05 s` or `3 h 20 min`."""
+    sign = "-" if round(seconds) < 0 else ""
+    minutes, second = divmod(abs(round(seconds)), 60)
+    if not minutes:
+        return f"{sign}{second} s"
+    text = f"{minutes // 60} h {minutes % 60:02} min" if minutes >= 60 else f"{minutes} min"
+    return f"{sign}{text} {second:02} s" if second else sign + text

@@ -1,0 +1,167 @@
+"""Write a problem in the native form, and say what was found, assumed and ignored.
+
+INPUT is railML 2.x or 3.x, or anything else that cpsched reads. --timetable gives a
+railway the trains of a CSV or xlsx sheet, or of a railML 2.x file.
+"""
+
+import argparse
+import datetime
+import shlex
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from cpsched.base.errors import InputError, InputWarning
+from cpsched.cli import options, terminal
+from cpsched.cli.exit_codes import ExitCode
+from cpsched.parsers.files import check_writable, write_atomic
+from cpsched.parsers.findings import Findings, counted
+from cpsched.solving.kinds import kind_of
+
+EXAMPLES = """\
+cpsched example valley
+cpsched convert valley/valley.railml -o tracks.toml
+cpsched convert valley/valley.railml --timetable valley/timetable.csv -o valley.toml"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", type=Path, help="the file or folder to convert")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT",
+        required=True,
+        help="a .toml or .json file; for a depot, .zip or .csv",
+    )
+    parser.add_argument(
+        "--timetable",
+        type=Path,
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="trains in place of the input's own; repeat it to combine timetables",
+    )
+    parser.add_argument(
+        "--crop", action="store_true", help="leave out stops at stations that the railway lacks"
+    )
+    parser.add_argument(
+        "--date", type=_date, metavar="YYYY-MM-DD", help="keep the railML trains of this day"
+    )
+    parser.add_argument(
+        "--line-speed",
+        type=options.positive_float,
+        metavar="KM/H",
+        help="the speed where railML gives none (default: 80)",
+    )
+    options.add_json_flag(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from cpsched.parsers.native.documents import in_file
+
+    check_writable(args.output, [args.input, *args.timetable])
+    accounts = [Findings(path) for path in (args.input, *args.timetable)]
+    with _noted(accounts[0]):
+        problem = _read(args, accounts[0])
+    if args.timetable:
+        problem = _with_timetables(problem, args, accounts)
+    kind = kind_of(problem)
+    with in_file(args.output):
+        content = kind.dump_problem(problem, args.output.suffix.lower())
+    write_atomic(args.output, content)
+
+    summary = kind.describe(problem)
+    lacks_trains = getattr(problem, "trains", None) == ()
+    if args.json:
+        files = [
+            {"file": str(a.file), "found": a.found, "assumed": a.assumed, "ignored": a.ignored}
+            for a in accounts
+        ]
+        terminal.print_json({"output": str(args.output), "summary": summary, "inputs": files})
+    else:
+        for account in accounts:
+            _print(account)
+        terminal.say(f"Wrote {args.output}: {summary}", style="bold")
+    source, target = shlex.quote(str(args.input)), shlex.quote(str(args.output))
+    if lacks_trains:
+        terminal.note(
+            f"note: {args.input} has no trains, so there is nothing to solve yet. Add them with: "
+            f"cpsched convert {source} --timetable SHEET -o {target}"
+        )
+    elif not args.json:
+        terminal.say(f"Next: cpsched solve {target} --report plan.html")
+    return ExitCode.DONE
+
+
+def _date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2025-03-31") from None
+
+
+def _read(args: argparse.Namespace, findings: Findings) -> object:
+    from cpsched.parsers.detect import read_problem
+    from cpsched.parsers.text import read_bytes
+    from cpsched.parsers.xml import is_xml
+
+    if args.input.is_file() and is_xml(read_bytes(args.input)):
+        from cpsched.parsers.importing import LINE_SPEED, import_railml
+
+        speed = args.line_speed or LINE_SPEED
+        return import_railml(
+            findings, date=args.date, line_speed=speed, own_trains=not args.timetable
+        )
+    if args.line_speed or (args.date and not args.timetable):
+        raise InputError("--line-speed and --date apply to railML only", args.input)
+    problem = read_problem(args.input)
+    kind = kind_of(problem)
+    findings.found.append(f"a {kind.name} problem with {kind.describe(problem)}")
+    return problem
+
+
+def _with_timetables(problem: object, args: argparse.Namespace, accounts: list[Findings]) -> object:
+    from attrs import evolve
+
+    from cpsched.domain.railway import Railway
+    from cpsched.parsers.importing import import_timetable
+    from cpsched.parsers.native.documents import in_file
+
+    if not isinstance(problem, Railway):
+        cause = f"--timetable needs a railway, and this is a {kind_of(problem).name} problem"
+        raise InputError(cause, args.input)
+    if problem.trains:
+        accounts[0].ignored.append(
+            f"its own {counted(len(problem.trains), 'train')} with their connections, turns and "
+            "orders, for the timetable given"
+        )
+        with in_file(args.input):
+            problem = evolve(problem, trains=(), connections=(), turns=(), orders=())
+    for findings in accounts[1:]:
+        with _noted(findings):
+            problem = import_timetable(problem, findings, date=args.date, crop=args.crop)
+    return problem
+
+
+@contextmanager
+def _noted(findings: Findings) -> Iterator[None]:
+    """File a reader's warnings under what it assumed or ignored."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield
+    for text in dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning):
+        phrase = text.removeprefix(f"{findings.file}: ")
+        if "ignored" in phrase:
+            findings.ignored.append(phrase.removeprefix("ignored "))
+        else:
+            findings.assumed.append(phrase.removeprefix("assumed "))
+
+
+def _print(findings: Findings) -> None:
+    terminal.say(str(findings.file), style="bold")
+    lists = {"Found": findings.found, "Assumed": findings.assumed, "Ignored": findings.ignored}
+    for title, phrases in lists.items():
+        for index, phrase in enumerate(phrases or ["nothing"]):
+            terminal.say(f"  {'' if index else title:9}{phrase}")

@@ -1,0 +1,39 @@
+"""A railway in the planner's terms: `Railway` is the problem and `Plan` its solution."""
+
+from cpsched.domain.railway.infrastructure import (
+    Block,
+    RollingStock,
+    Section,
+    Signal,
+    Signalling,
+    Station,
+)
+from cpsched.domain.railway.plan import Blocking, Call, Plan, TrainRun
+from cpsched.domain.railway.problem import Railway
+from cpsched.domain.railway.rules import Rules
+from cpsched.domain.railway.timetable import Connection, Order, Past, Stop, Train, Turn
+from cpsched.domain.railway.works import Possession, SpeedLimit, Works
+
+__all__ = [
+    "Block",
+    "Blocking",
+    "Call",
+    "Connection",
+    "Order",
+    "Past",
+    "Plan",
+    "Possession",
+    "Railway",
+    "RollingStock",
+    "Rules",
+    "Section",
+    "Signal",
+    "Signalling",
+    "SpeedLimit",
+    "Station",
+    "Stop",
+    "Train",
+    "TrainRun",
+    "Turn",
+    "Works",
+]

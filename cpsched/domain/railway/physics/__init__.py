@@ -1,0 +1,1 @@
+"""How long a train takes over a stretch of track."""

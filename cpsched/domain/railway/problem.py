@@ -1,0 +1,58 @@
+"""The whole railway problem."""
+
+from functools import cached_property
+
+from attrs import field, frozen
+
+from cpsched.base.times import TIME, optional_seconds
+from cpsched.domain.railway.fields import items, names
+from cpsched.domain.railway.infrastructure import (
+    Block,
+    RollingStock,
+    Section,
+    Signal,
+    Signalling,
+    Station,
+)
+from cpsched.domain.railway.routing.network import Network
+from cpsched.domain.railway.rules import Rules
+from cpsched.domain.railway.timetable import Connection, Order, Train, Turn
+from cpsched.domain.railway.validation import validate
+from cpsched.domain.railway.works import Works, free_works_trains
+
+
+@frozen(kw_only=True, repr=False)
+class Railway:
+    """Infrastructure, a timetable and the rules for a plan. Bad data raises `InputError`.
+
+    Make a changed copy with `attrs.evolve`. With `now`, nothing new happens before that time.
+    """
+
+    name: str = ""
+    rules: Rules = field(factory=Rules)
+    signalling: Signalling = field(factory=Signalling)
+    sections: tuple[Section, ...] = field(converter=items)
+    blocks: tuple[Block, ...] = field(converter=items)
+    signals: tuple[Signal, ...] = field(default=(), converter=items)
+    stations: tuple[Station, ...] = field(default=(), converter=items)
+    rolling_stock: tuple[RollingStock, ...] = field(default=(), converter=items)
+    closed: tuple[str, ...] = field(default=(), converter=names)
+    now: int | None = field(default=None, converter=optional_seconds, metadata=TIME)
+    trains: tuple[Train, ...] = field(default=(), converter=items)
+    connections: tuple[Connection, ...] = field(default=(), converter=items)
+    turns: tuple[Turn, ...] = field(default=(), converter=items)
+    orders: tuple[Order, ...] = field(default=(), converter=items)
+    works: tuple[Works, ...] = field(default=(), converter=items)
+
+    def __attrs_post_init__(self) -> None:
+        if self.works:
+            object.__setattr__(self, "trains", free_works_trains(self.trains, self.works))
+        validate(self)
+
+    def __repr__(self) -> str:
+        return f"<Railway {self.name!r}: {len(self.trains)} trains, {len(self.sections)} sections>"
+
+    @cached_property
+    def network(self) -> Network:
+        """For cpsched's own use: look-ups by name, and each train's routes with their times."""
+        return Network(self)

@@ -1,0 +1,1 @@
+"""The routes that each train may take, found from the topology."""

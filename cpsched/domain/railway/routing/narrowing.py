@@ -1,0 +1,47 @@
+"""Rules that bar a route as a whole, where no single leg of it is at fault."""
+
+from collections.abc import Callable, Collection
+
+from cpsched.domain.railway.routing.graph import Graph
+from cpsched.domain.railway.routing.routes import Leg
+from cpsched.domain.railway.timetable import Past
+
+
+def fitting(graph: Graph[Leg], platform: Callable[[Leg], Collection[str]]) -> Graph[Leg]:
+    """The routes at whose end the train stands on its platform alone."""
+    last = {leg for leg, after in zip(graph.nodes, graph.successors, strict=True) if not after}
+
+    def carry(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
+        uncleared = before[1] if before else 0
+        own = platform(leg) if leg in last else ()
+        for section, running, clearing in zip(leg.sections, leg.running, leg.clearing, strict=True):
+            uncleared = max(uncleared - running, 0 if section in own else clearing)
+        return [] if leg in last and uncleared else [(leg, uncleared)]
+
+    return graph.forward(carry).merged(lambda node: node[0])
+
+
+def starting_with(graph: Graph[Leg], past: Past) -> Graph[Leg]:
+    """The routes that agree with what the train has done."""
+
+    def carry(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
+        number = min((before[1] if before else -1) + leg.opens, len(past.blocks))
+        calls = [(leg.stop, leg.platform), (None if before else 0, leg.entered_at)]
+        for stop, platform in calls:
+            known = stop is not None and stop < len(past.platforms) and past.platforms[stop]
+            if known and platform and known != platform:
+                return []
+        return [(leg, number)] if past.blocks[number:][:1] in ((), (leg.block,)) else []
+
+    return graph.forward(carry).merged(lambda node: node[0])
+
+
+def open_after(graph: Graph[Leg], closed: frozenset[str], behind: int) -> Graph[Leg]:
+    """The routes with no closed section, except among the first few, which are `behind` it."""
+
+    def carry(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
+        left = before[1] if before else behind
+        is_open = closed.isdisjoint(leg.sections[left:])
+        return [(leg, max(0, left - len(leg.sections)))] if is_open else []
+
+    return graph.forward(carry).merged(lambda node: node[0])

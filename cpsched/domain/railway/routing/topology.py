@@ -1,0 +1,150 @@
+"""Finds the ways through a train's stops, from block to block."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from attrs import frozen
+
+from cpsched.domain.railway.infrastructure import Block, Section
+from cpsched.domain.railway.routing.graph import Graph, explore
+from cpsched.domain.railway.routing.routes import Leg
+
+
+@frozen
+class Place:
+    """What a stop's `at` names. A section is its own only platform, and a signal has none."""
+
+    kind: Literal["station", "signal", "section"]
+    name: str
+    platforms: Mapping[str, tuple[str, ...]]
+
+
+class Target(NamedTuple):
+    """A stop as the search sees it: a signal, or else the platforms that it may use."""
+
+    signal: str | None
+    platforms: tuple[tuple[str, tuple[str, ...]], ...]
+    halts: bool
+    reverses: bool
+
+
+class _Position(NamedTuple):
+    """A leg, the next stop after it, and the number of its block on a listed route."""
+
+    leg: Leg
+    next_stop: int
+    number: int
+
+
+class Topology:
+    """The blocks of a railway, and how they follow each other."""
+
+    def __init__(self, sections: Mapping[str, Section], blocks: Mapping[str, Block]) -> None:
+        self._sections = sections
+        self._blocks = blocks
+        self._from_signal: dict[str, list[Block]] = defaultdict(list)
+        self._over_section: dict[str, list[Block]] = defaultdict(list)
+        for block in blocks.values():
+            self._from_signal[block.entry].append(block)
+            for section in dict.fromkeys(block.sections):
+                self._over_section[section].append(block)
+
+    def search(
+        self,
+        targets: Sequence[Target],
+        *,
+        route: Sequence[str] = (),
+        usable: Callable[[Leg], bool] = lambda _: True,
+    ) -> Graph[Leg]:
+        """Every way through the targets over usable legs, along `route` if one is given."""
+
+        def positions(legs: Iterator[Leg], next_stop: int, number: int) -> list[_Position]:
+            found = []
+            for leg in legs:
+                at = number + leg.opens if route else 0
+                ends = leg.stop == len(targets) - 1
+                if route and (at >= len(route) or route[at] != leg.block):
+                    continue
+                if usable(leg) and not (ends and at < len(route) - 1):
+                    found.append(
+                        _Position(leg, next_stop if leg.stop is None else leg.stop + 1, at)
+                    )
+            return found
+
+        def following(position: _Position) -> list[_Position] | None:
+            leg, next_stop, number = position
+            if next_stop == len(targets):
+                return None
+            return positions(self._after(leg, targets, next_stop), next_stop, number)
+
+        graph = explore(positions(self._first(targets), 1, -1), following)
+        return graph.merged(lambda position: position.leg)
+
+    def _first(self, targets: Sequence[Target]) -> Iterator[Leg]:
+        origin = targets[0]
+        if origin.signal is not None:
+            for block in self._from_signal[origin.signal]:
+                yield from self._onward(block, 0, targets[1], 1, opens=True)
+        for platform, sections in origin.platforms:
+            for block, start, end in self._serving(sections):
+                if origin.halts:
+                    leg = self._leg(block, start, end, opens=True)
+                    yield leg._replace(stop=0, platform=platform, halts=True, standing=True)
+                else:
+                    for leg in self._onward(block, start, targets[1], 1, opens=True):
+                        yield leg._replace(entered_at=platform)
+
+    def _after(self, leg: Leg, targets: Sequence[Target], stop: int) -> Iterator[Leg]:
+        block = self._blocks[leg.block]
+        end = leg.offset + len(leg.sections)
+        if leg.stop and targets[leg.stop].reverses:
+            sections = dict(targets[leg.stop].platforms)[leg.platform or ""]
+            for other, start, end in self._serving(sections):
+                if _opposed(block, other):
+                    yield self._leg(other, start, end, opens=True)._replace(standing=True)
+        elif leg.closes:
+            for other in self._from_signal[block.exit]:
+                yield from self._onward(other, 0, targets[stop], stop, opens=True)
+        else:
+            yield from self._onward(block, end, targets[stop], stop, opens=False)
+
+    def _onward(
+        self, block: Block, start: int, target: Target, stop: int, *, opens: bool
+    ) -> Iterator[Leg]:
+        """The legs from a point in a block: to the next stop, or on to the block's end."""
+        for platform, sections in target.platforms:
+            span = _span(block, sections)
+            if span and span[1] > start:
+                leg = self._leg(block, start, span[1], opens=opens)
+                yield leg._replace(stop=stop, platform=platform, halts=target.halts)
+        leg = self._leg(block, start, len(block.sections), opens=opens)
+        yield leg._replace(stop=stop) if block.exit == target.signal else leg
+
+    def _serving(self, sections: tuple[str, ...]) -> Iterator[tuple[Block, int, int]]:
+        for block in self._over_section[sections[0]]:
+            if span := _span(block, sections):
+                yield block, *span
+
+    def _leg(self, block: Block, start: int, end: int, *, opens: bool) -> Leg:
+        sections = block.sections[start:end]
+        own = tuple(self._sections[at].length for at in sections)
+        lengths = block.lengths[start:end] or own
+        closes = end == len(block.sections)
+        return Leg(block.name, sections, lengths, opens=opens, closes=closes, offset=start)
+
+
+def _span(block: Block, sections: Collection[str]) -> tuple[int, int] | None:
+    """Where a platform starts and ends in a block, if the block has all of it."""
+    if not all(section in block.sections for section in sections):
+        return None
+    positions = [block.sections.index(section) for section in sections]
+    return min(positions), max(positions) + 1
+
+
+def _opposed(one: Block, other: Block) -> bool:
+    """Whether two blocks over a platform run opposite ways."""
+    if one.entry == other.entry or one.exit == other.exit:
+        return False
+    common = [section for section in dict.fromkeys(one.sections) if section in other.sections]
+    return len(common) == 1 or other.sections.index(common[0]) > other.sections.index(common[1])

@@ -1,0 +1,46 @@
+"""The settings that say what a plan may change, and what it costs."""
+
+from typing import Literal, TypeAlias
+
+from attrs import field, frozen
+
+from cpsched.base.times import DURATION, seconds
+from cpsched.domain.railway.fields import WEIGHT
+from cpsched.domain.railway.timetable import Train
+
+Release: TypeAlias = Literal["sectional", "route"]
+Objective: TypeAlias = Literal["total_delay", "max_delay", "inner", "outer", "travel_time"]
+
+
+@frozen(kw_only=True)
+class Rules:
+    """`mode` sets the defaults of `objective`, `green_wave` and `early_running`."""
+
+    mode: Literal["rescheduling", "timetabling"] = "rescheduling"
+    objective: Objective | None = None
+    green_wave: bool | None = None
+    early_running: bool | None = None
+    release: Release = "sectional"
+    routes: Literal["all", "timetable"] = "all"
+    platform_changes: bool = True
+    dwell: Literal["variable", "fixed"] = "variable"
+    buffer: int = field(default=0, converter=seconds, metadata=DURATION)
+    early_weight: int = field(default=1, metadata=WEIGHT)
+    late_weight: int = field(default=1, metadata=WEIGHT)
+
+    @property
+    def goal(self) -> Objective:
+        """The objective in force."""
+        return self.objective or ("inner" if self.mode == "timetabling" else "total_delay")
+
+    @property
+    def may_run_early(self) -> bool:
+        """Whether a train may depart before its timetable says."""
+        return self.mode == "timetabling" if self.early_running is None else self.early_running
+
+    def may_wait(self, train: Train) -> bool:
+        """Whether this train may wait at signals."""
+        for green_wave in (train.green_wave, self.green_wave):
+            if green_wave is not None:
+                return not green_wave
+        return self.mode == "rescheduling"

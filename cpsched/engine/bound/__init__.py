@@ -1,0 +1,1 @@
+"""Proves bounds, optima and infeasibility."""

@@ -1,6 +1,0 @@
-"""Planning again: after new delays, through a whole day, or under the other release rule."""
-
-from cpsched.replanning.calls import reevaluate, replan, roll
-from cpsched.replanning.situation import advance
-
-__all__ = ["advance", "reevaluate", "replan", "roll"]

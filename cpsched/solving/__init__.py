@@ -1,0 +1,1 @@
+"""The API, the kinds of problem, plugins, and the gate through the checker."""

@@ -1,0 +1,1 @@
+"""Studies and views: everything that builds on solving."""

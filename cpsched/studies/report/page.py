@@ -1,0 +1,100 @@
+"""Writes a report as one HTML page that needs nothing else."""
+
+import base64
+import hashlib
+import json
+from collections import defaultdict
+from functools import cache
+from importlib import resources
+from itertools import count
+from typing import Any
+
+import attrs
+import jinja2
+
+from cpsched.studies.report import lettering, styles, ticks
+from cpsched.studies.report.model import Chart, Mark, Report, Table
+
+SCRIPTS = ("axes.js", "draw.js", "chart.js", "page.js")
+
+
+def render_page(report: Report) -> str:
+    """The report as an HTML document. Its content security policy lets only our script run."""
+    trains = {name: index for index, name in enumerate(report.train_names())}
+    script = '"use strict";\n' + "\n".join(_asset(name) for name in SCRIPTS)
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.tests["table"] = lambda section: isinstance(section, Table)
+    return environment.from_string(_asset("page.html")).render(
+        report=report,
+        trains=trains,
+        data=_data(report, trains),
+        style=_asset("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _asset(name: str) -> str:
+    return (resources.files(__package__) / "assets" / name).read_text(encoding="utf-8")
+
+
+def _data(report: Report, trains: dict[str, int]) -> str:
+    """The charts as JSON that is safe inside a script element. Each text is stored once."""
+    texts: dict[str, int] = defaultdict(count().__next__)
+
+    @cache
+    def rounded(values: tuple[float, ...]) -> list[float]:
+        return [round(value, 4) for value in values]
+
+    @cache
+    def about(names: tuple[str, ...], title: str, label: str) -> list[int]:
+        return [texts[title], texts[label], *(trains[name] for name in names)]
+
+    @cache
+    def listed(groups: tuple[tuple[str, ...], ...]) -> list[int]:
+        return [texts[text] for group in groups for text in group]
+
+    def packed(mark: Mark) -> list[Any]:
+        xs, ys, names, title, details, label, tracks = mark
+        return [xs, rounded(ys), about(names, title, label), listed(details), listed((tracks,))]
+
+    charts = [
+        {
+            "name": chart.name,
+            "title": chart.title,
+            "height": chart.height,
+            "rowHeight": chart.row_height,
+            "x": attrs.asdict(chart.x, recurse=False),
+            "y": attrs.asdict(chart.y, recurse=False),
+            "layers": [
+                {
+                    "name": layer.name,
+                    "style": attrs.asdict(layer.style),
+                    "marks": [packed(mark) for mark in layer.marks],
+                }
+                for layer in chart.layers
+                if layer.marks
+            ],
+        }
+        for chart in report.sections
+        if isinstance(chart, Chart)
+    ]
+    theme = {
+        "palette": styles.PALETTE,
+        "ink": styles.INK,
+        "muted": styles.MUTED,
+        "grid": styles.GRID,
+        "rule": styles.RULE,
+        "band": styles.BAND,
+        "font": styles.FONT,
+        "character": lettering.CHARACTER,
+        "cell": lettering.CELL,
+        "maxLabel": lettering.MAX_LABEL,
+        "clockSteps": ticks.CLOCK_STEPS,
+    }
+    data = {"charts": charts, "trains": list(trains), "texts": list(texts), "theme": theme}
+    return json.dumps(data, separators=(",", ":"), allow_nan=False, check_circular=False).replace(
+        "<", "\\u003c"
+    )

@@ -1,0 +1,223 @@
+"""What the views of a railway plan draw, gathered once. The plan may break any rule."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from attrs import evolve, frozen
+
+from cpsched.base.errors import InputError
+from cpsched.base.results import Verdict, Violation
+from cpsched.checkers.railway.works import slowed
+from cpsched.domain.railway import Plan, Railway, Train, TrainRun
+from cpsched.domain.railway.routing.routes import Passage, Route
+from cpsched.studies.report import formats
+from cpsched.studies.report.distance import Course, lay_out
+from cpsched.studies.report.model import Details
+from cpsched.studies.report.views import parts
+
+USUAL_SPEED = 20
+"""Metres a second, to draw a section whose length is not given."""
+USUAL_LENGTH = 200
+
+
+class Path(NamedTuple):
+    """A train's passages, when its head enters each, and when it leaves the last."""
+
+    passages: Sequence[Passage]
+    entries: Sequence[int]
+    end: int
+
+    def pieces(self) -> Iterator[tuple[int, Course]]:
+        """The position and the sections of each part between two reversals."""
+        start = 0
+        seen: dict[str, None] = {}
+        for position, passage in enumerate(self.passages):
+            if passage.section in seen:
+                yield start, tuple(seen)
+                start, seen = position, {}
+            seen[passage.section] = None
+        if seen:
+            yield start, tuple(seen)
+
+
+@frozen(eq=False)
+class DrawnRun:
+    """A train's run. `planned` is its timetable, with no delay, on its `usual` route."""
+
+    train: Train
+    run: TrainRun
+    path: Path
+    usual: Route
+    planned: Path | None
+
+    @property
+    def name(self) -> str:
+        """The train's name."""
+        return self.train.name
+
+    @property
+    def is_rerouted(self) -> bool:
+        """Whether the train leaves its timetable route."""
+        return self.run.route != self.usual.blocks
+
+
+class Restriction(NamedTuple):
+    """Sections that are closed or have a speed limit for a time."""
+
+    sections: Sequence[str]
+    start: float
+    end: float
+    title: str
+    details: Details
+    label: str
+
+
+class Scene:
+    """Trains, works and sections that the railway does not know are left out."""
+
+    def __init__(self, railway: Railway, plan: Plan, verdict: Verdict) -> None:
+        self.railway = railway
+        self.plan = plan
+        network = railway.network
+        known = (run for run in plan.trains if run.name in network.trains and run.calls)
+        journeys = (_journey(railway, run) for run in known)
+        self.journeys = [journey for journey in journeys if journey.run.blocking]
+        works = {works.name: works for works in railway.works}
+        self.works = [(works[times.name], times) for times in plan.works if times.name in works]
+        self.station_of = {
+            section: station.name
+            for station in railway.stations
+            for sections in station.platforms.values()
+            for section in sections
+        }
+        paths = [path for one in self.journeys for path in (one.path, one.planned) if path]
+        courses = [course for path in paths for _, course in path.pieces()]
+        self.lines = lay_out(courses, self._lengths(paths), self.station_of)
+        for line in self.lines:
+            line.orient(station.name for station in railway.stations)
+        self._place_unused_works()
+
+        times = [time for path in paths for time in (path.entries[0], path.end)]
+        times += [
+            t for one in self.journeys for use in one.run.blocking for t in (use.start, use.end)
+        ]
+        times += [
+            time for _, possession in self.works for time in (possession.start, possession.end)
+        ]
+        self.axis = parts.time_axis("clock", times)
+        self.conflicts = list(self._conflicts(verdict))
+
+    def _lengths(self, paths: list[Path]) -> dict[str, float]:
+        lengths: dict[str, float] = defaultdict(float)
+        for passage in {passage for path in paths for passage in path.passages}:
+            length = passage.length or passage.running * USUAL_SPEED
+            lengths[passage.section] = max(lengths[passage.section], length)
+        return {
+            section.name: lengths[section.name] or section.length or USUAL_LENGTH
+            for section in self.railway.sections
+        }
+
+    def _place_unused_works(self) -> None:
+        """Closed track may carry no train, so it is fitted to the lines through its blocks."""
+        wanted = {name for closure in self.closures(0, 0) for name in closure.sections}
+        wanted -= {name for line in self.lines for name in line.extent}
+        following = defaultdict(list)
+        for block in self.railway.blocks if wanted else ():
+            following[block.entry].append(block)
+        pairs = [
+            tuple(dict.fromkeys((*block.sections, *after.sections)))
+            for block in self.railway.blocks
+            for after in following[block.exit]
+            if not wanted.isdisjoint((*block.sections, *after.sections))
+        ]
+        for line in self.lines:
+            waiting = pairs
+            while fitting := {course: None for course in waiting if line.heading(course)}:
+                for course in fitting:
+                    line.fit(course)
+                waiting = [course for course in waiting if course not in fitting]
+
+    def closures(self, start: float, end: float) -> Iterator[Restriction]:
+        """Possessions, and the sections that are closed from `start` to `end`."""
+        for section in self.railway.closed:
+            yield Restriction((section,), start, end, f"{section} is closed", (), "")
+        for works, times in self.works:
+            details = (("Closes", ", ".join(works.sections)),)
+            yield Restriction(
+                works.sections, times.start, times.end, works.name, details, works.name
+            )
+
+    def speed_limits(self) -> Iterator[Restriction]:
+        """The limits in force during works."""
+        for works, times in self.works:
+            for limit in works.speed_limits:
+                speed = f"{formats.number(limit.speed)} km/h"
+                title, details = f"{speed} for {works.name}", (("On", ", ".join(limit.sections)),)
+                yield Restriction(limit.sections, times.start, times.end, title, details, speed)
+
+    def _conflicts(self, verdict: Verdict) -> Iterator[Violation]:
+        """Each violation at a section, and a conflict on each section where two trains overlap."""
+        runs = {journey.name: journey.run for journey in self.journeys}
+        for found in verdict.violations:
+            involved = [runs[name] for name in found.trains if name in runs]
+            if found.time is None:
+                continue
+            if found.resource in self.railway.network.sections:
+                yield found
+                if found.rule == "conflict" and len(involved) == 2:
+                    yield from _beside(found, *involved)
+            elif involved:
+                time = found.time
+                uses = involved[-1].blocking
+                here = next((use for use in reversed(uses) if use.entry <= time), uses[0])
+                yield evolve(found, resource=here.section)
+
+
+def _beside(found: Violation, one: TrainRun, other: TrainRun) -> Iterator[Violation]:
+    """The overlaps on the sections before and after that of a conflict, as far as they go on."""
+    theirs = {use.section: use for use in other.blocking}
+    sections = [use.section for use in one.blocking]
+    if found.resource not in sections:
+        return
+    at = sections.index(found.resource)
+    for side in (one.blocking[at + 1 :], reversed(one.blocking[:at])):
+        for use in side:
+            rival = theirs.get(use.section)
+            if rival is None or (start := max(use.start, rival.start)) >= min(use.end, rival.end):
+                break
+            overlap = min(use.end, rival.end) - start
+            yield evolve(found, resource=use.section, time=start, duration=overlap)
+
+
+def _journey(railway: Railway, run: TrainRun) -> DrawnRun:
+    network = railway.network
+    train = network.trains[run.name]
+    run = evolve(run, blocking=[use for use in run.blocking if use.section in network.sections])
+    passages = [Passage(use.section, 0, 0, 0, None) for use in run.blocking]
+    with suppress(InputError):
+        route = network.route(train, run.route, [call.platform for call in run.calls])
+        if [one.section for one in route.passages] == [one.section for one in passages]:
+            limits = [use.speed_limit for use in run.blocking]
+            passages = list(slowed(railway, train, route, limits).passages)
+    path = Path(passages, [use.entry for use in run.blocking], run.calls[-1].departure)
+    usual = network.timetable_route(train)
+    return DrawnRun(train, run, path, usual, _planned(railway, train, usual))
+
+
+def _planned(railway: Railway, train: Train, route: Route) -> Path | None:
+    """The train alone, leaving each stop as its timetable says. Some trains have no timetable."""
+    time = train.stops[0].departure
+    if time is None:
+        if all(stop.arrival is None and stop.departure is None for stop in train.stops):
+            return None
+        time = railway.network.unhindered(train)[0][1]
+    entries = []
+    for passage in route.passages:
+        entries.append(time)
+        time += passage.running
+        if passage.stop and passage.stop < len(train.stops) - 1:
+            stop = train.stops[passage.stop]
+            time = max(time + stop.shortest_dwell * passage.halts, stop.departure or 0)
+    return Path(route.passages, entries, time)

@@ -1,0 +1,185 @@
+"""Turns a train's legs into stages: legs with the sections that the train holds meanwhile.
+
+Blocking-time theory, after Pellegrini et al. (2014), §3 and §5.3, and Arenas (2016), §3.4.5.
+What a leg holds depends on the blocks ahead, which are reserved, and on those behind, which the
+tail may not have left. So a leg has one stage for each different neighbourhood.
+
+A release is timed on a clock that stands still while the train waits. A *tick* of that clock is
+half a second: tick 2t is on reaching a point after t seconds, and tick 2t + 1 on leaving it.
+"""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+from attrs import frozen
+
+from cpsched.domain.railway.routing.graph import Graph
+from cpsched.domain.railway.routing.network import Network
+from cpsched.domain.railway.routing.routes import Leg
+
+
+class StageClaim(NamedTuple):
+    """A stage's hold on one section, with the offsets of a core claim and no buffer.
+
+    The section is at `position` in `leg`, which is `shift` legs ahead of the head and has no times.
+    """
+
+    leg: Leg
+    position: int
+    shift: int
+    lead: int
+    tail: int
+    until_end: bool
+
+    @property
+    def section(self) -> str:
+        """The section's name."""
+        return self.leg.sections[self.position]
+
+
+class Stage(NamedTuple):
+    """The head's time in a leg. Its start is the departure from stop `departs`, if that is set."""
+
+    leg: Leg
+    holds: tuple[StageClaim, ...]
+    departs: int | None
+
+
+class Ends(NamedTuple):
+    """How long a train stands before its first stage starts and after its last one ends."""
+
+    before: int
+    after: int
+
+
+class _Reserved(NamedTuple):
+    """A leg whose reservation began `back` blocks before the block that the head is in."""
+
+    leg: Leg
+    shift: int
+    back: int
+    same_block: bool
+
+
+class _Outlook(NamedTuple):
+    """A leg with what lies ahead.
+
+    `part_end` is the tick at which route release frees it. `to_halt` is the running time from its
+    end to a final halt, if that is near enough to matter.
+    """
+
+    leg: Leg
+    reserved: tuple[_Reserved, ...]
+    part_end: int
+    to_halt: int | None
+    last: bool
+
+
+class _Uncleared(NamedTuple):
+    """A section that is released at `tick`, counted from the start of the head's leg."""
+
+    leg: Leg
+    position: int
+    shift: int
+    tick: int
+
+
+@frozen
+class Stager:
+    """Builds the stages of one train."""
+
+    network: Network
+    ends: Ends
+
+    def stages(self, legs: Graph[Leg]) -> Graph[Stage]:
+        """The same routes as stages, shared wherever possible."""
+        reach = max((time for leg in legs.nodes for time in leg.clearing), default=0)
+        outlooks: Graph[_Outlook] = legs.backward(lambda leg, after: self._look(leg, after, reach))
+        return outlooks.forward(self._stage).merged(lambda node: node[0]).shared()
+
+    def _look(self, leg: Leg, after: _Outlook | None, reach: int) -> _Outlook:
+        """A block is reserved from n − 2 blocks before it, but never from before a halt."""
+        reserved = [_Reserved(_bare(leg), 0, self.network.aspects(leg.block) - 2, True)]
+        for other, shift, back, same_block in after.reserved if after else ():
+            if after and after.leg.opens:
+                back, same_block = back - 1, False
+            if back >= 0 and (same_block or not leg.halts):
+                reserved.append(_Reserved(other, shift + 1, back, same_block))
+        if after is None:
+            to_halt = 0 if leg.halts else None
+        else:
+            to_halt = None if after.to_halt is None else after.to_halt + sum(after.leg.running)
+        if self.network.railway.rules.release == "sectional":
+            part_end = 0
+        elif leg.halts:
+            part_end = 2 * sum(leg.running)
+        elif after is None or after.leg.opens:
+            part_end = _cleared(leg)[-1]
+        else:
+            part_end = 2 * sum(leg.running) + after.part_end
+        near = to_halt if to_halt is not None and to_halt <= reach else None
+        return _Outlook(leg, tuple(reserved), part_end, near, after is None)
+
+    def _stage(
+        self, before: tuple[Stage, tuple[_Uncleared, ...]] | None, outlook: _Outlook
+    ) -> list[tuple[Stage, tuple[_Uncleared, ...]]]:
+        """A section is held until the tail has left it, and for the release time after that.
+
+        A tagged leg is held by the next stage even if the tail leaves it on the move, so that the
+        last stage to hold it does not depend on the route.
+        """
+        leg = outlook.leg
+        end = 2 * sum(leg.running)
+        own, *ahead = outlook.reserved
+        uncleared = [
+            section
+            for section in (before[1] if before else ())
+            if section.tick > end or section.leg.tag is not None
+        ]
+        uncleared += [
+            _Uncleared(own.leg, position, 0, max(tick, outlook.part_end))
+            for position, tick in enumerate(_cleared(leg))
+        ]
+        lead = self._lead(own, leg, first=before is None)
+        holds = []
+        for other, position, shift, tick in uncleared:
+            tail = (tick - end if tick > end else tick) // 2
+            if tick > end and outlook.to_halt is not None:
+                tail = self.ends.after if outlook.last else min(tail, outlook.to_halt)
+            tail += self.network.release_time(other.block)
+            holds.append(StageClaim(other, position, shift, 0 if shift else lead, tail, tick > end))
+        for reserved in ahead:
+            lead = self._lead(reserved, leg, first=before is None)
+            holds += [
+                StageClaim(reserved.leg, position, reserved.shift, lead, 0, True)
+                for position in range(len(reserved.leg.sections))
+            ]
+        departs = before[0].leg.stop if before else None if leg.standing else 0
+        carried = tuple(
+            _Uncleared(other, position, shift - 1, tick - end)
+            for other, position, shift, tick in uncleared
+            if tick > end + 1
+        )
+        return [(Stage(leg, tuple(holds), departs), carried)]
+
+    def _lead(self, reserved: _Reserved, leg: Leg, *, first: bool) -> int:
+        """The formation time, and on the first leg the time before the train is in the model."""
+        lead = self.network.formation_time(reserved.leg.block)
+        if not first:
+            return lead
+        if leg.standing:
+            return lead + self.ends.before
+        return lead + reserved.back * self.network.approach_time(leg.block)
+
+
+def _bare(leg: Leg) -> Leg:
+    return leg._replace(running=(), clearing=())
+
+
+def _cleared(leg: Leg) -> list[int]:
+    """The tick at which the tail leaves each section."""
+    ticks = [
+        2 * (left + time) for left, time in zip(accumulate(leg.running), leg.clearing, strict=True)
+    ]
+    ticks[-1] += not leg.clearing[-1]
+    return ticks

@@ -1,0 +1,1 @@
+"""Makes a core problem smaller without changing its schedules or their costs."""

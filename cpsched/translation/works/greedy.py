@@ -1,0 +1,104 @@
+"""Plans the works first and then one train at a time (Arenas 2016, §4.5)."""
+
+import random
+from collections.abc import Container, Iterable, Iterator, Mapping
+
+from attrs import evolve
+
+from cpsched import core
+from cpsched.core.layout import Layout
+from cpsched.core.precedence import is_valid
+from cpsched.core.timing import Path, Timing
+from cpsched.engine.construct.insertion import WORK_PER_STEP, insert
+from cpsched.engine.construct.occupancy import Occupancy
+from cpsched.engine.lone_costs import job_floor
+from cpsched.translation.works.compiled import CompiledWorks
+
+_TRIES = 6
+
+
+class Greedy:
+    """Gives each job its cheapest path, and never moves it again. `work` is what one try costs."""
+
+    def __init__(self, compiled: CompiledWorks) -> None:
+        full, problem = compiled.full, compiled.problem
+        self._full = full
+        self.layout = Layout(problem)
+        self._inbound = full.jobs_of([name for works in full.works for name in works.inbound])
+        # Nothing else keeps a works train from setting out hours early, to wait on the line.
+        haste = (core.TravelTime(at, 0, len(problem.jobs[at].steps) - 1) for at in self._inbound)
+        self._hasty = Layout(evolve(problem, travel_times=(*problem.travel_times, *haste)))
+        self._serving = full.jobs_of([name for works in full.works for name in works.trains])
+        self.floors = [job_floor(self.layout, job) or 0 for job in range(len(problem.jobs))]
+        self.work = 2 * self.layout.size * WORK_PER_STEP
+
+    def by_departure(self) -> list[int]:
+        """The trains' jobs, earliest first."""
+        jobs = self.layout.problem.jobs
+        return sorted(range(self._full.works_jobs.start), key=lambda at: jobs[at].steps[0].earliest)
+
+    def thesis_orders(self, seed: int) -> Iterator[list[int]]:
+        """Longest route first, shortest first, most stops first, fewest first, and then at random.
+
+        Trains that share rolling stock go before the others.
+        """
+        network, jobs = self._full.railway.network, self._full.translation.jobs
+        lengths = [
+            sum(len(network.timetable_route(train).passages) for train in job.trains)
+            for job in jobs
+        ]
+        stops = [
+            sum(network.halts(stop) for train in job.trains for stop in train.stops) for job in jobs
+        ]
+        turning = set(self._full.jobs_of([*network.turn_before, *network.turn_after]))
+        order = self.by_departure()
+        first = [job for job in order if job in turning]
+        for sizes in (lengths, stops):
+            for largest_first in (True, False):
+                yield first + sorted(order, key=sizes.__getitem__, reverse=largest_first)
+        rng = random.Random(seed)
+        while True:
+            yield first + rng.sample(order, len(order))
+
+    def first_schedule(self) -> Timing | None:
+        """The trains by departure. One that finds no path goes first in the next try."""
+        order = self.by_departure()
+        for _ in range(_TRIES):
+            occupancy = Occupancy(Timing(self._hasty, [], []))
+            timing = self._inserted(occupancy, [*self._full.works_jobs, *self._serving, *order])
+            stuck = next((at for at, job in enumerate(order) if job not in occupancy.jobs), 0)
+            if not stuck:
+                return timing
+            order.insert(0, order.pop(stuck))
+        return None
+
+    def build(self, order: Iterable[int]) -> Timing | None:
+        """The works, their trains, and then the jobs in this order, if they all find a path."""
+        empty = Occupancy(Timing(self._hasty, [], []))
+        return self._inserted(empty, [*self._full.works_jobs, *self._serving, *order])
+
+    def rebuild(
+        self, timing: Timing, works: Mapping[int, Path], trains: Container[int]
+    ) -> Timing | None:
+        """The schedule with some works at other times, and some trains inserted again."""
+        jobs = [job for job in (*self._serving, *self.by_departure()) if job in trains]
+        others = Occupancy(Timing(self._hasty, timing.order, timing.times), [*works, *jobs])
+        for job, path in works.items():
+            others.add(job, path)
+        return self._inserted(others, jobs)
+
+    def just_in_time(self, timing: Timing) -> Timing:
+        """The same schedule, where trains to the works set out as late as the others allow."""
+        for job in self._inbound:
+            others = Occupancy(Timing(self._hasty, timing.order, timing.times), [job])
+            later = self._inserted(others, [job])
+            if later is not None and later.objective == timing.objective:
+                timing = later
+        return timing
+
+    def _inserted(self, occupancy: Occupancy, jobs: list[int]) -> Timing | None:
+        if any(insert(occupancy, job, self.floors[job]) is None for job in dict.fromkeys(jobs)):
+            return None
+        hasty = occupancy.timing()
+        timing = Timing(self.layout, hasty.order, hasty.times)
+        return timing if is_valid(timing) else None

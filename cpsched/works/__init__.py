@@ -1,6 +1,0 @@
-"""Plans trains and engineering works together."""
-
-from cpsched.works.compiled import compile_works
-from cpsched.works.solve import solve_works
-
-__all__ = ["compile_works", "solve_works"]
