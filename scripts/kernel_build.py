@@ -1,0 +1,135 @@
+"""Compiles the kernels when the package is built. `setup.py` runs this file.
+
+Cython calls a function at C speed only within one module, unless its declaration is repeated in a
+`.pxd` file. So the modules of a kernel are joined into one, and their top-level names must differ.
+"""
+
+import ast
+import os
+import shlex
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+
+from setuptools import Extension
+from setuptools.command.build_ext import build_ext
+
+SHARED = "cpsched.base.kernels"
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": bool(os.environ.get("CPSCHED_CHECK_BOUNDS")),
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,
+}
+ZIG = (
+    "ziglang>=0.13; (sys_platform == 'linux' or sys_platform == 'darwin')"
+    " and platform_machine in 'x86_64 aarch64 arm64'"
+)
+
+
+def kernels() -> list[str]:
+    """The packages named `kernel` whose `__init__` imports from `_compiled`."""
+    found = sorted(Path("cpsched").rglob("kernel/__init__.py"))
+    return [".".join(f.parent.parts) for f in found if "._compiled import" in f.read_text("utf-8")]
+
+
+def joined_source(package: str) -> str:
+    """A kernel's modules as one, each after those that it imports."""
+    folder = Path(*package.split("."))
+    modules = [f"{package}.{f.stem}" for f in sorted(folder.glob("*.py")) if f.stem != "__init__"]
+    owners: dict[str, str] = {}
+    done: dict[str, str] = {}
+
+    def add(module: str) -> None:
+        if module in done:
+            return
+        text = Path(*module.split(".")).with_suffix(".py").read_text("utf-8")
+        lines = text.splitlines()
+        for node in ast.parse(text).body:
+            for name in _defined(node):
+                if owners.setdefault(name, module) != module:
+                    raise SystemExit(f"{module} and {owners[name]} both define {name}")
+            skipped = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+            imported = (node.module or "") if isinstance(node, ast.ImportFrom) else ""
+            if imported.startswith((f"{package}.", f"{SHARED}.")):
+                add(imported)
+            elif not skipped:
+                continue
+            kept = [ast.unparse(other) for other in node.orelse] if isinstance(node, ast.If) else []
+            span = slice(node.lineno - 1, node.end_lineno)
+            lines[span] = [*kept, *[""] * (len(lines[span]) - len(kept))]
+        done[module] = "\n".join([f"# {module}", *lines, ""])
+
+    for module in modules:
+        add(module)
+    return "\n".join(done.values())
+
+
+def _defined(node: ast.stmt) -> Iterator[str]:
+    if isinstance(node, ast.FunctionDef | ast.ClassDef):
+        yield node.name
+    elif isinstance(node, ast.AnnAssign):
+        yield ast.unparse(node.target)
+    elif isinstance(node, ast.Assign):
+        yield from map(ast.unparse, node.targets)
+
+
+def extensions() -> list[Extension]:
+    """One optional extension for each kernel. `CPSCHED_NO_COMPILE` leaves them out."""
+    if os.environ.get("CPSCHED_NO_COMPILE"):
+        return []
+    return [Extension(f"{package}._compiled", [], optional=True) for package in kernels()]
+
+
+def has_c_compiler() -> bool:
+    """Whether the compiler that Python was built with is here. Windows finds its own."""
+    compiler = os.environ.get("CC") or sysconfig.get_config_var("CC")
+    if not compiler:
+        return True
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "probe.c").write_text("#include <stdlib.h>\nint probe;\n")
+        try:
+            command = [*shlex.split(compiler), "-c", "probe.c"]
+            return not subprocess.run(command, cwd=folder, capture_output=True).returncode
+        except OSError:
+            return False
+
+
+def build_requirements() -> list[str]:
+    """A C compiler from the package index, where the machine has none."""
+    return [] if os.environ.get("CPSCHED_NO_COMPILE") or has_c_compiler() else [ZIG]
+
+
+class BuildKernels(build_ext):
+    """Translates each kernel to C and compiles it. A missing compiler is no error."""
+
+    def run(self) -> None:
+        if not has_c_compiler() and find_spec("ziglang"):
+            zig = shlex.join([sys.executable, "-m", "ziglang", "cc"])
+            lazily = " -undefined dynamic_lookup" if sys.platform == "darwin" else ""
+            os.environ.update(CC=zig, LDSHARED=f"{zig} -shared{lazily}")
+        self.parallel = self.parallel or os.cpu_count()
+        super().run()
+
+    def build_extensions(self) -> None:
+        from Cython.Build import cythonize
+
+        for extension in self.extensions:
+            package = extension.name.rpartition(".")[0]
+            source = Path(self.build_temp, f"{package.replace('.', '_')}.py")
+            source.parent.mkdir(parents=True, exist_ok=True)
+            source.write_text(joined_source(package), "utf-8")
+            (translated,) = cythonize(
+                [Extension(extension.name, [str(source)])], compiler_directives=DIRECTIVES
+            )
+            extension.sources = translated.sources
+            if self.compiler.compiler_type == "unix":
+                extension.extra_compile_args = ["-O2", "-g0", "-ffp-contract=off"]
+        super().build_extensions()
