@@ -13,6 +13,10 @@ Precedence = tuple[Moment, Moment]
 
 MAX_ROWS = 3_000_000
 TOLERANCE = 1e-6
+MAX_FACTOR = 10_000_000
+"""The largest big-M under which the solvers' floating-point proofs are believed."""
+MAX_PRICE = 1_000_000_000
+"""The same for the objective's coefficients, in units of their common divisor."""
 
 
 class Abandoned(Exception):
@@ -149,6 +153,25 @@ class Program:
         """Give up building if the time has run out."""
         if self._is_over():
             raise Abandoned("Time ran out while the MILP was being built.")
+
+    def cost_unit(self) -> int:
+        """The greatest common divisor of the objective's coefficients."""
+        return math.gcd(*map(round, self.objective.terms.values())) or 1
+
+    def too_large(self) -> str | None:
+        """In words, the number that floating point cannot be trusted with, if there is one."""
+        factor = float(np.abs(np.asarray(self.factors)).max(initial=0))
+        if factor > MAX_FACTOR:
+            return (
+                f"it needs a big-M of {factor:,.0f} for its spans of time or its weights, "
+                f"and the limit is {MAX_FACTOR:,}"
+            )
+        price = max(map(abs, self.objective.terms.values()), default=0) / self.cost_unit()
+        if price > MAX_PRICE:
+            return f"its costs differ by a factor of {price:,.0f}, and the limit is {MAX_PRICE:,}"
+        if self.ceiling(self.objective) >= 2**53:
+            return f"its cost could pass {2**53:,}, which is the limit"
+        return None
 
     def complete(self, decisions: Mapping[int, float]) -> list[float] | None:
         """The value of every variable given the decisions, or None if they break a row."""

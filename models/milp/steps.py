@@ -10,7 +10,7 @@ from cpsched.base.errors import SolverError
 from cpsched.base.results import Result
 from cpsched.base.run import Run
 from cpsched.models.milp.backend import BACKENDS, Message, Task, messages, warm_up
-from cpsched.models.milp.formulation import Formulation, S, Scope
+from cpsched.models.milp.formulation import Formulation, S, Scope, Unsupported
 from cpsched.models.milp.program import Abandoned, Program
 
 Builder = Callable[[Program, Scope], Formulation[S]]
@@ -40,6 +40,7 @@ class Steps(Generic[S]):
         self._infeasible = False
         self._settled = False
         self._routes_cut = False
+        self._doubt: str | None = None
 
     def solve(self) -> Result[S]:
         """Run the steps."""
@@ -49,6 +50,8 @@ class Steps(Generic[S]):
             self._step(Scope(cutoff=self._cost), 1, 1)
         except Abandoned as reason:
             notes = (str(reason),)
+        if self._doubt:
+            notes += (f"The MILP can prove nothing about this problem: {self._doubt}.",)
         return self._run.result(self._best, infeasible=self._infeasible, notes=notes)
 
     def _find_first(self) -> None:
@@ -74,9 +77,14 @@ class Steps(Generic[S]):
         now, left = time.monotonic(), self._left()
         soon, late = now + min(share * left, FIRST_STEP_SECONDS), now + patience * left
         self._routes_cut |= model.routes_cut
+        doubt = model.program.too_large()
         if not model.partial:
-            self._settled = True
+            if doubt and self._best is None:
+                raise Unsupported(f"the MILP cannot solve this problem exactly: {doubt}")
+            self._settled, self._doubt = True, doubt
             soon = late = math.inf
+        elif doubt:
+            return
 
         def give_up() -> bool:
             return self._left() <= 0 or time.monotonic() > (late if self._best is None else soon)
@@ -90,10 +98,11 @@ class Steps(Generic[S]):
             feasible = program.polish([]) is not None
             return iter([Message(values=[], bound=0) if feasible else Message(infeasible=True)])
         decisions = None if self._best is None else model.encode(self._best)
+        unit = program.cost_unit()
         task = Task(
             upper=program.upper,
             integer=program.integer,
-            costs=program.objective.terms,
+            costs={variable: price / unit for variable, price in program.objective.terms.items()},
             rows=program.rows,
             columns=program.columns,
             factors=program.factors,
@@ -115,15 +124,18 @@ class Steps(Generic[S]):
         if values is not None:
             cost = round(objective.value(values))
             if self._cost is None or cost < self._cost:
-                self._best, self._cost = model.decode(values), cost
+                best = model.decode(values)
+                self._best, self._cost = best, cost
                 self._run.report(cost, source=source)
-        if model.partial:
+                self._run.keep(cost, lambda: best)
+        if model.partial or self._doubt:
             return
         if message.infeasible:
             if self._best is not None:
                 raise SolverError(f"{source} calls a problem infeasible that has a solution")
             self._infeasible = True
         if message.bound is not None and math.isfinite(message.bound):
-            bound = math.ceil(message.bound + objective.constant - (1 - _WHOLE_GAP) / 2)
+            units = math.ceil(message.bound - (1 - _WHOLE_GAP) / 2)
+            bound = units * model.program.cost_unit() + round(objective.constant)
             known = math.inf if self._cost is None else self._cost
             self._run.report(bound=min(bound, known), source=source)

@@ -152,8 +152,10 @@ class RailwayMilp(Formulation[Plan]):
                 costs.append(train.weight * journey)
             for event, target, early, late in model.course.charges:
                 lateness = model.moment(event).since(target)
-                parts = [late * lateness, -early * lateness]
-                costs += parts if goal == "max_delay" else [self.program.largest("cost", parts)]
+                for rate, seconds in ((late, lateness), (early, -1 * lateness)):
+                    if rate and goal != "max_delay":
+                        seconds = self.program.largest("off_time", [seconds])
+                    costs.append(rate * seconds)
         largest = goal == "max_delay"
         self.program.objective = self.program.largest("cost", costs) if largest else total(costs)
 
