@@ -11,7 +11,8 @@ class Passage(NamedTuple):
 
     `block` is a position in the route's blocks. `stop` is the position of the train's stop at the
     section's end, if there is one, and `halts` says that the train stands there. A train is
-    `standing` on the sections where it starts or reverses, which take no running time.
+    `standing` on the sections where it starts or reverses, which take no running time. It
+    `stands` where the signal at the section's end brings it to a stand.
     """
 
     section: str
@@ -22,6 +23,7 @@ class Passage(NamedTuple):
     stop: int | None = None
     halts: bool = False
     standing: bool = False
+    stands: bool = False
 
 
 @frozen
@@ -39,7 +41,8 @@ class Leg(NamedTuple):
     `opens` and `closes` mark the first and the last leg of a block. `stop` is the stop at the leg's
     end. The first leg of a train that enters at speed has that stop's platform in `entered_at`.
     `offset` is the position of its first section in the block. `tag` tells apart legs that differ
-    only in their speed.
+    only in their speed. The train `stands` at a red signal at the leg's end, or keeps the `held`
+    sections of its platform until it departs.
     """
 
     block: str
@@ -56,6 +59,8 @@ class Leg(NamedTuple):
     entered_at: str | None = None
     offset: int = 0
     tag: Hashable = None
+    stands: bool = False
+    held: tuple[str, ...] = ()
 
 
 def route_of(legs: list[Leg]) -> Route:
@@ -72,6 +77,8 @@ def route_of(legs: list[Leg]) -> Route:
                 leg.sections, leg.running, leg.clearing, leg.lengths, strict=True
             )
         ]
+        if leg.stands:
+            passages[-1] = passages[-1]._replace(stands=True)
         if leg.stop is not None:
             platforms.append(leg.platform)
             passages[-1] = passages[-1]._replace(stop=leg.stop, halts=leg.halts)
