@@ -14,6 +14,7 @@ from cpsched.scenarios import Uncertainty
 from cpsched.studies.scenarios import propagation
 from cpsched.studies.scenarios.draws import CHOOSING, FRESH, sample
 from cpsched.studies.scenarios.effects import Perturber
+from cpsched.studies.scenarios.kernel.sweeps import Sweeps
 from cpsched.studies.scenarios.replay import Replay
 from cpsched.studies.scenarios.sites import Site
 from cpsched.studies.scenarios.solves import Solver
@@ -75,8 +76,8 @@ def test_a_replay_passes_the_checker_of_a_line_with_those_running_times(seed):
 def test_machine_code_and_python_agree(monkeypatch):
     solver, plan, draws = prepared(5, 60)
     replays = []
-    for threshold in (np.inf, -1):
-        monkeypatch.setattr(propagation, "_INTERPRETED_ARCS", threshold)
+    for sweeps in (propagation.Sweeps, Sweeps):
+        monkeypatch.setattr(propagation, "Sweeps", sweeps)
         replays.append([part.tolist() for part in solver.replay(plan).run(draws, blame=True)])
     assert replays[0] == replays[1]
 
