@@ -8,6 +8,10 @@ PROBLEM_FLAGS: dict[str, dict[str, Any]] = {
         "choices": ("sectional", "route"),
         "help": "railway: free each track section behind the train, or a whole block at once",
     },
+    "--running": {
+        "choices": ("fixed_speed", "signals"),
+        "help": "railway: the papers' model, or let trains stand at red signals and restart",
+    },
     "--mode": {
         "choices": ("rescheduling", "timetabling"),
         "help": "railway: recover from delays, or fit requests under the green wave",
@@ -24,6 +28,15 @@ PROBLEM_FLAGS: dict[str, dict[str, Any]] = {
     "--platform-changes": {
         "action": argparse.BooleanOptionalAction,
         "help": "railway: let trains use other platforms than the timetable's",
+    },
+    "--platform-change-cost": {
+        "type": int,
+        "metavar": "COST",
+        "help": "railway: the cost of each call at another platform than the timetable's",
+    },
+    "--keep-entry-order": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "railway: trains that come in on one line enter in the order of their times",
     },
     "--dwell": {
         "choices": ("variable", "fixed"),

@@ -4,8 +4,8 @@ from attrs import field, frozen
 
 from cpsched.base.names import unknown
 from cpsched.base.times import TIME, seconds
-from cpsched.domain.railway.fields import POSITIVE, items, names
-from cpsched.domain.railway.rules import Release
+from cpsched.domain.railway.fields import NOT_NEGATIVE, POSITIVE, items, names
+from cpsched.domain.railway.rules import Release, Running
 from cpsched.domain.railway.works import Possession
 
 
@@ -30,7 +30,8 @@ class Call:
 class Blocking:
     """A train's use of one section: its head enters at `entry`; others keep out `start..end`.
 
-    `speed_limit` is the temporary limit that it obeys there, in km/h.
+    `speed_limit` is the temporary limit that it obeys there, in km/h. It takes `slack` seconds
+    longer than it must. If it `stands`, the signal at the section's end brings it to a stand.
     """
 
     section: str
@@ -38,6 +39,8 @@ class Blocking:
     start: int = field(converter=seconds, metadata=TIME)
     end: int = field(converter=seconds, metadata=TIME)
     speed_limit: float | None = field(default=None, kw_only=True, metadata=POSITIVE)
+    slack: int = field(default=0, kw_only=True, metadata=NOT_NEGATIVE)
+    stands: bool = field(default=False, kw_only=True)
 
 
 @frozen
@@ -54,13 +57,14 @@ class TrainRun:
 class Plan:
     """Every train's run, and the optional trains that are `dropped`.
 
-    `release` is the rule under which the blocking times were computed.
+    `release` and `running` are the rules under which the blocking times were computed.
     """
 
     trains: tuple[TrainRun, ...] = field(converter=items)
     dropped: tuple[str, ...] = field(default=(), converter=names, kw_only=True)
     works: tuple[Possession, ...] = field(default=(), converter=items, kw_only=True)
     release: Release = field(default="sectional", kw_only=True)
+    running: Running | None = field(default=None, kw_only=True)
 
     def train(self, name: str) -> TrainRun:
         """The run of the train with this name."""

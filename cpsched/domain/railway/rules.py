@@ -9,12 +9,16 @@ from cpsched.domain.railway.fields import WEIGHT
 from cpsched.domain.railway.timetable import Train
 
 Release: TypeAlias = Literal["sectional", "route"]
+Running: TypeAlias = Literal["fixed_speed", "signals"]
 Objective: TypeAlias = Literal["total_delay", "max_delay", "inner", "outer", "travel_time"]
 
 
 @frozen(kw_only=True)
 class Rules:
-    """`mode` sets the defaults of `objective`, `green_wave` and `early_running`."""
+    """`mode` sets the defaults of `objective`, `green_wave` and `early_running`.
+
+    With no choice of `running`, trains run at `fixed_speed`.
+    """
 
     mode: Literal["rescheduling", "timetabling"] = "rescheduling"
     objective: Objective | None = None
@@ -27,6 +31,14 @@ class Rules:
     buffer: int = field(default=0, converter=seconds, metadata=DURATION)
     early_weight: int = field(default=1, metadata=WEIGHT)
     late_weight: int = field(default=1, metadata=WEIGHT)
+    running: Running | None = None
+    platform_change_cost: int = field(default=0, metadata=WEIGHT)
+    keep_entry_order: bool = False
+
+    @property
+    def running_rule(self) -> Running:
+        """The running rule in force."""
+        return self.running or "fixed_speed"
 
     @property
     def goal(self) -> Objective:

@@ -41,6 +41,10 @@ class Stop:
     delay: int = field(default=0, converter=seconds, kw_only=True, metadata=DURATION)
     pinned: bool = field(default=False, kw_only=True)
     weight: int = field(default=1, kw_only=True, metadata=WEIGHT)
+    early_arrival_weight: int | None = field(default=None, kw_only=True, metadata=WEIGHT)
+    late_arrival_weight: int | None = field(default=None, kw_only=True, metadata=WEIGHT)
+    early_departure_weight: int | None = field(default=None, kw_only=True, metadata=WEIGHT)
+    late_departure_weight: int | None = field(default=None, kw_only=True, metadata=WEIGHT)
 
     @property
     def planned_dwell(self) -> int:
@@ -122,7 +126,8 @@ class Connection:
 class Turn:
     """Trains that end at a platform, and the trains that their rolling stock forms there.
 
-    One train to one is a turnaround, several to one a join, and one to several a split.
+    One train to one is a turnaround, several to one a join, and one to several a split. Several
+    trains may also join and split again.
     """
 
     arriving: tuple[str, ...] = field(converter=names)
@@ -131,9 +136,9 @@ class Turn:
 
     @property
     def kind(self) -> str:
-        """`turnaround`, `join` or `split`."""
+        """`turnaround`, `join`, `split`, or `join and split`."""
         if len(self.arriving) > 1:
-            return "join"
+            return "join and split" if len(self.departing) > 1 else "join"
         return "split" if len(self.departing) > 1 else "turnaround"
 
 

@@ -124,7 +124,10 @@ def _check_stop(train: Train, at: int, index: Index) -> None:
         raise InputError(f"max_dwell is below the shortest dwell, {stop.shortest_dwell} s")
     if stop.earliest is not None and stop.latest is not None and stop.latest < stop.earliest:
         raise InputError("latest is before earliest")
-    if train.primary_delay(at) and (last or stop.departure is None):
+    implied = at == 0 and any(
+        (each.arrival, each.departure) != (None, None) for each in train.stops
+    )
+    if train.primary_delay(at) and (last or (stop.departure is None and not implied)):
         raise InputError("a delay needs a departure time, at a stop before the last")
     arrival = None if at == 0 else stop.arrival
     if stop.pinned and arrival is None and (last or stop.departure is None):
@@ -178,8 +181,8 @@ def _check_turns(railway: Railway, index: Index) -> None:
 
 def _check_turn(turn: Turn, index: Index) -> None:
     _check_trains([*turn.arriving, *turn.departing], index)
-    if min(len(turn.arriving), len(turn.departing)) != 1:
-        raise InputError("needs one train on one side, and at least one on the other")
+    if not turn.arriving or not turn.departing:
+        raise InputError("needs at least one train on each side")
     ends = [(name, "ends", index.trains[name].stops[-1]) for name in turn.arriving]
     ends += [(name, "starts", index.trains[name].stops[0]) for name in turn.departing]
     for name, verb, stop in ends:
