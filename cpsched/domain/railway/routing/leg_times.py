@@ -1,195 +1,287 @@
-"""Running and clearing times, as given or computed from the track and the rolling stock.
+"""Running and clearing times, as given or computed. docs/running-times.md states the method.
 
 A leg's times depend on the speeds before and after it. Two passes over the graph of routes split
 a leg wherever they differ, so every path carries exactly the times of its own route.
+
+Each step of a pass is computed once, whichever train or route asks for it. Equal results are one
+object, so that the passes compare them by identity.
 """
 
 import math
-from collections.abc import Callable, Collection, Mapping
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 from attrs import frozen
 
 from cpsched.base.errors import InputError
 from cpsched.domain.railway.infrastructure import Block, RollingStock, Section
-from cpsched.domain.railway.physics.dynamics import Stretch, speed_after
+from cpsched.domain.railway.physics.driver import Driver, Motion, Run, Stalled, brake, whole_kmh
+from cpsched.domain.railway.physics.dynamics import KMH
+from cpsched.domain.railway.physics.profile import Piece, profile, split, stopping_point
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
 
 T = TypeVar("T")
 
-_KMH = 1 / 3.6
-_AT_ONCE = 1e6
 _SLACK = 1e-6
 
 
 class _Track(NamedTuple):
-    """What the data says of one section of a leg. `limit` is in m/s."""
+    """What the data says of one section of a leg."""
 
+    name: str
     length: float | None
-    limit: float
+    pieces: tuple[Piece, ...]
     running: int | None
     clearing: int | None
 
 
-class _Driven(NamedTuple):
-    """A leg at the speeds that the track before it allows, with no thought of braking.
+@frozen(eq=False)
+class _Course:
+    """What decides a leg's times. `unrun` is the track between a stopping point and its end."""
 
-    `behind` has the limits that still hold at its end, each with the metres until the tail is out.
+    tracks: tuple[_Track, ...]
+    unrun: tuple[Piece, ...]
+    standing: bool
+    ends_at_rest: bool
+    held: tuple[str, ...]
+
+
+@frozen(eq=False)
+class _Behind:
+    """What a leg takes over from the one before it."""
+
+    motion: Motion
+    unrun: tuple[Piece, ...]
+
+
+@frozen(eq=False)
+class _Driven:
+    """A leg with no thought of braking. It starts `early` metres before its first section."""
+
+    course: _Course
+    runs: tuple[Run, ...]
+    early: float
+    behind: _Behind
+
+
+@frozen(eq=False)
+class _Crossing:
+    """The head's run over one section, from `early` metres before it.
+
+    `pace` is in seconds a metre, and holds beyond the section if the route ends there.
     """
 
-    leg: Leg
-    stretches: tuple[tuple[Stretch, ...], ...]
-    speed: float
-    behind: tuple[tuple[float, float], ...]
-
-
-class _Crossing(NamedTuple):
-    """The head's run over one section."""
-
     length: float | None
+    early: float
     running: int
-    stretches: tuple[Stretch, ...]
+    run: Run
+    pace: float
 
     def time_to(self, distance: float) -> float:
         """The part of the running time that the first `distance` metres take."""
-        if not self.stretches:
+        if not self.run:
             return self.running * distance / (self.length or 1)
         part = whole = 0.0
-        for stretch in self.stretches:
-            part += stretch.time_to(min(max(distance, 0.0), stretch.length))
-            whole += stretch.time_to(stretch.length)
+        for stretch in self.run:
+            time = stretch.time_to(stretch.length)
+            if distance > 0:
+                part += time if distance >= stretch.length else stretch.time_to(distance)
+            whole += time
             distance -= stretch.length
         return self.running * part / whole
 
 
-class _Timed(NamedTuple):
-    """A leg with its times, the top speed at its start, and a train's length of track from it."""
+@frozen(eq=False)
+class _Ahead:
+    """The top speed at a leg's start, and a train's length of track from there."""
 
-    leg: Leg
     speed: float
-    ahead: tuple[_Crossing, ...]
+    crossings: tuple[_Crossing, ...]
 
 
-@frozen
+@frozen(eq=False)
+class _Timed:
+    """A leg's times, and what it hands to the leg before it."""
+
+    running: tuple[int, ...]
+    clearing: tuple[int, ...]
+    ahead: _Ahead
+
+
 class Timer:
-    """Times the legs of one train. `held` gives the sections of a leg's platform that it keeps."""
+    """Times the legs of all trains with one rolling stock and one recovery margin."""
 
-    sections: Mapping[str, Section]
-    blocks: Mapping[str, Block]
-    stock: RollingStock
-    recovery: float
-    held: Callable[[Leg], Collection[str]]
+    def __init__(
+        self,
+        sections: Mapping[str, Section],
+        blocks: Mapping[str, Block],
+        stock: RollingStock,
+        recovery: float,
+        held: Callable[[Leg], Collection[str]] = lambda leg: leg.held,
+    ) -> None:
+        self._sections, self._blocks, self._stock, self._held = sections, blocks, stock, held
+        self._margin = 1 + recovery / 100
+        self._driver = Driver(stock)
+        self._entering = _Behind(Motion(), ())
+        self._leaving = _Ahead(math.inf, ())
+        self._courses: dict[Hashable, _Course] = {}
+        self._driven: dict[tuple[_Behind, _Course], _Driven | Stalled] = {}
+        self._braked: dict[tuple[_Driven, float], tuple[tuple[_Crossing, ...], float]] = {}
+        self._timed: dict[tuple[_Driven, _Ahead], _Timed] = {}
+        self._values: dict[Hashable, Any] = {}
 
     def timed(self, legs: Graph[Leg]) -> Graph[Leg]:
-        """The same routes, with running and clearing times."""
-        tracks = {leg: self._tracks(leg) for leg in legs.nodes}
-        driven: Graph[_Driven] = legs.forward(
-            lambda before, leg: [self._accelerate(before, leg, tracks[leg])]
-        )
-        timed: Graph[_Timed] = driven.backward(
-            lambda node, after: self._brake(node, after, tracks[node.leg])
-        )
-        return timed.merged(lambda node: node.leg).shared()
+        """The same routes with their times, less those on which the train would stall.
 
-    def _tracks(self, leg: Leg) -> list[_Track]:
-        block = self.blocks[leg.block]
+        If it would stall on all, that is an `InputError`.
+        """
+        courses = [self._course(leg) for leg in legs.nodes]
+        stalls: list[Stalled] = []
+
+        def forward(before: tuple[int, _Driven] | None, at: int) -> list[tuple[int, _Driven]]:
+            key = (before[1].behind if before else self._entering, courses[at])
+            driven = self._driven.get(key) or self._driven.setdefault(key, self._drive(*key))
+            if isinstance(driven, Stalled):
+                stalls.append(driven)
+                return []
+            return [(at, driven)]
+
+        def backward(
+            node: tuple[int, _Driven], after: tuple[int, _Timed] | None
+        ) -> tuple[int, _Timed]:
+            key = (node[1], after[1].ahead if after else self._leaving)
+            return node[0], self._timed.get(key) or self._timed.setdefault(key, self._time(*key))
+
+        def with_times(node: tuple[int, _Timed]) -> Leg:
+            return legs.nodes[node[0]]._replace(running=node[1].running, clearing=node[1].clearing)
+
+        driven = Graph(range(len(courses)), legs.successors, legs.starts).forward(forward)
+        if stalls and not driven.starts:
+            raise Stalled(stalls[-1].cause, place=stalls[-1].place)
+        return driven.backward(backward).merged(with_times).shared()
+
+    def _one(self, kind: Callable[..., T], *values: Hashable) -> T:
+        """The one object of this kind with these values."""
+        key = (kind, values)
+        found: T = self._values.get(key) or self._values.setdefault(key, kind(*values))
+        return found
+
+    def _course(self, leg: Leg) -> _Course:
+        held = tuple(self._held(leg))
+        key = (leg.block, leg.offset, len(leg.sections), leg.halts, leg.standing, leg.stands, held)
+        if key not in self._courses:
+            block = self._blocks[leg.block]
+            profiles = profile(block, self._sections)
+            tracks = [
+                self._track(block, at, length, profiles[at], standing=leg.standing)
+                for at, length in enumerate(leg.lengths, leg.offset)
+            ]
+            last, unrun = tracks[-1], list[Piece]()
+            short = stopping_point(block, self._sections, leg.offset + len(tracks) - 1)
+            if short and last.length and (leg.halts or leg.standing):
+                run, unrun = split(last.pieces, last.length - short)
+                tracks[-1] = last._replace(length=last.length - short, pieces=tuple(run))
+            rests = leg.halts or leg.stands
+            self._courses[key] = _Course(tuple(tracks), tuple(unrun), leg.standing, rests, held)
+        return self._courses[key]
+
+    def _track(
+        self, block: Block, at: int, length: float | None, pieces: list[Piece], *, standing: bool
+    ) -> _Track:
+        section = self._sections[block.sections[at]]
         running_times = self._for_stock(block.running_times)
         clearing_times = self._for_stock(block.clearing_times)
-        tracks = []
-        for at, (name, length) in enumerate(
-            zip(leg.sections, leg.lengths, strict=True), leg.offset
-        ):
-            section = self.sections[name]
-            running = running_times[at] if running_times else self._for_stock(section.running_time)
-            clearing = (
-                clearing_times[at] if clearing_times else self._for_stock(section.clearing_time)
-            )
-            speeds = [block.speeds[at] if block.speeds else section.speed, self.stock.max_speed]
-            limit = min((speed * _KMH for speed in speeds if speed), default=math.inf)
-            if leg.standing:
-                running = 0
-            elif running is None and (length is None or limit == math.inf):
-                raise self._missing(name, "a running_time, or a length and a speed")
-            elif running and length and limit == math.inf:
-                limit = length / running
-            tracks.append(_Track(length, limit, running, clearing))
-        return tracks
+        running = running_times[at] if running_times else self._for_stock(section.running_time)
+        clearing = clearing_times[at] if clearing_times else self._for_stock(section.clearing_time)
+        unlimited = [self._driver.limit(piece) == math.inf for piece in pieces]
+        if running is None and not standing and (length is None or any(unlimited)):
+            raise self._missing(section.name, "a running_time, or a length and a speed")
+        if running and length:
+            mean = None if standing else length / running / KMH
+            pieces = [
+                piece._replace(speed=mean if free else piece.speed, gradient=0)
+                for piece, free in zip(pieces, unlimited, strict=True)
+            ]
+        return _Track(section.name, length, tuple(pieces), 0 if standing else running, clearing)
 
     def _for_stock(self, value: T | Mapping[str, T]) -> T | None:
-        return value.get(self.stock.name) if isinstance(value, Mapping) else value
+        return value.get(self._stock.name) if isinstance(value, Mapping) else value
 
     def _missing(self, section: str, what: str) -> InputError:
-        stock = f" for rolling stock {self.stock.name!r}" if self.stock.name else ""
+        stock = f" for rolling stock {self._stock.name!r}" if self._stock.name else ""
         return InputError(f"needs {what}{stock}", place=f"section {section!r}")
 
-    def _accelerate(self, before: _Driven | None, leg: Leg, tracks: list[_Track]) -> _Driven:
-        """A train keeps to a limit until its tail has left the section."""
-        speed, behind = (before.speed, before.behind) if before else (math.inf, ())
-        rates = (self.stock.acceleration or _AT_ONCE, self.stock.braking or _AT_ONCE)
-        stretches = []
-        for track in tracks:
-            length = track.length or 0.0
-            cuts = sorted({length, *(left for left, _ in behind if left < length)} - {0.0})
-            parts = []
-            for start, end in zip([0.0, *cuts], () if leg.standing else cuts, strict=False):
-                limit = min([track.limit, *(limit for left, limit in behind if left > start)])
-                speed = min(speed, limit)
-                parts.append(Stretch(end - start, limit, speed, limit, *rates))
-                speed = min(limit, speed_after(speed, rates[0], end - start))
-            stretches.append(tuple(parts))
-            behind = tuple(
-                (left - length, limit)
-                for left, limit in behind
-                if left > length and limit < track.limit
-            )
-            if self.stock.length and track.limit < math.inf:
-                behind += ((self.stock.length, track.limit),)
-        speed = 0.0 if leg.halts or leg.standing else _whole_kmh(speed)
-        return _Driven(leg, tuple(stretches), speed, behind)
+    def _drive(self, behind: _Behind, course: _Course) -> _Driven | Stalled:
+        motion = behind.motion
+        unrun = () if course.standing else behind.unrun
+        early = sum(piece.length for piece in unrun)
+        runs: list[Run] = []
+        for track in course.tracks:
+            if course.standing:
+                runs.append(())
+                motion = self._driver.place(motion, track.pieces)
+                continue
+            try:
+                run, motion = self._driver.drive(motion, (*unrun, *track.pieces))
+            except Stalled as stalled:
+                return stalled
+            runs.append(run)
+            unrun = ()
+        motion = motion._replace(speed=0.0) if course.ends_at_rest else self._driver.rounded(motion)
+        after = self._one(_Behind, motion, course.unrun)
+        return self._one(_Driven, course, tuple(runs), early, after)
 
-    def _brake(self, driven: _Driven, after: _Timed | None, tracks: list[_Track]) -> _Timed:
-        leg = driven.leg
-        speed, ahead = (after.speed, after.ahead) if after else (math.inf, ())
-        speed = 0.0 if leg.halts else speed
-        crossings: list[_Crossing] = []
-        for track, stretches in zip(reversed(tracks), reversed(driven.stretches), strict=True):
-            braked: list[Stretch] = []
-            for stretch in reversed(stretches):
-                speed = min(speed, stretch.limit)
-                braked.insert(0, stretch._replace(exit=speed))
-                speed = min(stretch.limit, speed_after(speed, stretch.braking, stretch.length))
-            crossings.insert(0, self._crossing(track, tuple(braked)))
+    def _time(self, driven: _Driven, after: _Ahead) -> _Timed:
+        course = driven.course
+        key = (driven, 0.0 if course.ends_at_rest else after.speed)
+        crossings, speed = self._braked.get(key) or self._braked.setdefault(key, self._brake(*key))
         running = tuple(crossing.running for crossing in crossings)
-        ahead = (*crossings, *ahead)
-        held = self.held(leg)
+        ahead = (*crossings, *after.crossings)
         clearing = []
-        for at, (name, track) in enumerate(zip(leg.sections, tracks, strict=True)):
+        for at, track in enumerate(course.tracks):
             if track.clearing is None:
-                time = self._clearing(name, ahead[at:])
+                time = self._clearing(track.name, ahead[at:])
             else:
-                time = self._with_recovery(track.clearing)
-            if name in held and at + 1 < len(tracks):
+                time = self._rounded(track.clearing)
+            if track.name in course.held and at + 1 < len(crossings):
                 time = max(time, sum(running[at + 1 :]) + 1)
             clearing.append(time)
-        timed = leg._replace(running=running, clearing=tuple(clearing))
-        return _Timed(timed, _whole_kmh(speed), self._under_train(ahead))
+        before = self._one(_Ahead, speed, self._under_train(ahead))
+        return self._one(_Timed, running, tuple(clearing), before)
 
-    def _crossing(self, track: _Track, stretches: tuple[Stretch, ...]) -> _Crossing:
+    def _brake(self, driven: _Driven, speed: float) -> tuple[tuple[_Crossing, ...], float]:
+        """The crossings of a leg that ends at no more than this speed, and its top entry speed."""
+        tracks, crossings = driven.course.tracks, []
+        for at in reversed(range(len(tracks))):
+            run, speed = brake(driven.runs[at], speed)
+            rests = driven.course.ends_at_rest and at == len(tracks) - 1
+            crossings.append(self._crossing(tracks[at], run, 0 if at else driven.early, rests))
+        return tuple(reversed(crossings)), whole_kmh(speed)
+
+    def _crossing(self, track: _Track, run: Run, early: float, rests: bool) -> _Crossing:
+        """A section shorter than the train would multiply its rounding, so its pace is exact."""
+        length = None if track.length is None else track.length + early
         if track.running is not None:
-            return _Crossing(track.length, self._with_recovery(track.running), ())
-        time = sum(stretch.time_to(stretch.length) for stretch in stretches)
-        return _Crossing(track.length, max(1, self._with_recovery(time)), stretches)
+            running = self._rounded(track.running)
+            pace = running / length if length else 0
+            return self._one(_Crossing, length, early, running, (), pace)
+        time = sum(stretch.time_to(stretch.length) for stretch in run)
+        running = max(1, self._rounded(time))
+        if not length:
+            pace = 0 if rests else self._margin / self._driver.limit(track.pieces[0])
+        elif length < self._stock.length and not rests:
+            pace = self._margin * time / length
+        else:
+            pace = running / length
+        return self._one(_Crossing, length, early, running, run, pace)
 
-    def _with_recovery(self, time: float) -> int:
-        return math.floor(time * (1 + self.recovery / 100) + 0.5)
+    def _rounded(self, time: float) -> int:
+        return math.floor(time * self._margin + 0.5)
 
-    def _clearing(self, section: str, crossings: tuple[_Crossing, ...]) -> int:
-        """The time to run one train length beyond the first crossing.
-
-        Past the route's end, the train keeps the mean speed of its last section.
-        """
-        left, time = self.stock.length, 0
+    def _clearing(self, section: str, crossings: Sequence[_Crossing]) -> int:
+        """The time to run one train length beyond the first crossing's section."""
+        left, time = self._stock.length + (crossings[1].early if crossings[1:] else 0), 0
         if not left:
             return 0
         for crossing in crossings[1:]:
@@ -199,21 +291,14 @@ class Timer:
                 return time + math.ceil(crossing.time_to(left) - 1000 * _SLACK)
             left -= crossing.length
             time += crossing.running
-        last = crossings[-1]
-        if last.length is None:
+        if crossings[-1].length is None:
             raise self._missing(section, "a clearing_time or a length")
-        pace = last.running / last.length if last.length else 0
-        return time + max(1, math.ceil(left * pace - _SLACK))
+        return time + max(1, math.ceil(left * crossings[-1].pace - _SLACK))
 
     def _under_train(self, crossings: tuple[_Crossing, ...]) -> tuple[_Crossing, ...]:
-        left, count = self.stock.length, 0
+        left, count = self._stock.length + crossings[0].early, 0
         while left > 0 and count < len(crossings):
             length = crossings[count].length
             left -= math.inf if length is None else length
             count += 1
         return crossings[:count]
-
-
-def _whole_kmh(speed: float) -> float:
-    """Rounding speeds between legs keeps the number of different legs small."""
-    return speed if speed == math.inf else math.ceil(speed / _KMH - _SLACK) * _KMH

@@ -1,0 +1,65 @@
+"""The time that a train loses by braking for a temporary speed limit and regaining its speed."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from cpsched.domain.railway.infrastructure import Block, RollingStock, Section
+from cpsched.domain.railway.physics.driver import Driver
+from cpsched.domain.railway.physics.dynamics import AT_ONCE, KMH, time_lost
+from cpsched.domain.railway.physics.profile import profile
+from cpsched.domain.railway.physics.traction import Traction
+
+
+class Transitions:
+    """Knows where temporary limits begin and end. `lowest` has each section's lowest, in km/h.
+
+    A limit that runs on over the next section costs nothing at the joint.
+    """
+
+    def __init__(
+        self,
+        sections: Mapping[str, Section],
+        blocks: Iterable[Block],
+        lowest: Mapping[str, float],
+    ) -> None:
+        self._sections, self._lowest = sections, lowest
+        self._before: dict[str, set[str]] = defaultdict(set)
+        self._after: dict[str, set[str]] = defaultdict(set)
+        for block in blocks:
+            self._before[block.exit].add(block.sections[-1])
+            self._after[block.entry].add(block.sections[0])
+
+    def time_lost(
+        self, stock: RollingStock, block: Block, at: int, limit: float, *, usual: float, halts: bool
+    ) -> float:
+        """The seconds lost at the ends of a block's section, under a limit in km/h.
+
+        `usual` is the train's speed there in m/s, where no limit is in force.
+        """
+        low, lost = limit * KMH, 0.0
+        if usual <= low:
+            return 0.0
+        before = block.sections[at - 1 : at] if at else self._before[block.entry]
+        after = block.sections[at + 1 : at + 2] or self._after[block.exit]
+        if self._is_faster(before, limit):
+            lost += time_lost(low, usual, stock.braking or AT_ONCE)
+        if self._is_faster(after, limit) and not halts:
+            lost += stock.length * (1 / low - 1 / usual)
+            if stock.tractive_effort:
+                lost += Traction(stock).time_lost(low, usual)
+            else:
+                lost += time_lost(low, usual, stock.acceleration or AT_ONCE)
+        return lost
+
+    def usual_speed(
+        self, stock: RollingStock, block: Block, at: int, metres: float, running: int
+    ) -> float:
+        """The speed in m/s of a train that takes `running` seconds, rounded, for these metres."""
+        limit = max(map(Driver(stock).limit, profile(block, self._sections)[at]))
+        if limit == math.inf:
+            return metres / running
+        return min(limit, metres / (running - 1)) if running > 1 else limit
+
+    def _is_faster(self, sections: Iterable[str], limit: float) -> bool:
+        return any(self._lowest.get(section, math.inf) > limit for section in sections)
