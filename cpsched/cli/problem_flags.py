@@ -47,6 +47,10 @@ PROBLEM_FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "SECONDS",
         "help": "railway: the least gap between two trains' blocking times",
     },
+    "--workshop-parking": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "depot: let trains stand in a maintenance facility without being maintained there",
+    },
     "--uncovered-cost": {
         "type": float,
         "metavar": "COST",

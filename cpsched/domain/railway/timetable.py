@@ -71,6 +71,16 @@ class Past:
     entries: tuple[int, ...] = field(default=(), converter=items, metadata=TIME)
 
 
+@frozen
+class Repeat:
+    """A train runs again `every` so long, for as long as it starts no later than `until`."""
+
+    every: int = field(converter=seconds, metadata=DURATION)
+    until: int = field(converter=seconds, metadata=_MOMENT)
+    step: int | None = field(default=None, kw_only=True, metadata={"minimum": 1})
+    same_minutes: bool = field(default=False, kw_only=True)
+
+
 def _stops(stops: Iterable[Stop | str]) -> tuple[Stop, ...]:
     return tuple(Stop(stop) if isinstance(stop, str) else stop for stop in stops)
 
@@ -106,6 +116,8 @@ class Train:
         default=None, converter=optional_seconds, kw_only=True, metadata=_MOMENT
     )
     past: Past | None = field(default=None, kw_only=True)
+    repeat: Repeat | None = field(default=None, kw_only=True)
+    series: str | None = field(default=None, kw_only=True)
 
     def primary_delay(self, stop: int) -> int:
         """The delay at this stop that no plan can avoid. The train's own counts at the first."""

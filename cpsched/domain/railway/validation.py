@@ -11,6 +11,7 @@ from cpsched.base.field_limits import check_fields
 from cpsched.base.names import check_known, check_unique
 from cpsched.base.times import clock
 from cpsched.domain.railway import works
+from cpsched.domain.railway.physics.validation import check_physics
 from cpsched.domain.railway.routing.index import Index
 from cpsched.domain.railway.timetable import Stop, Train, Turn
 
@@ -78,6 +79,7 @@ def _check_infrastructure(railway: Railway, index: Index) -> None:
         check_unique("platform", station.platforms, place)
         for sections in station.platforms.values():
             check_known("section", sections, index.sections, place)
+    check_physics(index.sections, railway.blocks, railway.stations, railway.rolling_stock)
 
 
 def _check_train(train: Train, index: Index) -> None:
