@@ -1,7 +1,8 @@
 """Finds and times routes, and remembers them for every railway with the same infrastructure."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
+from threading import RLock
 from typing import Generic, NamedTuple, TypeVar
 
 from attrs import field, frozen
@@ -14,12 +15,16 @@ from cpsched.domain.railway.routing.topology import Target, Topology
 
 T = TypeVar("T")
 
+_REMEMBERED = 8192
+"""The answers kept for each kind of query, which bounds the memory of a program that replans."""
+
 
 class Query(NamedTuple):
     """Asks for a train's ways through its targets, along one of `routes` where () is any.
 
     The ways keep off the `closed` sections. Unless `anywhere` is set, they also keep off track
-    that is barred to the stock, and halt on no `no_stop` section.
+    that is barred to the stock, and halt on no `no_stop` section. With `within`, only those of
+    the ways count that keep to these blocks.
     """
 
     targets: tuple[Target, ...]
@@ -28,6 +33,7 @@ class Query(NamedTuple):
     routes: tuple[tuple[str, ...], ...] = ((),)
     closed: frozenset[str] = frozenset()
     anywhere: bool = False
+    within: frozenset[str] | None = None
 
     def platform(self, leg: Leg) -> Collection[str]:
         """A train holds the whole platform where it starts, reverses or ends."""
@@ -38,8 +44,25 @@ class Query(NamedTuple):
         return dict(target.platforms)[leg.platform or ""] if whole else ()
 
 
+class _OffLimits(NamedTuple):
+    """The blocks and sections that a way keeps off, and the sections where it does not halt."""
+
+    blocks: frozenset[str] = frozenset()
+    sections: frozenset[str] = frozenset()
+    halts: frozenset[str] = frozenset()
+
+    def allow(self, leg: Leg) -> bool:
+        """Whether a way may have this leg."""
+        if leg.block in self.blocks or (leg.halts and leg.sections[-1] in self.halts):
+            return False
+        return self.sections.isdisjoint(leg.sections)
+
+
 class Finder:
-    """Trains with the same stock and stopping pattern ask the same queries, and share the work."""
+    """Trains with the same stops share the search, and those with the same stock the timing.
+
+    Equal legs are one object in all its answers. Any thread may ask.
+    """
 
     def __init__(
         self, sections: Sequence[Section], blocks: Sequence[Block], stock: Sequence[RollingStock]
@@ -47,56 +70,65 @@ class Finder:
         self._sections = {section.name: section for section in sections}
         self._blocks = {block.name: block for block in blocks}
         self._stock = {each.name: each for each in stock}
-        self._topology = Topology(self._sections, self._blocks)
-        self._graphs: dict[Query, Graph[Leg]] = {}
-        self._choices: dict[Query, Graph[Leg]] = {}
-        self._fastest: dict[Query, tuple[list[Leg], Route]] = {}
+        self.topology = Topology(self._sections, self._blocks)
+        self._legs: dict[Leg, Leg] = {}
+        self._lock = RLock()
+        remember = lru_cache(_REMEMBERED)
+        self._off_limits = remember(self._find_off_limits)
+        self._ways = remember(self._find_ways)
+        self.timed = remember(self._timed)
+        self.best = remember(self._best)
 
     def untimed(self, query: Query) -> Graph[Leg]:
         """The ways, with no running times."""
-        usable = self._usable(query)
-        return union(
-            self._topology.search(query.targets, route=route, usable=usable)
-            for route in query.routes
+        off_limits = _OffLimits() if query.anywhere else self._off_limits(query.stock, query.closed)
+        ways = [self._ways(query.targets, route, off_limits) for route in query.routes]
+        graph, within = ways[0] if len(ways) == 1 else union(ways), query.within
+        return graph if within is None else graph.only(lambda leg: leg.block in within)
+
+    def _timed(self, query: Query) -> Graph[Leg]:
+        """The ways with their times, each on one path only. There may be none."""
+        if len(query.routes) > 1:
+            parts = (self.timed(query._replace(routes=(route,))) for route in query.routes)
+            return union(parts).distinct().shared()
+        stock = self._stock[query.stock] if query.stock else RollingStock("")
+        with self._lock:
+            timer = Timer(self._sections, self._blocks, stock, query.recovery, query.platform)
+            return timer.timed(self.untimed(query)).interned(self._legs)
+
+    def _best(
+        self, query: Query, unsuited: frozenset[tuple[int, str]] = frozenset()
+    ) -> tuple[list[Leg], Route]:
+        """The way that a planner would book, as legs and as a route. There must be one.
+
+        It calls at the fewest `unsuited` platforms, each given with its stop. Among such ways it
+        has the lowest cost of blocks, and among those it is the fastest.
+        """
+        graph = self.timed(query)
+        any_time = 1 + sum(sum(leg.running) for leg in graph.nodes)
+        any_cost = 1 + sum(self._blocks[leg.block].cost for leg in graph.nodes)
+
+        def rank(leg: Leg) -> int:
+            cost = self._blocks[leg.block].cost * leg.opens
+            cost += any_cost * ((leg.stop, leg.platform) in unsuited)
+            return cost * any_time + sum(leg.running)
+
+        legs = [graph.nodes[node] for node in graph.shortest_path(rank)]
+        return legs, route_of(legs)
+
+    def _find_ways(
+        self, targets: tuple[Target, ...], route: tuple[str, ...], off_limits: _OffLimits
+    ) -> Graph[Leg]:
+        with self._lock:
+            return self.topology.search(targets, route=route, usable=off_limits.allow)
+
+    def _find_off_limits(self, stock: str | None, closed: frozenset[str]) -> _OffLimits:
+        sections = self._sections.values()
+        return _OffLimits(
+            frozenset(block.name for block in self._blocks.values() if stock in block.barred),
+            closed | {section.name for section in sections if stock in section.barred},
+            frozenset(section.name for section in sections if section.no_stop),
         )
-
-    def timed(self, query: Query) -> Graph[Leg]:
-        """The ways with their times. There may be none."""
-        if query not in self._graphs:
-            if len(query.routes) > 1:
-                parts = (self.timed(query._replace(routes=(route,))) for route in query.routes)
-                graph = union(parts)
-            else:
-                stock = self._stock[query.stock] if query.stock else RollingStock("")
-                timer = Timer(self._sections, self._blocks, stock, query.recovery, query.platform)
-                graph = timer.timed(self.untimed(query))
-            self._graphs[query] = graph
-        return self._graphs[query]
-
-    def choice(self, query: Query) -> Graph[Leg]:
-        """The timed ways, each on one path only, with as many legs shared as possible."""
-        if query not in self._choices:
-            self._choices[query] = self.timed(query).distinct().shared()
-        return self._choices[query]
-
-    def fastest(self, query: Query) -> tuple[list[Leg], Route]:
-        """The fastest way, as legs and as a route. There must be one."""
-        if query not in self._fastest:
-            graph = self.timed(query)
-            legs = [graph.nodes[node] for node in graph.shortest_path(lambda at: sum(at.running))]
-            self._fastest[query] = legs, route_of(legs)
-        return self._fastest[query]
-
-    def _usable(self, query: Query) -> Callable[[Leg], bool]:
-        def usable(leg: Leg) -> bool:
-            return query.anywhere or not (
-                query.stock in self._blocks[leg.block].barred
-                or any(query.stock in self._sections[at].barred for at in leg.sections)
-                or not query.closed.isdisjoint(leg.sections)
-                or (leg.halts and self._sections[leg.sections[-1]].no_stop)
-            )
-
-        return usable
 
 
 def finder_for(

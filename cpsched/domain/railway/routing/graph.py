@@ -1,12 +1,69 @@
 """Acyclic graphs whose paths are a train's routes."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from attrs import frozen
 
 N = TypeVar("N", bound=Hashable)
 M = TypeVar("M", bound=Hashable)
+R = TypeVar("R")
+
+
+class Remembered(Generic[R]):
+    """A pure function for a pass over a graph, worked out once for each combination of nodes.
+
+    It knows its arguments by identity, and gives equal nodes as one object. So passes that follow
+    each other never compare large nodes, and graphs with nodes in common share the work.
+    """
+
+    def __init__(self, function: Callable[..., R]) -> None:
+        self._function = function
+        self._results: dict[Hashable, Any] = {}
+        self._arguments: list[object] = []  # Kept alive, so that their identities stay their own.
+        self._nodes: dict[Hashable, Any] = {}
+
+    def __call__(self, *nodes: Any) -> R:
+        return self._function(*nodes)
+
+    def label(self, node: object) -> Any:
+        """The node that the function makes of one node."""
+        if (found := self._results.get(id(node))) is None:
+            found = self._function(node)
+            self._arguments.append(node)
+            found = self._results[id(node)] = self._nodes.setdefault(found, found)
+        return found
+
+    def form(self, one: object, other: object) -> Any:
+        """The node that the function makes of two."""
+        if (found := self._results.get(key := (id(one), id(other)))) is None:
+            found = self._function(one, other)
+            self._arguments += one, other
+            found = self._results[key] = self._nodes.setdefault(found, found)
+        return found
+
+    def forms(self, one: object, other: object) -> Sequence[Any]:
+        """The nodes that the function makes of two."""
+        if (found := self._results.get(key := (id(one), id(other)))) is None:
+            made: Any = self._function(one, other)
+            self._arguments += one, other
+            found = self._results[key] = [self._nodes.setdefault(form, form) for form in made]
+        return found
+
+
+def _remembered(function: Callable[..., R]) -> Remembered[R]:
+    return function if isinstance(function, Remembered) else Remembered(function)
+
+
+class _Split:
+    """One of a node's new forms. Its `position` counts from the end, and is -1 on a dead end."""
+
+    __slots__ = ("following", "form", "position")
+
+    def __init__(self, form: Any) -> None:
+        self.form = form
+        self.following: list[_Split] = []
+        self.position = -1
 
 
 @frozen(eq=False)
@@ -35,11 +92,11 @@ class Graph(Generic[N]):
             counts[node] = sum(counts[after] for after in self.successors[node]) or 1
         return sum(counts[node] for node in self.starts)
 
-    def shortest_path(self, cost: Callable[[N], float]) -> list[int]:
+    def shortest_path(self, cost: Callable[[N], int]) -> list[int]:
         """The path with the lowest sum of costs, and the first of them if several tie."""
-        costs = [0.0] * len(self.nodes)
+        costs = [0] * len(self.nodes)
         for node in reversed(range(len(self.nodes))):
-            rest = min((costs[after] for after in self.successors[node]), default=0)
+            rest = min(map(costs.__getitem__, self.successors[node]), default=0)
             costs[node] = cost(self.nodes[node]) + rest
         path: list[int] = []
         options = self.starts
@@ -54,60 +111,89 @@ class Graph(Generic[N]):
         `carry` gets the new node before, or None at a start, and gives the node's new forms.
         Paths on which it gives none are dropped.
         """
-        forms: list[dict[M, list[tuple[int, M]]]] = [{} for _ in self.nodes]
+        forms_of, old = _remembered(carry).forms, self.nodes
+        splits: list[dict[int, _Split]] = [{} for _ in old]
 
-        def enter(before: M | None, nodes: tuple[int, ...]) -> list[tuple[int, M]]:
-            found = [(node, form) for node in nodes for form in carry(before, self.nodes[node])]
-            for node, form in found:
-                forms[node].setdefault(form, [])
+        def enter(before: M | None, nodes: tuple[int, ...]) -> list[_Split]:
+            found = []
+            for node in nodes:
+                for form in forms_of(before, old[node]):
+                    if (split := splits[node].get(id(form))) is None:
+                        split = splits[node][id(form)] = _Split(form)
+                    found.append(split)
             return found
 
         starts = enter(None, self.starts)
-        for node, successors in enumerate(self.successors):
-            for form, following in forms[node].items():
-                following += enter(form, successors)
-        return self._assemble(forms, starts)
+        for own, successors in zip(splits, self.successors, strict=True):
+            for split in own.values():
+                split.following = enter(split.form, successors)
+        return self._assemble(splits, starts)
 
     def backward(self, carry: Callable[[N, M | None], M]) -> "Graph[M]":
         """Split each node by what comes after it: the new node after, or None at an end."""
-        forms: list[dict[M, list[tuple[int, M]]]] = [{} for _ in self.nodes]
+        form_of = _remembered(carry).form
+        splits: list[dict[int, _Split]] = [{} for _ in self.nodes]
         for node in reversed(range(len(self.nodes))):
+            own, old = splits[node], self.nodes[node]
             if not self.successors[node]:
-                forms[node][carry(self.nodes[node], None)] = []
-            for after in self.successors[node]:
-                for form in forms[after]:
-                    forms[node].setdefault(carry(self.nodes[node], form), []).append((after, form))
-        return self._assemble(forms, [(node, form) for node in self.starts for form in forms[node]])
+                own[0] = _Split(form_of(old, None))
+            for successor in self.successors[node]:
+                for after in splits[successor].values():
+                    form = form_of(old, after.form)
+                    if (split := own.get(id(form))) is None:
+                        split = own[id(form)] = _Split(form)
+                    split.following.append(after)
+        return self._assemble(splits, [at for node in self.starts for at in splits[node].values()])
 
-    def _assemble(
-        self, forms: list[dict[M, list[tuple[int, M]]]], starts: list[tuple[int, M]]
-    ) -> "Graph[M]":
+    def _assemble(self, splits: list[dict[int, _Split]], starts: list[_Split]) -> "Graph[Any]":
         """The graph of the nodes' new forms, without those that lead to no end."""
-        backwards: dict[tuple[int, M], int] = {}
+        forms: list[Any] = []
         following = []
-        for node in reversed(range(len(forms))):
-            for form, links in reversed(forms[node].items()):
-                alive = [at for link in links if (at := backwards.get(link)) is not None]
-                if alive or not self.successors[node]:
-                    backwards[node, form] = len(backwards)
+        for own, successors in zip(reversed(splits), reversed(self.successors), strict=True):
+            for split in reversed(own.values()):
+                alive = [after.position for after in split.following if after.position >= 0]
+                if alive or not successors:
+                    split.position = len(forms)
+                    forms.append(split.form)
                     following.append(alive)
-        first = [backwards[start] for start in starts if start in backwards]
-        return _turned([form for _, form in backwards], following, first)
+        return _turned(forms, following, [at.position for at in starts if at.position >= 0])
+
+    def only(self, keep: Callable[[N], bool]) -> "Graph[N]":
+        """The paths on which every node is to be kept."""
+        splits: list[dict[int, _Split]] = [{} for _ in self.nodes]
+
+        def enter(nodes: tuple[int, ...]) -> list[_Split]:
+            kept = [node for node in nodes if splits[node] or keep(self.nodes[node])]
+            return [splits[node].setdefault(0, _Split(self.nodes[node])) for node in kept]
+
+        starts = enter(self.starts)
+        for own, successors in zip(splits, self.successors, strict=True):
+            if own:
+                own[0].following = enter(successors)
+        return self._assemble(splits, starts)
+
+    def interned(self, known: dict[N, N]) -> "Graph[N]":
+        """The same graph, with each node as the one object that is `known` for it."""
+        nodes = [known.setdefault(node, node) for node in self.nodes]
+        return Graph(nodes, self.successors, self.starts)
 
     def merged(self, label: Callable[[N], M]) -> "Graph[M]":
         """The same paths of labels, with nodes shared wherever label and future are the same."""
-        backwards: dict[tuple[M, frozenset[int]], int] = {}
+        return self._merged(list(map(_remembered(label).label, self.nodes)))
+
+    def _merged(self, labels: Sequence[M]) -> "Graph[M]":
+        backwards: dict[Hashable, int] = {}
+        nodes: list[M] = []
         following: list[list[int]] = []
-        position = [0] * len(self.nodes)
-        for node in reversed(range(len(self.nodes))):
+        position = [0] * len(labels)
+        for node in reversed(range(len(labels))):
             after = [position[other] for other in self.successors[node]]
-            key = (label(self.nodes[node]), frozenset(after))
-            position[node] = backwards.setdefault(key, len(backwards))
-            if position[node] == len(following):
+            key = (id(labels[node]), frozenset(after))
+            position[node] = backwards.setdefault(key, len(nodes))
+            if position[node] == len(nodes):
+                nodes.append(labels[node])
                 following.append(after)
-        return _turned(
-            [node for node, _ in backwards], following, [position[node] for node in self.starts]
-        )
+        return _turned(nodes, following, [position[node] for node in self.starts])
 
     def distinct(self) -> "Graph[N]":
         """The same routes, each on one path only: equal nodes after one node become one."""
@@ -124,30 +210,42 @@ class Graph(Generic[N]):
         return explore(grouped(self.starts), following).merged(lambda group: self.nodes[group[0]])
 
     def shared(self) -> "Graph[N]":
-        """The same paths, with equal nodes shared wherever their future or their past is."""
-        graph = self.merged(lambda node: node)
+        """The same paths, with nodes shared wherever their future or their past is the same.
+
+        Equal nodes must be one object, as every pass leaves them.
+        """
+        if len(self.starts) == 1 and all(len(after) < 2 for after in self.successors):
+            return self
+        graph = self._merged(self.nodes)
         before: list[set[int]] = [set() for _ in graph.nodes]
         for node in graph.starts:
             before[node].add(-1)
-        kept: dict[tuple[N, bool, frozenset[int]], int] = {}
+        kept: dict[Hashable, int] = {}
+        nodes: list[N] = []
         position = []
         for node, successors in enumerate(graph.successors):
-            key = (graph.nodes[node], not successors, frozenset(before[node]))
-            position.append(kept.setdefault(key, len(kept)))
+            key = (id(graph.nodes[node]), not successors, frozenset(before[node]))
+            position.append(kept.setdefault(key, len(nodes)))
+            if position[node] == len(nodes):
+                nodes.append(graph.nodes[node])
             for after in successors:
                 before[after].add(position[node])
         following: list[dict[int, None]] = [{} for _ in kept]
         for node, successors in enumerate(graph.successors):
-            following[position[node]].update(dict.fromkeys(position[at] for at in successors))
+            for after in successors:
+                following[position[node]][position[after]] = None
         starts = tuple(dict.fromkeys(position[node] for node in graph.starts))
-        return Graph([key[0] for key in kept], [tuple(after) for after in following], starts)
+        return Graph(nodes, [tuple(after) for after in following], starts)
 
 
 def _turned(nodes: list[M], successors: list[list[int]], starts: list[int]) -> Graph[M]:
     """A graph from nodes that are listed last to first."""
+    last = len(nodes) - 1
 
     def turn(positions: list[int]) -> tuple[int, ...]:
-        return tuple(dict.fromkeys(len(nodes) - 1 - position for position in positions))
+        if len(positions) == 1:
+            return (last - positions[0],)
+        return tuple({last - position: None for position in positions})
 
     return Graph(nodes[::-1], [turn(after) for after in reversed(successors)], turn(starts))
 
