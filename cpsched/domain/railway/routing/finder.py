@@ -1,6 +1,6 @@
 """Finds and times routes, and remembers them for every railway with the same infrastructure."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from threading import RLock
 from typing import Generic, NamedTuple, TypeVar
@@ -8,10 +8,12 @@ from typing import Generic, NamedTuple, TypeVar
 from attrs import field, frozen
 
 from cpsched.domain.railway.infrastructure import Block, RollingStock, Section
+from cpsched.domain.railway.routing import narrowing
 from cpsched.domain.railway.routing.graph import Graph, union
 from cpsched.domain.railway.routing.leg_times import Timer
 from cpsched.domain.railway.routing.routes import Leg, Route, route_of
 from cpsched.domain.railway.routing.topology import Target, Topology
+from cpsched.domain.railway.timetable import Past
 
 T = TypeVar("T")
 
@@ -24,7 +26,8 @@ class Query(NamedTuple):
 
     The ways keep off the `closed` sections. Unless `anywhere` is set, they also keep off track
     that is barred to the stock, and halt on no `no_stop` section. With `within`, only those of
-    the ways count that keep to these blocks.
+    the ways count that keep to these blocks. The train may stand at the exit signals of the blocks
+    in `may_stand`. On a single route, it does at those of the blocks at the positions in `stands`.
     """
 
     targets: tuple[Target, ...]
@@ -34,14 +37,15 @@ class Query(NamedTuple):
     closed: frozenset[str] = frozenset()
     anywhere: bool = False
     within: frozenset[str] | None = None
+    may_stand: frozenset[str] = frozenset()
+    stands: tuple[int, ...] = ()
 
-    def platform(self, leg: Leg) -> Collection[str]:
-        """A train holds the whole platform where it starts, reverses or ends."""
-        if leg.standing or leg.stop is None or not leg.halts:
-            return leg.sections if leg.standing else ()
-        target = self.targets[leg.stop]
-        whole = target.reverses or leg.stop == len(self.targets) - 1
-        return dict(target.platforms)[leg.platform or ""] if whole else ()
+
+class Way(NamedTuple):
+    """One way through a train's stops, in both its forms."""
+
+    legs: Sequence[Leg]
+    route: Route
 
 
 class _OffLimits(NamedTuple):
@@ -77,6 +81,7 @@ class Finder:
         self._off_limits = remember(self._find_off_limits)
         self._ways = remember(self._find_ways)
         self.timed = remember(self._timed)
+        self.narrowed = remember(self._narrowed)
         self.best = remember(self._best)
 
     def untimed(self, query: Query) -> Graph[Leg]:
@@ -93,18 +98,49 @@ class Finder:
             return union(parts).distinct().shared()
         stock = self._stock[query.stock] if query.stock else RollingStock("")
         with self._lock:
-            timer = Timer(self._sections, self._blocks, stock, query.recovery, query.platform)
-            return timer.timed(self.untimed(query)).interned(self._legs)
+            timer = Timer(self._sections, self._blocks, stock, query.recovery, lambda leg: leg.held)
+            return timer.timed(self._with_stands(query)).interned(self._legs)
 
-    def _best(
-        self, query: Query, unsuited: frozenset[tuple[int, str]] = frozenset()
-    ) -> tuple[list[Leg], Route]:
-        """The way that a planner would book, as legs and as a route. There must be one.
+    def _with_stands(self, query: Query) -> Graph[Leg]:
+        graph, last = self.untimed(query), len(query.targets) - 1
+
+        def allowed(_: Leg | None, leg: Leg) -> list[Leg]:
+            may = leg.block in query.may_stand and leg.stop != last and _at_signal(leg)
+            may = may and not self._sections[leg.sections[-1]].no_stop
+            return [leg, leg._replace(stands=True)] if may else [leg]
+
+        def given(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
+            number = (before[1] if before else -1) + leg.opens
+            stands = number in query.stands and leg.stop != last and _at_signal(leg)
+            return [(leg._replace(stands=stands), number)]
+
+        if query.stands:
+            return graph.forward(given).merged(lambda node: node[0])
+        return graph.forward(allowed) if query.may_stand else graph
+
+    def _narrowed(
+        self, query: Query, must_fit: bool, past: Past | None, closed: frozenset[str], behind: int
+    ) -> Graph[Leg]:
+        """The timed ways that pass the rules of `narrowing`."""
+        graph = self.timed(query)
+        if past:
+            graph = narrowing.starting_with(graph, past)
+        if must_fit:
+            graph = narrowing.fitting(graph)
+        if behind:
+            graph = narrowing.open_after(graph, closed, behind)
+        with self._lock:
+            return graph.shared().interned(self._legs)
+
+    def _best(self, query: Query, unsuited: frozenset[tuple[int, str]] = frozenset()) -> Way | None:
+        """The way that a planner would book, if there is one.
 
         It calls at the fewest `unsuited` platforms, each given with its stop. Among such ways it
         has the lowest cost of blocks, and among those it is the fastest.
         """
         graph = self.timed(query)
+        if not graph.starts:
+            return None
         any_time = 1 + sum(sum(leg.running) for leg in graph.nodes)
         any_cost = 1 + sum(self._blocks[leg.block].cost for leg in graph.nodes)
 
@@ -114,7 +150,7 @@ class Finder:
             return cost * any_time + sum(leg.running)
 
         legs = [graph.nodes[node] for node in graph.shortest_path(rank)]
-        return legs, route_of(legs)
+        return Way(legs, route_of(legs))
 
     def _find_ways(
         self, targets: tuple[Target, ...], route: tuple[str, ...], off_limits: _OffLimits
@@ -129,6 +165,11 @@ class Finder:
             closed | {section.name for section in sections if stock in section.barred},
             frozenset(section.name for section in sections if section.no_stop),
         )
+
+
+def _at_signal(leg: Leg) -> bool:
+    """Whether a train reaches a signal on the move at this leg's end."""
+    return leg.closes and not leg.halts and not leg.standing
 
 
 def finder_for(

@@ -1,19 +1,17 @@
 """Rules that bar a route as a whole, where no single leg of it is at fault."""
 
-from collections.abc import Callable, Collection
-
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
 from cpsched.domain.railway.timetable import Past
 
 
-def fitting(graph: Graph[Leg], platform: Callable[[Leg], Collection[str]]) -> Graph[Leg]:
+def fitting(graph: Graph[Leg]) -> Graph[Leg]:
     """The routes at whose end the train stands on its platform alone."""
     last = {leg for leg, after in zip(graph.nodes, graph.successors, strict=True) if not after}
 
     def carry(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
         uncleared = before[1] if before else 0
-        own = platform(leg) if leg in last else ()
+        own = leg.held if leg in last else ()
         for section, running, clearing in zip(leg.sections, leg.running, leg.clearing, strict=True):
             uncleared = max(uncleared - running, 0 if section in own else clearing)
         return [] if leg in last and uncleared else [(leg, uncleared)]

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator, Sequence
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import copy
 from itertools import pairwise
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from cpsched.base.errors import InputError
 from cpsched.base.names import check_known
-from cpsched.domain.railway.routing import narrowing
-from cpsched.domain.railway.routing.finder import Query, finder_for
+from cpsched.domain.railway.plan import TrainRun
+from cpsched.domain.railway.routing.dead_ends import why_no_way
+from cpsched.domain.railway.routing.finder import Query, Way, finder_for
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.index import Index
+from cpsched.domain.railway.routing.platforms import unsuited
 from cpsched.domain.railway.routing.routes import Leg, Route, route_of
 from cpsched.domain.railway.routing.topology import Target
-from cpsched.domain.railway.timetable import Train, Turn
+from cpsched.domain.railway.timetable import Past, Train, Turn
 
 if TYPE_CHECKING:
     from cpsched.domain.railway.problem import Railway
@@ -23,36 +27,58 @@ _Choices: TypeAlias = Sequence[Collection[str] | None]
 """The platforms that each stop may use, where None is any."""
 
 
+class Leeway(NamedTuple):
+    """Some of a train's choices: the blocks that it may use, and those after which it may stand.
+
+    None sets no limit.
+    """
+
+    blocks: frozenset[str] | None = None
+    stands: frozenset[str] | None = None
+
+
 class Network(Index):
     """Says which routes each train may take, and which of them is its timetable's."""
 
     def __init__(self, railway: Railway) -> None:
         super().__init__(railway)
         self._finder = finder_for(railway.sections, railway.blocks, railway.rolling_stock)
-        self._narrowed: dict[Hashable, Graph[Leg]] = {}
+        self._closed, self._every_block = frozenset(railway.closed), frozenset(self.blocks)
+        self._leeway: Mapping[str, Leeway] = {}
         self._turn_platforms: dict[Turn, str | None] = {}
+        self._timetable_routes: dict[str, Route] = {}
+        self._open_queries: dict[str, Query] = {}
 
-    def graph(self, train: Train) -> Graph[Leg]:
+    def restricted(self, leeway: Mapping[str, Leeway]) -> Railway:
+        """The railway, in which `graph` gives these trains only some of their choices.
+
+        Each of its plans is a plan of the whole railway. A changed copy of it is whole again.
+        """
+        railway, network = copy(self.railway), copy(self)
+        network.railway, network._leeway = railway, leeway
+        object.__setattr__(railway, "network", network)
+        return railway
+
+    def graph(self, train: Train, leeway: Leeway | None = None) -> Graph[Leg]:
         """The routes that a train may take, each as one path. There may be none."""
-        closed, now = frozenset(self.railway.closed), self.railway.now
-        entries = train.past.entries if train.past and closed and now is not None else ()
-        behind = sum(entry < (now or 0) for entry in entries)
-        query = self._open_query(train)._replace(closed=frozenset() if behind else closed)
+        blocks, stands = leeway or self._leeway.get(train.name) or Leeway()
+        query = self._open_query(train)._replace(within=blocks)
+        if self.may_stand(train):
+            query = query._replace(may_stand=self._every_block if stands is None else stands)
         turn = self.turn_after.get(train.name)
         must_fit = turn is not None and turn.kind != "turnaround"
         if not must_fit and not train.past:
-            return self._finder.choice(query)
-        key = (query, must_fit, train.past)
-        if key not in self._narrowed:
-            graph = self._finder.timed(query)
-            if must_fit:
-                graph = narrowing.fitting(graph, query.platform)
-            if train.past:
-                graph = narrowing.starting_with(graph, train.past)
-            if behind:
-                graph = narrowing.open_after(graph, closed, behind)
-            self._narrowed[key] = graph.distinct().shared()
-        return self._narrowed[key]
+            return self._finder.timed(query)
+        done = train.past and Past(blocks=train.past.blocks, platforms=train.past.platforms)
+        return self._finder.narrowed(query, must_fit, done, self._closed, self._behind(train))
+
+    def ways(self, train: Train) -> Graph[Leg]:
+        """A cheap outline of `graph`, with no times or stands. It may have more routes."""
+        return self._finder.untimed(self._open_query(train))
+
+    def may_stand(self, train: Train) -> bool:
+        """Whether signals may bring a train to a stand."""
+        return self.railway.rules.running_rule == "signals" and self.railway.rules.may_wait(train)
 
     def routes(self, train: Train) -> Iterator[Route]:
         """Every route that a train may take. There can be very many."""
@@ -64,16 +90,35 @@ class Network(Index):
         return self.graph(train).path_count()
 
     def route(
-        self, train: Train, blocks: Sequence[str], platforms: Sequence[str | None] | None = None
+        self,
+        train: Train,
+        blocks: Sequence[str],
+        platforms: Sequence[str | None] | None = None,
+        stands: Collection[int] = (),
     ) -> Route:
-        """These blocks with the train's times, whether or not it may take them."""
-        return self._along(train, blocks, platforms)[1]
+        """These blocks with the train's times, whether or not it may take them.
+
+        It stands at the exit signals of the blocks at the positions in `stands`.
+        """
+        return self._along(train, blocks, platforms, stands)[1]
 
     def legs(
-        self, train: Train, blocks: Sequence[str], platforms: Sequence[str | None] | None = None
+        self,
+        train: Train,
+        blocks: Sequence[str],
+        platforms: Sequence[str | None] | None = None,
+        stands: Collection[int] = (),
     ) -> list[Leg]:
         """The legs of `route`."""
-        return list(self._along(train, blocks, platforms)[0])
+        return list(self._along(train, blocks, platforms, stands)[0])
+
+    def stands_of(self, run: TrainRun) -> list[int]:
+        """The positions in a run's route of the blocks in which it is marked as standing."""
+        if not any(use.stands for use in run.blocking):
+            return []
+        route = self.route(self.trains[run.name], run.route, [at.platform for at in run.calls])
+        uses = zip(route.passages, run.blocking, strict=False)
+        return [passage.block for passage, use in uses if use.stands]
 
     def timetable_platforms(self, train: Train) -> tuple[str | None, ...]:
         """The platform that the timetable gives at each stop, by name or through the route."""
@@ -81,7 +126,26 @@ class Network(Index):
         return self.route(train, train.route, named).platforms if train.route else named
 
     def timetable_route(self, train: Train) -> Route:
-        """The train's `route`, or else its fastest one by the timetable's platforms."""
+        """The train's `route`, or else its best one by the timetable's platforms."""
+        if self.trains.get(train.name) is not train:
+            return self._timetable_route(train)
+        if train.name not in self._timetable_routes:
+            self._timetable_routes[train.name] = self._timetable_route(train)
+        return self._timetable_routes[train.name]
+
+    def route_errors(self) -> list[InputError]:
+        """One error for each train that has no timetable route, or lists a route that is none."""
+        errors = []
+        for train in self.railway.trains:
+            try:
+                for route in train.routes:
+                    self.legs(train, route)
+                self.timetable_route(train)
+            except InputError as error:
+                errors.append(error)
+        return errors
+
+    def _timetable_route(self, train: Train) -> Route:
         named = list(self.timetable_platforms(train))
         if train.route:
             return self.route(train, train.route, named)
@@ -94,8 +158,8 @@ class Network(Index):
                 )
                 turned[end] = named[end] or (common if not others or common in others else None)
         for platforms in (turned, named):
-            if self._finder.timed(query := self._usual(train, platforms)).starts:
-                return self._finder.fastest(query)[1]
+            if best := self._best(train, platforms):
+                return best.route
         raise InputError(self._no_way(train, named), place=f"train {train.name!r}")
 
     def unhindered(self, train: Train) -> list[tuple[int, int]]:
@@ -141,17 +205,55 @@ class Network(Index):
         return f"train {train.name!r} has no route: {cause}"
 
     def _open_query(self, train: Train) -> Query:
-        """The platforms and the listed routes that the rules leave to a train."""
-        rules = self.railway.rules
-        if train.pin_route or rules.routes == "timetable":
+        if self.trains.get(train.name) is not train:
+            return self._choices(train)
+        if train.name not in self._open_queries:
+            self._open_queries[train.name] = self._choices(train)
+        return self._open_queries[train.name]
+
+    def _choices(self, train: Train) -> Query:
+        """The platforms, the listed routes and the track that the rules leave to a train."""
+        if train.pin_route or self.railway.rules.routes == "timetable":
             route = self.timetable_route(train)
-            return self._query(train, _only(route.platforms), [route.blocks])
-        choices: list[Collection[str] | None] = []
-        for stop, platform in zip(train.stops, self.timetable_platforms(train), strict=True):
-            others = stop.other_platforms if rules.platform_changes or not platform else ()
-            choices.append(None if others is None else (*others, *filter(None, [platform])))
-        own = [train.route] if train.route else []
-        return self._query(train, choices, [*own, *train.routes] if train.routes else [(), *own])
+            query = self._query(train, _only(route.platforms), [route.blocks])
+        else:
+            named = enumerate(self.timetable_platforms(train))
+            choices = [self._open_platforms(train, at, platform) for at, platform in named]
+            own = [train.route] if train.route else []
+            query = self._query(
+                train, choices, [*own, *train.routes] if train.routes else [(), *own]
+            )
+        return query if self._behind(train) else query._replace(closed=self._closed)
+
+    def _open_platforms(self, train: Train, at: int, named: str | None) -> Collection[str] | None:
+        """A train is moved only to a platform that suits it, and never while it stands at one."""
+        stop, past = train.stops[at], train.past.platforms[at : at + 1] if train.past else ()
+        others = stop.other_platforms if self.railway.rules.platform_changes or not named else ()
+        if named and at == 0 and train.stands_from is not None and not any(past):
+            others = others or ()
+        listed = () if others is None else (*others, *filter(None, [named]))
+        if not unsuited(self, train, stop):
+            return listed
+        booked = named or self.timetable_route(train).platforms[at]
+        barred = set(unsuited(self, train, stop, booked)).difference(past)
+        return [name for name in listed or self.place(stop).platforms if name not in barred]
+
+    def _behind(self, train: Train) -> int:
+        """The number of sections that a train entered before the closures, if there are any."""
+        now = self.railway.now
+        if not train.past or not self._closed or now is None:
+            return 0
+        return sum(entry < now for entry in train.past.entries)
+
+    def _best(self, train: Train, platforms: Sequence[str | None]) -> Way | None:
+        """The way that a planner would book by these platforms, if there is one."""
+        avoided = frozenset(
+            (at, name)
+            for at, (stop, platform) in enumerate(zip(train.stops, platforms, strict=True))
+            if not platform
+            for name in unsuited(self, train, stop)
+        )
+        return self._finder.best(self._usual(train, platforms), avoided)
 
     def _usual(self, train: Train, platforms: Sequence[str | None]) -> Query:
         choices = [
@@ -161,66 +263,74 @@ class Network(Index):
         return self._query(train, choices, train.routes or [()])
 
     def _along(
-        self, train: Train, blocks: Sequence[str], platforms: Sequence[str | None] | None
-    ) -> tuple[list[Leg], Route]:
+        self,
+        train: Train,
+        blocks: Sequence[str],
+        platforms: Sequence[str | None] | None,
+        stands: Collection[int],
+    ) -> Way:
         place = f"train {train.name!r}"
         check_known("block", blocks, self.blocks, place)
         platforms = [None] * len(train.stops) if platforms is None else platforms
         if not blocks or len(platforms) != len(train.stops):
             raise InputError("a route needs blocks, and a call for each stop", place=place)
-        query = self._query(train, _only(platforms), [tuple(blocks)])._replace(anywhere=True)
-        if not self._finder.timed(query).starts:
+        query = self._query(train, _only(platforms), [tuple(blocks)])
+        way = self._finder.best(query._replace(anywhere=True, stands=tuple(stands)))
+        if way is None:
             raise InputError(self._why_not(train, blocks, platforms), place=place)
-        return self._finder.fastest(query)
+        return way
 
     def _turn_platform(self, turn: Turn) -> str | None:
-        """The platform that one of the trains names, or else the first that all can use."""
+        """The platform that one of the trains names, or else the best that all can use."""
         if turn not in self._turn_platforms:
             ends = [(self.trains[name], -1) for name in turn.arriving]
             ends += [(self.trains[name], 0) for name in turn.departing]
 
-            def suits(platform: str, train: Train, end: int) -> bool:
-                platforms = list(self.timetable_platforms(train))
-                others = train.stops[end].other_platforms
-                platforms[end] = platform
-                listed = others is None or platform in others
-                return listed and bool(self._finder.timed(self._usual(train, platforms)).starts)
+            def rank(platform: str) -> tuple[float, float]:
+                misfits = cost = 0
+                for train, end in ends:
+                    platforms = list(self.timetable_platforms(train))
+                    platforms[end], others = platform, train.stops[end].other_platforms
+                    way = (
+                        self._best(train, platforms)
+                        if others is None or platform in others
+                        else None
+                    )
+                    if way is None:
+                        return math.inf, math.inf
+                    misfits += platform in unsuited(self, train, train.stops[end])
+                    cost += sum(self.blocks[block].cost for block in way.route.blocks)
+                return misfits, cost
 
             named = (self.timetable_platforms(train)[end] for train, end in ends)
-            every = self.place(ends[0][0].stops[-1]).platforms
-            usable = (name for name in every if all(suits(name, *end) for end in ends))
-            self._turn_platforms[turn] = next(filter(None, named), None) or next(usable, None)
+            if (best := next(filter(None, named), None)) is None:
+                lowest: tuple[float, float] = math.inf, math.inf
+                for platform in self.place(ends[0][0].stops[-1]).platforms:
+                    if any(lowest) and (ranked := rank(platform)) < lowest:
+                        best, lowest = platform, ranked
+            self._turn_platforms[turn] = best
         return self._turn_platforms[turn]
 
     def _query(self, train: Train, choices: _Choices, routes: Sequence[tuple[str, ...]]) -> Query:
         targets = []
         for stop, choice in zip(train.stops, choices, strict=True):
+            halts, last = self.halts(stop), len(targets) == len(train.stops) - 1
             place = self.place(stop)
             platforms = tuple(at for at in place.platforms.items() if not choice or at[0] in choice)
             signal = place.name if place.kind == "signal" else None
-            targets.append(Target(signal, platforms, self.halts(stop), stop.reverses))
+            targets.append(
+                Target(signal, platforms, halts, stop.reverses, halts and (stop.reverses or last))
+            )
         return Query(tuple(targets), train.stock, train.recovery, tuple(routes))
 
     def _no_way(self, train: Train, platforms: Sequence[str | None]) -> str:
         query = self._query(train, _only(platforms), [()])
-
-        def leads(first: int, last: int, *, anywhere: bool = True) -> bool:
-            part = query._replace(targets=query.targets[first : last + 1], anywhere=anywhere)
-            return bool(self._finder.untimed(part).starts)
-
         names = [
             f"{stop.at!r}" + (f" (platform {platform})" if platform else "")
             for stop, platform in zip(train.stops, platforms, strict=True)
         ]
-        for at in range(1, len(names)):
-            between = f"from {names[at - 1]} to {names[at]}"
-            if not leads(0, at):
-                if leads(at - 1, at):
-                    return f"no route runs on {between}; does the train reverse there?"
-                return f"no route leads {between}"
-            if not leads(0, at, anywhere=False):
-                return f"every route {between} is barred to it, or halts on a no_stop section"
-        return "none of its listed routes or platforms is open to it"
+        cause = why_no_way(self._finder, query, names)
+        return cause or "none of its listed routes or platforms is open to it"
 
     def _why_not(self, train: Train, blocks: Sequence[str], platforms: Sequence[str | None]) -> str:
         if not any(stop.reverses for stop in train.stops):

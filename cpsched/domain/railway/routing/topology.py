@@ -21,12 +21,16 @@ class Place:
 
 
 class Target(NamedTuple):
-    """A stop as the search sees it: a signal, or else the platforms that it may use."""
+    """A stop as the search sees it: a signal, or else the platforms that it may use.
+
+    Where a train reverses or ends, it `holds` the whole platform.
+    """
 
     signal: str | None
     platforms: tuple[tuple[str, tuple[str, ...]], ...]
     halts: bool
     reverses: bool
+    holds: bool = False
 
 
 _Position: TypeAlias = tuple[int, int, int]
@@ -130,7 +134,7 @@ class Topology:
             for block, start, end in self.serving(sections):
                 if origin.halts:
                     leg = self._leg(block, start, end, opens=True)
-                    yield leg._replace(stop=0, platform=platform, halts=True, standing=True)
+                    yield _standing(leg)._replace(stop=0, platform=platform, halts=True)
                 else:
                     for leg in self._onward(block, start, targets[1], 1, opens=True):
                         yield leg._replace(entered_at=platform)
@@ -142,7 +146,7 @@ class Topology:
             sections = dict(targets[leg.stop].platforms)[leg.platform or ""]
             for other, start, end in self.serving(sections):
                 if opposed(block, other):
-                    yield self._leg(other, start, end, opens=True)._replace(standing=True)
+                    yield _standing(self._leg(other, start, end, opens=True))
         elif leg.closes:
             for other in self.from_signal[block.exit]:
                 yield from self._onward(other, 0, targets[stop], stop, opens=True)
@@ -157,7 +161,8 @@ class Topology:
             span = sections[0] in block.sections and _span(block, sections)
             if span and span[1] > start:
                 leg = self._leg(block, start, span[1], opens=opens)
-                yield leg._replace(stop=stop, platform=platform, halts=target.halts)
+                held = sections if target.holds else ()
+                yield leg._replace(stop=stop, platform=platform, halts=target.halts, held=held)
         if block.exit == target.signal:
             yield self._leg(block, start, len(block.sections), opens=opens)._replace(stop=stop)
         elif block.exit in self._approach(target):
@@ -169,6 +174,10 @@ class Topology:
         lengths = block.lengths[start:end] or own
         closes = end == len(block.sections)
         return Leg(block.name, sections, lengths, opens=opens, closes=closes, offset=start)
+
+
+def _standing(leg: Leg) -> Leg:
+    return leg._replace(standing=True, held=leg.sections)
 
 
 def _span(block: Block, sections: Collection[str]) -> tuple[int, int] | None:
