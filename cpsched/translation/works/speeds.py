@@ -2,11 +2,16 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from weakref import WeakKeyDictionary
 
 from cpsched.domain.railway import Railway, Train
+from cpsched.domain.railway.physics.temporary import Transitions
+from cpsched.domain.railway.routing.network import Network
 from cpsched.domain.railway.routing.routes import Leg
 
 _SLACK = 1e-9
+
+_transitions: WeakKeyDictionary[Network, Transitions] = WeakKeyDictionary()
 
 
 def lowest(limits: Iterable[tuple[Iterable[str], float]]) -> dict[str, float]:
@@ -26,8 +31,26 @@ def slowed(railway: Railway, train: Train, leg: Leg, speeds: Mapping[str, float]
         if section in speeds:
             metres = (leg.lengths[at] or 0) * (1 + train.recovery / 100)
             running[at] = max(running[at], _seconds(metres, speeds[section]))
+            if railway.rules.running_rule == "signals":
+                running[at] += _time_lost(railway, train, leg, at, speeds[section])
             clearing[at] = max(clearing[at], _seconds(train_length, speeds[section]))
     return leg._replace(running=tuple(running), clearing=tuple(clearing))
+
+
+def _time_lost(railway: Railway, train: Train, leg: Leg, at: int, speed: float) -> int:
+    """What braking for a limit on one of a leg's sections and regaining speed add to its time."""
+    network, margin = railway.network, 1 + train.recovery / 100
+    if not (train.stock and leg.running[at]):
+        return 0
+    if network not in _transitions:
+        limits = [(at.sections, at.speed) for works in railway.works for at in works.speed_limits]
+        limits += [(works.sections, at) for works in railway.works for at in works.speeds_after]
+        _transitions[network] = Transitions(network.sections, railway.blocks, lowest(limits))
+    transitions = _transitions[network]
+    place = (network.stock[train.stock], network.blocks[leg.block], leg.offset + at)
+    usual = transitions.usual_speed(*place, (leg.lengths[at] or 0) * margin, leg.running[at])
+    halts = (leg.halts or leg.stands) and at == len(leg.sections) - 1
+    return math.floor(margin * transitions.time_lost(*place, speed, usual=usual, halts=halts) + 0.5)
 
 
 def _seconds(metres: float, speed: float) -> int:

@@ -1,12 +1,12 @@
 """The time that a train loses by braking for a temporary speed limit and regaining its speed."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from cpsched.domain.railway.infrastructure import Block, RollingStock, Section
 from cpsched.domain.railway.physics.driver import Driver
 from cpsched.domain.railway.physics.dynamics import AT_ONCE, KMH, time_lost
+from cpsched.domain.railway.physics.neighbours import Neighbours
 from cpsched.domain.railway.physics.profile import profile
 from cpsched.domain.railway.physics.traction import Traction
 
@@ -24,11 +24,7 @@ class Transitions:
         lowest: Mapping[str, float],
     ) -> None:
         self._sections, self._lowest = sections, lowest
-        self._before: dict[str, set[str]] = defaultdict(set)
-        self._after: dict[str, set[str]] = defaultdict(set)
-        for block in blocks:
-            self._before[block.exit].add(block.sections[-1])
-            self._after[block.entry].add(block.sections[0])
+        self._beside = Neighbours(blocks)
 
     def time_lost(
         self, stock: RollingStock, block: Block, at: int, limit: float, *, usual: float, halts: bool
@@ -40,11 +36,9 @@ class Transitions:
         low, lost = limit * KMH, 0.0
         if usual <= low:
             return 0.0
-        before = block.sections[at - 1 : at] if at else self._before[block.entry]
-        after = block.sections[at + 1 : at + 2] or self._after[block.exit]
-        if self._is_faster(before, limit):
+        if self._is_faster(self._beside.before(block, at), limit):
             lost += time_lost(low, usual, stock.braking or AT_ONCE)
-        if self._is_faster(after, limit) and not halts:
+        if self._is_faster(self._beside.after(block, at), limit) and not halts:
             lost += stock.length * (1 / low - 1 / usual)
             if stock.tractive_effort:
                 lost += Traction(stock).time_lost(low, usual)

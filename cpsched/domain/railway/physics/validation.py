@@ -9,6 +9,7 @@ from cpsched.base.field_limits import number_fault
 from cpsched.base.names import check_known
 from cpsched.domain.railway.fields import POSITIVE
 from cpsched.domain.railway.infrastructure import GRADIENT, Block, RollingStock, Section, Station
+from cpsched.domain.railway.physics.neighbours import Neighbours
 
 
 def check_physics(
@@ -89,17 +90,12 @@ def _check_directions(sections: Mapping[str, Section], blocks: Sequence[Block]) 
     }
     if not sided:
         return
-    before: dict[str, set[str]] = defaultdict(set)
-    after: dict[str, set[str]] = defaultdict(set)
-    for block in blocks:
-        before[block.exit].add(block.sections[-1])
-        after[block.entry].add(block.sections[0])
+    beside = Neighbours(blocks)
     crossings: dict[tuple[str, bool], dict[tuple[frozenset[str], ...], str]] = defaultdict(dict)
     for block in blocks:
-        row = [before[block.entry], *({name} for name in block.sections), after[block.exit]]
         for at, name in enumerate(block.sections):
             if name in sided and _takes_profile(block, sections[name]):
-                ends = (frozenset(row[at] - {name}), frozenset(row[at + 2] - {name}))
+                ends = (beside.before(block, at) - {name}, beside.after(block, at) - {name})
                 crossings[name, block.runs_backwards(name)].setdefault(ends, block.name)
     for (name, _), ways in crossings.items():
         for one, other in combinations(ways, 2):
