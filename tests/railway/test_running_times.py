@@ -303,3 +303,14 @@ def test_a_hill_cannot_rise_in_both_directions():
     evolve(railway, blocks=[*railway.blocks, evolve(back, backwards=True)])
     with pytest.raises(InputError, match=r"section 's0': blocks .* cross it in opposite direc"):
         evolve(railway, blocks=[*railway.blocks, back])
+
+
+def test_a_reversing_train_clears_what_it_overhangs_only_after_leaving():
+    """700 m overhang the 400 m platform. It halts 40 s after `line`, and 700 m take 70 s more."""
+    railway = Railway(
+        sections=[Section("line", 1000, 36), Section("platform", 400, 36)],
+        blocks=[Block("A", "B", ["line", "platform"]), Block("C", "D", ["platform", "line"])],
+        rolling_stock=[RollingStock("long", length=700)],
+        trains=[Train("T", (THROUGH[0], Stop("platform", reverses=True), "D"), stock="long")],
+    )
+    assert times(railway, "clearing")[:2] == [110, 70]

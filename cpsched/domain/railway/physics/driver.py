@@ -55,14 +55,14 @@ class Driver:
                 parts, speed = self._pull(piece, end - start, limit, min(speed, limit))
                 run += parts
                 start = end
-            motion = Motion(speed, self._passed(behind, piece))
+            motion = Motion(speed, self._passed(behind, piece.length, own))
         return tuple(run), motion
 
     def place(self, motion: Motion, pieces: Iterable[Piece]) -> Motion:
         """The train at rest, with its head at the end of these pieces."""
         behind = motion.behind
         for piece in pieces:
-            behind = self._passed(behind, piece)
+            behind = self._passed(behind, piece.length, self.limit(piece))
         return Motion(0.0, behind)
 
     def rounded(self, motion: Motion) -> Motion:
@@ -89,9 +89,9 @@ class Driver:
         return steps, reached
 
     def _passed(
-        self, behind: tuple[tuple[float, float], ...], piece: Piece
+        self, behind: tuple[tuple[float, float], ...], length: float, own: float
     ) -> tuple[tuple[float, float], ...]:
-        own, length = self.limit(piece), piece.length
+        """The limits that still hold after `length` metres with the limit `own`."""
         kept = tuple((left - length, at) for left, at in behind if left > length and at < own)
         return (*kept, (self._stock.length, own)) if self._stock.length and own < math.inf else kept
 

@@ -24,6 +24,8 @@ class Stretch(NamedTuple):
     def time_to(self, distance: float) -> float:
         """The time to cover the first `distance` metres: accelerate, cruise, then brake."""
         length, limit, entry, exit_, acceleration, braking = self
+        if entry == limit == exit_:
+            return distance / limit
         cruise_from = (limit**2 - entry**2) / (2 * acceleration)
         brake_from = length - (limit**2 - exit_**2) / (2 * braking)
         if cruise_from > brake_from:
@@ -38,7 +40,10 @@ class Stretch(NamedTuple):
 
     def braked(self, speed: float) -> "Stretch":
         """The same, for a train that must leave at no more than this speed."""
-        return self._replace(exit=speed)
+        length, limit, entry, exit_, acceleration, braking = self
+        return (
+            self if speed == exit_ else Stretch(length, limit, entry, speed, acceleration, braking)
+        )
 
 
 class Step(NamedTuple):

@@ -71,6 +71,8 @@ def _changed(
     pieces: list[Piece], key: str, changes: Sequence[tuple[float, float]], start: float
 ) -> list[Piece]:
     """Apply the changes to pieces that begin `start` metres from where the changes count."""
+    if not changes:
+        return pieces
     done: list[Piece] = []
     for metres, value in changes:
         before, pieces = split(pieces, metres - start)

@@ -69,27 +69,33 @@ class _Driven:
 class _Crossing:
     """The head's run over one section, from `early` metres before it.
 
-    `pace` is in seconds a metre, and holds beyond the section if the route ends there.
+    `times` are those of the parts of `run`. `pace` is in seconds a metre, and holds beyond the
+    section if the route ends there.
     """
 
     length: float | None
     early: float
     running: int
     run: Run
+    times: tuple[float, ...]
     pace: float
 
     def time_to(self, distance: float) -> float:
         """The part of the running time that the first `distance` metres take."""
         if not self.run:
             return self.running * distance / (self.length or 1)
-        part = whole = 0.0
-        for stretch in self.run:
-            time = stretch.time_to(stretch.length)
-            if distance > 0:
-                part += time if distance >= stretch.length else stretch.time_to(distance)
-            whole += time
+        part = 0.0
+        for stretch, time in zip(self.run, self.times, strict=True):
+            if distance < stretch.length:
+                part += stretch.time_to(distance)
+                break
+            part += time
             distance -= stretch.length
-        return self.running * part / whole
+        return self.running * part / sum(self.times)
+
+
+_REVERSAL = _Crossing(0, 0, 0, (), (), 0)
+"""Marks where a train reverses. Whatever it covers there takes its whole length to clear."""
 
 
 @frozen(eq=False)
@@ -244,9 +250,11 @@ class Timer:
                 time = self._clearing(track.name, ahead[at:])
             else:
                 time = self._rounded(track.clearing)
-            if track.name in course.held and at + 1 < len(crossings):
+            if track.name in course.held and not course.standing and at + 1 < len(crossings):
                 time = max(time, sum(running[at + 1 :]) + 1)
             clearing.append(time)
+        if course.standing:
+            ahead = (_REVERSAL, *after.crossings)
         before = self._one(_Ahead, speed, self._under_train(ahead))
         return self._one(_Timed, running, tuple(clearing), before)
 
@@ -265,8 +273,9 @@ class Timer:
         if track.running is not None:
             running = self._rounded(track.running)
             pace = running / length if length else 0
-            return self._one(_Crossing, length, early, running, (), pace)
-        time = sum(stretch.time_to(stretch.length) for stretch in run)
+            return self._one(_Crossing, length, early, running, (), (), pace)
+        times = tuple(stretch.time_to(stretch.length) for stretch in run)
+        time = sum(times)
         running = max(1, self._rounded(time))
         if not length:
             pace = 0 if rests else self._margin / self._driver.limit(track.pieces[0])
@@ -274,7 +283,7 @@ class Timer:
             pace = self._margin * time / length
         else:
             pace = running / length
-        return self._one(_Crossing, length, early, running, run, pace)
+        return self._one(_Crossing, length, early, running, run, times, pace)
 
     def _rounded(self, time: float) -> int:
         return math.floor(time * self._margin + 0.5)
@@ -289,7 +298,7 @@ class Timer:
                 raise self._missing(section, "a clearing_time, or lengths on the next sections")
             if left <= crossing.length:
                 return time + math.ceil(crossing.time_to(left) - 1000 * _SLACK)
-            left -= crossing.length
+            left = self._stock.length if crossing is _REVERSAL else left - crossing.length
             time += crossing.running
         if crossings[-1].length is None:
             raise self._missing(section, "a clearing_time or a length")
@@ -298,7 +307,8 @@ class Timer:
     def _under_train(self, crossings: tuple[_Crossing, ...]) -> tuple[_Crossing, ...]:
         left, count = self._stock.length + crossings[0].early, 0
         while left > 0 and count < len(crossings):
-            length = crossings[count].length
-            left -= math.inf if length is None else length
+            crossing = crossings[count]
+            left -= math.inf if crossing.length is None else crossing.length
+            left = self._stock.length if crossing is _REVERSAL else left
             count += 1
         return crossings[:count]
