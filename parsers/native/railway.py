@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import fields_dict
 
-from cpsched.base.errors import InputError
+from cpsched.base.errors import InputError, warn
 from cpsched.base.memory import collector_paused
 from cpsched.base.names import check_known
 from cpsched.base.times import clock
@@ -30,8 +30,11 @@ def parse_railway(document: Any, file: object = None) -> Railway:
         check_known("key", body, _KEYS, "")
         if "infrastructure" in body:
             body = _with_infrastructure(body, file)
+        _check_tracks(body)
         railway = structure(body, Railway)
         _check_routes(railway)
+    if assumed := railway.assumptions():
+        warn(f"assumed {'; '.join(assumed)}", file)
     return railway
 
 
@@ -41,7 +44,9 @@ def railway_schema() -> dict[str, Any]:
     schema["description"] = "A railway's infrastructure, its timetable, or both."
     schema["properties"]["infrastructure"] = {"type": "string"}
     schema["required"] = ["format", "version"]
-    schema["anyOf"] = [{"required": ["infrastructure"]}, {"required": ["sections", "blocks"]}]
+    schema["anyOf"] = [
+        {"required": keys} for keys in (["infrastructure"], ["sections", "blocks"], ["lines"])
+    ]
     return schema
 
 
@@ -76,6 +81,7 @@ def _with_infrastructure(body: dict[str, Any], file: object) -> dict[str, Any]:
         if key in shared:
             raise InputError("an infrastructure file holds no timetable", path, key)
     with in_file(path):
+        _check_tracks(shared)
         structure(shared, Railway)
     merged = shared | body
     for key in shared.keys() & body.keys():
@@ -87,6 +93,12 @@ def _with_infrastructure(body: dict[str, Any], file: object) -> dict[str, Any]:
         elif isinstance(base, dict) and isinstance(own, dict):
             merged[key] = base | own
     return merged
+
+
+def _check_tracks(body: dict[str, Any]) -> None:
+    for key in ("sections", "blocks"):
+        if key not in body and "lines" not in body:
+            raise InputError(f"the key {key!r} is missing; give sections and blocks, or `lines`")
 
 
 def _check_size(body: dict[str, Any], file: object) -> None:

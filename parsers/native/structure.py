@@ -13,6 +13,7 @@ from cpsched.base.errors import InputError
 from cpsched.base.field_limits import item_place, number_fault, typed_fields
 from cpsched.base.names import unknown
 from cpsched.base.times import clock, seconds
+from cpsched.domain.railway.lines.combining import Combined
 from cpsched.parsers.limits import check_time
 from cpsched.parsers.text import shown
 
@@ -41,9 +42,9 @@ def unstructure(value: Any, metadata: _Metadata = types.MappingProxyType({})) ->
     if not attrs.has(type(value)):
         return value
     return {
-        field.name: unstructure(getattr(value, field.name), field.metadata)
+        field.name: unstructure(stated, field.metadata)
         for field, _ in typed_fields(value.__class__)
-        if getattr(value, field.name) != _default(field, value)
+        if (stated := _stated(getattr(value, field.name))) != _default(field, value)
     }
 
 
@@ -56,6 +57,11 @@ def alternatives(hint: Any) -> tuple[Any, ...]:
 def is_table(hint: Any) -> bool:
     """Whether a type is a mapping."""
     return typing.get_origin(hint) in (Mapping, dict)
+
+
+def _stated(value: object) -> object:
+    """A field's value, without what is derived from other fields."""
+    return value.own if isinstance(value, Combined) else value
 
 
 def _default(field: Any, instance: object) -> object:

@@ -55,6 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KM/H",
         help="the speed where railML gives none (default: 80)",
     )
+    parser.add_argument(
+        "--write-out",
+        action="store_true",
+        help="write the sections and blocks that are derived from lines, for editing",
+    )
     options.add_json_flag(parser)
 
 
@@ -67,6 +72,8 @@ def run(args: argparse.Namespace) -> int:
         problem = _read(args, accounts[0])
     if args.timetable:
         problem = _with_timetables(problem, args, accounts)
+    if args.write_out:
+        problem = _written_out(problem, args.input)
     kind = kind_of(problem)
     with in_file(args.output):
         content = kind.dump_problem(problem, args.output.suffix.lower())
@@ -145,6 +152,14 @@ def _with_timetables(problem: object, args: argparse.Namespace, accounts: list[F
     return problem
 
 
+def _written_out(problem: object, file: Path) -> object:
+    from cpsched.domain.railway import Railway
+
+    if not isinstance(problem, Railway) or not problem.lines:
+        raise InputError("--write-out needs a railway with lines", file)
+    return problem.written_out()
+
+
 @contextmanager
 def _noted(findings: Findings) -> Iterator[None]:
     """File a reader's warnings under what it assumed or ignored."""
@@ -156,7 +171,7 @@ def _noted(findings: Findings) -> Iterator[None]:
         if "ignored" in phrase:
             findings.ignored.append(phrase.removeprefix("ignored "))
         else:
-            findings.assumed.append(phrase.removeprefix("assumed "))
+            findings.assumed += phrase.removeprefix("assumed ").split("; ")
 
 
 def _print(findings: Findings) -> None:

@@ -8,10 +8,11 @@ from cpsched.domain.railway.infrastructure import (
     Signalling,
     Station,
 )
+from cpsched.domain.railway.lines.description import Line, LineStation, LineStretch
 from cpsched.domain.railway.plan import Blocking, Call, Plan, TrainRun
 from cpsched.domain.railway.problem import Railway
 from cpsched.domain.railway.rules import Rules
-from cpsched.domain.railway.timetable import Connection, Order, Past, Stop, Train, Turn
+from cpsched.domain.railway.timetable import Connection, Order, Past, Repeat, Stop, Train, Turn
 from cpsched.domain.railway.works import Possession, SpeedLimit, Works
 
 __all__ = [
@@ -19,11 +20,15 @@ __all__ = [
     "Blocking",
     "Call",
     "Connection",
+    "Line",
+    "LineStation",
+    "LineStretch",
     "Order",
     "Past",
     "Plan",
     "Possession",
     "Railway",
+    "Repeat",
     "RollingStock",
     "Rules",
     "Section",

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from cpsched.base.times import TIME, optional_seconds
 from cpsched.domain.railway.fields import items, names
@@ -14,6 +14,9 @@ from cpsched.domain.railway.infrastructure import (
     Signalling,
     Station,
 )
+from cpsched.domain.railway.lines.combining import KEYS, Combined, combine, parts
+from cpsched.domain.railway.lines.description import Line
+from cpsched.domain.railway.repeats import Timetable, expand
 from cpsched.domain.railway.routing.network import Network
 from cpsched.domain.railway.rules import Rules
 from cpsched.domain.railway.timetable import Connection, Order, Train, Turn
@@ -26,15 +29,18 @@ class Railway:
     """Infrastructure, a timetable and the rules for a plan. Bad data raises `InputError`.
 
     Make a changed copy with `attrs.evolve`. With `now`, nothing new happens before that time.
+    `sections`, `blocks` and `stations` come to include those that are derived from `lines`, and
+    a train that repeats is replaced by its runs.
     """
 
     name: str = ""
     rules: Rules = field(factory=Rules)
     signalling: Signalling = field(factory=Signalling)
-    sections: tuple[Section, ...] = field(converter=items)
-    blocks: tuple[Block, ...] = field(converter=items)
+    lines: tuple[Line, ...] = field(default=(), converter=items)
+    sections: tuple[Section, ...] = field(default=(), converter=parts)
+    blocks: tuple[Block, ...] = field(default=(), converter=parts)
     signals: tuple[Signal, ...] = field(default=(), converter=items)
-    stations: tuple[Station, ...] = field(default=(), converter=items)
+    stations: tuple[Station, ...] = field(default=(), converter=parts)
     rolling_stock: tuple[RollingStock, ...] = field(default=(), converter=items)
     closed: tuple[str, ...] = field(default=(), converter=names)
     now: int | None = field(default=None, converter=optional_seconds, metadata=TIME)
@@ -45,12 +51,26 @@ class Railway:
     works: tuple[Works, ...] = field(default=(), converter=items)
 
     def __attrs_post_init__(self) -> None:
+        derived = combine(self.lines, {key: getattr(self, key) for key in KEYS})
+        if any(train.repeat for train in self.trains):
+            timetable = Timetable(self.trains, self.turns, self.connections, self.orders)
+            derived |= expand(timetable)._asdict()
+        for key, value in derived.items():
+            object.__setattr__(self, key, value)
         if self.works:
             object.__setattr__(self, "trains", free_works_trains(self.trains, self.works))
         validate(self)
 
     def __repr__(self) -> str:
         return f"<Railway {self.name!r}: {len(self.trains)} trains, {len(self.sections)} sections>"
+
+    def assumptions(self) -> tuple[str, ...]:
+        """What was assumed in deriving tracks from `lines`, in phrases."""
+        return self.sections.tracks.assumptions if isinstance(self.sections, Combined) else ()
+
+    def written_out(self) -> "Railway":
+        """The same railway with no `lines`, but all their sections and blocks, to be edited."""
+        return evolve(self, lines=(), **{key: list(getattr(self, key)) for key in KEYS})
 
     @cached_property
     def network(self) -> Network:
