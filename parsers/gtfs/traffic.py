@@ -1,0 +1,126 @@
+"""What a day's timetable demands of the tracks: speeds, and places to meet and overtake."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from cpsched.parsers.gtfs.day import Run
+from cpsched.parsers.gtfs.network import FeedNetwork
+from cpsched.parsers.gtfs.turns import following, is_turn
+
+_RATE = 0.7
+"""How fast a train is taken to speed up and brake, in m/s²."""
+
+_MARGIN = 1.1
+_SLOWEST, _USUAL_TOP, _FASTEST = 40, 160, 350
+_ROUNDING = 60
+"""Published times may be out by so many seconds."""
+
+
+class Presence(NamedTuple):
+    """A train at a station, with its times interpolated where the feed has none."""
+
+    station: str
+    arrival: float
+    departure: float
+    platform: str
+
+
+class Traffic:
+    """`paths` has every station that each train calls at or passes."""
+
+    def __init__(self, runs: Sequence[Run], network: FeedNetwork) -> None:
+        self._runs = runs
+        self._network = network
+        self._speeds: dict[frozenset[str], float] = defaultdict(float)
+        self.paths = [self._path(run) for run in runs]
+
+    def _path(self, run: Run) -> list[Presence]:
+        calls = run.service.visits
+        stations, called = [calls[0].names[0]], {0: calls[0]}
+        for one, other in pairwise(calls):
+            stations += self._network.hop(one.names[0], other.names[0])[1:]
+            called[len(stations) - 1] = other
+        links = self._network.links
+        metres = list(accumulate((links[a][b] for a, b in pairwise(stations)), initial=0.0))
+        timed = [at for at, call in called.items() if call.arrival is not None]
+        times = {at: (called[at].arrival or 0.0, called[at].departure or 0.0) for at in timed}
+        for first, last in pairwise(timed):
+            start, distance = times[first][1], metres[last] - metres[first]
+            allowed = times[last][0] - start
+            speed = _speed_needed(distance, allowed)
+            for at in range(first, last):
+                link = frozenset(stations[at : at + 2])
+                self._speeds[link] = max(self._speeds[link], speed)
+                time = start + allowed * (metres[at] - metres[first]) / distance
+                times.setdefault(at, (time, time))
+        return [
+            Presence(station, *times[at], called[at].platform if at in called else "")
+            for at, station in enumerate(stations)
+        ]
+
+    def speed(self, stations: Sequence[str]) -> int:
+        """The speed in km/h at which the fastest train over these stations keeps its times."""
+        needed = max(self._speeds[frozenset(link)] for link in pairwise(stations))
+        return max(_SLOWEST, 10 * math.ceil(needed / 10))
+
+    def tracks(self, single: Collection[frozenset[str]]) -> Counter[str]:
+        """The tracks that each station needs, beyond one for each track of its line."""
+        needed = self._standing()
+        passages = defaultdict(list)
+        for path in self.paths:
+            for one, other in pairwise(path):
+                passages[frozenset((one.station, other.station))].append((one, other))
+        for link, own in passages.items():
+            for station, overtakes in _changes_of_order(own):
+                if link in single:
+                    needed[station] = max(needed[station], 2)
+                elif overtakes:
+                    needed[station] = max(needed[station], 4)
+        return needed
+
+    def _standing(self) -> Counter[str]:
+        """The most trains that are in each station at once, with turns as one train."""
+        leaves = {id(a): b.start for a, b in following(self._runs) if is_turn(a, b)}
+        formed = {id(b) for a, b in following(self._runs) if is_turn(a, b)}
+        events = defaultdict(list)
+        for run, path in zip(self._runs, self.paths, strict=True):
+            for at in path[id(run) in formed :]:
+                until = leaves.get(id(run), at.departure) if at is path[-1] else at.departure
+                events[at.station] += [(at.arrival, 1), (until + 1, -1)]
+        return Counter(
+            {at: max(accumulate(step for _, step in sorted(own))) for at, own in events.items()}
+        )
+
+
+def _speed_needed(metres: float, seconds: float) -> float:
+    """The top speed of a run from rest to rest, with a margin.
+
+    A time that is too short only through rounding does not raise it above the usual top speed.
+    """
+
+    def top(time: float) -> float:
+        spare = (_RATE * time) ** 2 - 4 * _RATE * metres
+        return (_RATE * time - math.sqrt(spare)) / 2 * 3.6 * _MARGIN if spare > 0 else math.inf
+
+    relaxed = top(seconds + _ROUNDING)
+    return min(top(seconds), max(_USUAL_TOP, relaxed if relaxed <= _FASTEST else 0))
+
+
+def _changes_of_order(
+    passages: Sequence[tuple[Presence, Presence]],
+) -> Iterator[tuple[str, bool]]:
+    """Where two trains on one link meet or overtake: the nearer station, and which they do."""
+    under_way: list[tuple[Presence, Presence]] = []
+    for start, end in sorted(passages, key=lambda passage: passage[0].departure):
+        under_way = [each for each in under_way if each[1].arrival > start.departure]
+        for earlier_start, earlier_end in under_way:
+            if earlier_start.station != start.station:
+                overlaps = (earlier_end.arrival - start.departure, end.arrival - earlier_start.departure)
+                yield (start if overlaps[0] <= overlaps[1] else end).station, False
+            elif end.arrival < earlier_end.arrival:
+                gaps = (start.departure - earlier_start.departure, earlier_end.arrival - end.arrival)
+                yield (start if gaps[0] <= gaps[1] else end).station, True
+        under_way.append((start, end))
