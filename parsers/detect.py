@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from cpsched.base.errors import InputError
 from cpsched.parsers import limits, text
+from cpsched.parsers.gtfs.feed import is_feed
 
 if TYPE_CHECKING:
     from cpsched.domain.depot import Depot
@@ -21,6 +22,10 @@ _ONCE_A_TRAIN = (r'stops"? *[=:] *\[', r'origin"? *[=:]', r'"successors": ?\[\s*
 
 def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
     """Read a file or a folder in any supported format."""
+    if is_feed(path):
+        from cpsched.parsers.gtfs.reading import read_busiest_day
+
+        return read_busiest_day(path)
     if _is_folder(path):
         return _read_folder(path)
     data, suffix = text.read_bytes(path), path.suffix.lower()
@@ -49,7 +54,7 @@ def read_problem(path: Path) -> "DisplibProblem | Railway | Line | Depot":
         raise _needs_tracks(path)
     raise InputError(
         "the format is not one that cpsched reads: native TOML or JSON, DISPLIB JSON, railML, "
-        "a ROADEF folder, zip or inputData.csv, or a RAS folder",
+        "a GTFS feed, a ROADEF folder, zip or inputData.csv, or a RAS folder",
         path,
     )
 

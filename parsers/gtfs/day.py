@@ -61,7 +61,9 @@ def read_day(feed: Feed, selection: Selection, findings: Findings) -> Day:
     today = [trip for trip in trips if calendars.runs(trip.service, day)]
     eve = [trip for trip in trips if calendars.runs(trip.service, day - 1)]
     for chosen in (today, eve):
-        limits.check_count(sum(at.run_count for at in chosen), limits.MAX_TRAINS, "trains", feed.path)
+        limits.check_count(
+            sum(at.run_count for at in chosen), limits.MAX_TRAINS, "trains", feed.path
+        )
         calls = sum(trip.run_count * len(trip.stop_times) for trip in chosen)
         limits.check_count(calls, limits.MAX_ROWS, "calls in one day", feed.path)
     runs = sorted((run for at in today for run in _runs(feed, at, stops)), key=lambda at: at.start)

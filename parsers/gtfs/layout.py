@@ -71,7 +71,9 @@ def _assumptions(
     else:
         tracks = "double track throughout (--single-track and --single-between change that)"
     speeds = listed(f"{line.speed:g} km/h on {line.name}" for line in lines)
-    loops = f"only where the timetable needs them: {listed(with_loops)}" if with_loops else "nowhere"
+    loops = (
+        f"only where the timetable needs them: {listed(with_loops)}" if with_loops else "nowhere"
+    )
     return [
         "ALL THE TRACKS, since a feed has none: correct `lines` before you rely on a plan",
         "straight lines between stations, which non-stop trains follow too",
@@ -101,7 +103,9 @@ class _Planner:
         for path in self._traffic.paths:
             stations = [presence.station for presence in path]
             self._turning |= {stations[0], stations[-1]}
-            self._turning |= {b for a, b, c in zip(stations, stations[1:], stations[2:], strict=False) if a == c}
+            self._turning |= {
+                b for a, b, c in zip(stations, stations[1:], stations[2:], strict=False) if a == c
+            }
             for at, presence in enumerate(path):
                 if presence.platform:
                     is_down = self._onward_end(stations, at) == self._down_end[presence.station]

@@ -1,4 +1,4 @@
-"""Works out from the trains' calls which stations are neighbours, and how lines run through them."""
+"""Works out from the trains' calls which stations are neighbours, and where lines run."""
 
 import heapq
 import math
@@ -79,13 +79,19 @@ class FeedNetwork:
             path = [(calls[0], True)]
             for hop in pairwise(calls):
                 path += [(station, station == hop[1]) for station in self.hop(*hop)[1:]]
-            for (one, _), (station, halts), (other, _) in zip(path, path[1:], path[2:], strict=False):
+            for (one, _), (station, halts), (other, _) in zip(
+                path, path[1:], path[2:], strict=False
+            ):
                 key = (station, frozenset((one, other)))
                 need[key] = max(need[key], 1 if halts else 2)
         sides = {}
         for station, neighbours in self.links.items():
             ranked = [
-                (need[station, frozenset(pair)], self._straightness(pair[0], station, pair[1]), pair)
+                (
+                    need[station, frozenset(pair)],
+                    self._straightness(pair[0], station, pair[1]),
+                    pair,
+                )
                 for pair in combinations(neighbours, 2)
             ]
             side = dict.fromkeys(neighbours, False)

@@ -19,6 +19,14 @@ from cpsched.parsers.timetables.services import Vehicle
 _USUAL_TOP_SPEED = 160
 
 
+def read_busiest_day(path: Path) -> Railway:
+    """A whole feed on assumed lines, with a warning for all that was assumed or ignored."""
+    findings = Findings(path)
+    railway = import_feed(findings, Selection())
+    findings.warn()
+    return railway
+
+
 def import_feed(
     findings: Findings, selection: Selection, tracks: Railway | None = None, *, crop: bool = False
 ) -> Railway:
@@ -28,7 +36,8 @@ def import_feed(
         day = _without_lone_calls(read_day(Feed(path), selection, findings), findings)
         services = [run.service for run in day.runs]
         if tracks is None:
-            tracks = Railway(name=path.stem, lines=lay_out(day, selection, findings), rules=Rules())
+            lines = lay_out(day, selection, findings)
+            tracks = Railway(name=path.stem, lines=lines, rules=Rules(running="signals"))
             findings.assumed += tracks.assumptions()
             fastest = max(line.speed or 0 for line in tracks.lines)
             if fastest > _USUAL_TOP_SPEED:

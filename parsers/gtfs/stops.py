@@ -29,7 +29,7 @@ class Position(NamedTuple):
 
 
 class FeedStop(NamedTuple):
-    """Where trips call. `names` has the station's own name first, then what else may identify it."""
+    """Where trips call. `names` has the station's own name, then its other names and codes."""
 
     names: tuple[str, ...]
     platform: str

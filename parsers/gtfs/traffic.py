@@ -118,9 +118,15 @@ def _changes_of_order(
         under_way = [each for each in under_way if each[1].arrival > start.departure]
         for earlier_start, earlier_end in under_way:
             if earlier_start.station != start.station:
-                overlaps = (earlier_end.arrival - start.departure, end.arrival - earlier_start.departure)
+                overlaps = (
+                    earlier_end.arrival - start.departure,
+                    end.arrival - earlier_start.departure,
+                )
                 yield (start if overlaps[0] <= overlaps[1] else end).station, False
             elif end.arrival < earlier_end.arrival:
-                gaps = (start.departure - earlier_start.departure, earlier_end.arrival - end.arrival)
+                gaps = (
+                    start.departure - earlier_start.departure,
+                    earlier_end.arrival - end.arrival,
+                )
                 yield (start if gaps[0] <= gaps[1] else end).station, True
         under_way.append((start, end))

@@ -113,7 +113,9 @@ def _routes(feed: Feed, selection: Selection, findings: Findings) -> dict[str, b
     for line, (key, kind, *own) in feed.rows(table, ("route_id", "route_type"), columns):
         labels[key] = (*own, key)
         is_rail[key] = _whole_number(feed, table, line, "route_type", kind) in _RAIL_TYPES
-    chosen = {key for name in selection.routes for key in matching("route", name, labels, feed.path)}
+    chosen = {
+        key for name in selection.routes for key in matching("route", name, labels, feed.path)
+    }
     wanted = [key for key in labels if key in chosen or not chosen]
     others = [next(filter(None, labels[key]), "") for key in wanted if not is_rail[key]]
     if len(others) == len(wanted):

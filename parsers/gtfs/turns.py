@@ -50,7 +50,7 @@ def add_turns(railway: Railway, runs: Sequence[Run], findings: Findings) -> Rail
     if turns:
         findings.found.append(f"{counted(len(turns), 'turn')}, from the feed's blocks")
         findings.assumed.append(
-            f"that a turn holds its platform, and needs {TURN_TIME} s or its timetabled time if less"
+            f"that a turn holds its platform, and needs {TURN_TIME} s unless the feed gives less"
         )
     else:
         findings.assumed.append("no turns: trains appear where they start, and vanish at their end")

@@ -134,7 +134,9 @@ def _trips(
     ]
     for number, (name, calls) in enumerate(trips.items(), 1):
         first, last = _one_line(calls[0].at), _one_line(calls[-1].at)
-        route, origin, _ = routes.setdefault(frozenset((first, last)), (len(routes) + 1, first, last))
+        route, origin, _ = routes.setdefault(
+            frozenset((first, last)), (len(routes) + 1, first, last)
+        )
         chain = network.chain_number[name]
         block = chain + 1 if len(network.chains[chain]) > 1 else ""
         rows.append((route, _SERVICE, number, _one_line(name), last, int(first != origin), block))

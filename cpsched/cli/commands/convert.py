@@ -1,7 +1,8 @@
 """Write a problem in the native form, and say what was found, assumed and ignored.
 
-INPUT is railML 2.x or 3.x, or anything else that cpsched reads. --timetable gives a
-railway the trains of a CSV or xlsx sheet, or of a railML 2.x file.
+INPUT is railML 2.x or 3.x, a GTFS feed, or anything else that cpsched reads. --timetable
+gives a railway the trains of a CSV or xlsx sheet, a railML 2.x file or a GTFS feed.
+With --plan, a plan of INPUT is written as a GTFS feed.
 """
 
 import argparse
@@ -13,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from cpsched.base.errors import InputError, InputWarning
-from cpsched.cli import options, terminal
+from cpsched.cli import gtfs_flags, options, terminal
 from cpsched.cli.exit_codes import ExitCode
 from cpsched.parsers.files import check_writable, write_atomic
 from cpsched.parsers.findings import Findings, counted
@@ -22,7 +23,9 @@ from cpsched.solving.kinds import kind_of
 EXAMPLES = """\
 cpsched example valley
 cpsched convert valley/valley.railml -o tracks.toml
-cpsched convert valley/valley.railml --timetable valley/timetable.csv -o valley.toml"""
+cpsched convert valley/valley.railml --timetable valley/timetable.csv -o valley.toml
+cpsched example branch-line
+cpsched convert branch-line.toml --write-out -o sections.toml"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="OUT",
         required=True,
-        help="a .toml or .json file; for a depot, .zip or .csv",
+        help="a .toml or .json file; for a depot, .zip or .csv; with --plan, .zip",
     )
     parser.add_argument(
         "--timetable",
@@ -47,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--crop", action="store_true", help="leave out stops at stations that the railway lacks"
     )
     parser.add_argument(
-        "--date", type=_date, metavar="YYYY-MM-DD", help="keep the railML trains of this day"
+        "--date", type=_date, metavar="YYYY-MM-DD", help="the day, for railML and GTFS"
     )
     parser.add_argument(
         "--line-speed",
@@ -61,12 +64,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write the sections and blocks that are derived from lines, for editing",
     )
     options.add_json_flag(parser)
+    gtfs_flags.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from cpsched.parsers.native.documents import in_file
+    from cpsched.parsers.gtfs.feed import is_feed
 
-    check_writable(args.output, [args.input, *args.timetable])
+    check_writable(args.output, [args.input, args.plan, *args.timetable])
+    gtfs_flags.check_flags(args, reads_feed=any(map(is_feed, [args.input, *args.timetable])))
     accounts = [Findings(path) for path in (args.input, *args.timetable)]
     with _noted(accounts[0]):
         problem = _read(args, accounts[0])
@@ -74,12 +79,13 @@ def run(args: argparse.Namespace) -> int:
         problem = _with_timetables(problem, args, accounts)
     if args.write_out:
         problem = _written_out(problem, args.input)
-    kind = kind_of(problem)
-    with in_file(args.output):
-        content = kind.dump_problem(problem, args.output.suffix.lower())
-    write_atomic(args.output, content)
+    if args.plan:
+        accounts.append(Findings(args.plan))
+        _write_feed(problem, args, accounts[-1])
+    else:
+        _write_problem(problem, args.output)
 
-    summary = kind.describe(problem)
+    summary = "a GTFS feed" if args.plan else kind_of(problem).describe(problem)
     lacks_trains = getattr(problem, "trains", None) == ()
     if args.json:
         files = [
@@ -97,9 +103,28 @@ def run(args: argparse.Namespace) -> int:
             f"note: {args.input} has no trains, so there is nothing to solve yet. Add them with: "
             f"cpsched convert {source} --timetable SHEET -o {target}"
         )
-    elif not args.json:
+    elif not args.json and not args.plan:
         terminal.say(f"Next: cpsched solve {target} --report plan.html")
     return ExitCode.DONE
+
+
+def _write_problem(problem: object, path: Path) -> None:
+    from cpsched.parsers.native.documents import in_file
+
+    with in_file(path):
+        content = kind_of(problem).dump_problem(problem, path.suffix.lower())
+    write_atomic(path, content)
+
+
+def _write_feed(problem: object, args: argparse.Namespace, findings: Findings) -> None:
+    from cpsched.domain.railway import Railway
+    from cpsched.solving.gtfs import publish
+
+    if not isinstance(problem, Railway):
+        cause = f"--plan needs a railway, and this is a {kind_of(problem).name} problem"
+        raise InputError(cause, args.input)
+    plan = kind_of(problem).read_solution(problem, args.plan)
+    publish(problem, plan, args.output, gtfs_flags.publication(args), findings)
 
 
 def _date(text: str) -> datetime.date:
@@ -111,6 +136,7 @@ def _date(text: str) -> datetime.date:
 
 def _read(args: argparse.Namespace, findings: Findings) -> object:
     from cpsched.parsers.detect import read_problem
+    from cpsched.parsers.gtfs.feed import is_feed
     from cpsched.parsers.text import read_bytes
     from cpsched.parsers.xml import is_xml
 
@@ -121,8 +147,13 @@ def _read(args: argparse.Namespace, findings: Findings) -> object:
         return import_railml(
             findings, date=args.date, line_speed=speed, own_trains=not args.timetable
         )
-    if args.line_speed or (args.date and not args.timetable):
-        raise InputError("--line-speed and --date apply to railML only", args.input)
+    if is_feed(args.input) and not args.line_speed:
+        from cpsched.parsers.gtfs.reading import import_feed
+
+        return import_feed(findings, gtfs_flags.selection(args))
+    if args.line_speed or (args.date and not args.timetable and not args.plan):
+        cause = "--line-speed and --date apply to railML only, and --date to GTFS too"
+        raise InputError(cause, args.input)
     problem = read_problem(args.input)
     kind = kind_of(problem)
     findings.found.append(f"a {kind.name} problem with {kind.describe(problem)}")
@@ -133,6 +164,8 @@ def _with_timetables(problem: object, args: argparse.Namespace, accounts: list[F
     from attrs import evolve
 
     from cpsched.domain.railway import Railway
+    from cpsched.parsers.gtfs.feed import is_feed
+    from cpsched.parsers.gtfs.reading import import_feed
     from cpsched.parsers.importing import import_timetable
     from cpsched.parsers.native.documents import in_file
 
@@ -146,9 +179,12 @@ def _with_timetables(problem: object, args: argparse.Namespace, accounts: list[F
         )
         with in_file(args.input):
             problem = evolve(problem, trains=(), connections=(), turns=(), orders=())
-    for findings in accounts[1:]:
+    for path, findings in zip(args.timetable, accounts[1:], strict=True):
         with _noted(findings):
-            problem = import_timetable(problem, findings, date=args.date, crop=args.crop)
+            if is_feed(path):
+                problem = import_feed(findings, gtfs_flags.selection(args), problem, crop=args.crop)
+            else:
+                problem = import_timetable(problem, findings, date=args.date, crop=args.crop)
     return problem
 
 

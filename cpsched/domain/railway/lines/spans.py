@@ -92,7 +92,9 @@ def _cut(line: Line) -> list[Span]:
         Span(line, at, "", start, end, line.tracks, speed, line.block_length, [], [])
         for at, (start, end) in enumerate(pairwise(places))
     ]
-    by_name = {at.name: metres for at, metres in reversed([*zip(line.stations, places, strict=True)])}
+    by_name = {
+        at.name: metres for at, metres in reversed([*zip(line.stations, places, strict=True)])
+    }
     for number, stretch in enumerate(line.stretches, 1):
         place = f"line {line.name!r}, stretch {number}"
         start, end = _ends(line, stretch, by_name, places[-1], place)
