@@ -24,7 +24,7 @@ def check_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
                 raise InputError("this may be part of the input; write outside its folder", path)
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError("cannot be written: the file is read-only", path)
-        if not _is_stream(path):
+        if not is_stream(path):
             with _draft(path.resolve()):
                 pass
 
@@ -32,7 +32,7 @@ def check_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
 def write_atomic(path: Path, content: bytes) -> None:
     """Replace a file in one step. A link is followed, and a device or a pipe is written to."""
     with _explained(path):
-        if _is_stream(path):
+        if is_stream(path):
             path.write_bytes(content)
             return
         target = path.resolve()
@@ -46,7 +46,8 @@ def write_atomic(path: Path, content: bytes) -> None:
             draft.replace(target)
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
+    """Whether the path names a device or a pipe, which cannot be written twice."""
     return path.exists() and not path.is_file() and not path.is_dir()
 
 

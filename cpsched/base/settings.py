@@ -2,11 +2,11 @@
 
 import math
 import operator
-import os
 import threading
 import time
 from collections.abc import Callable
 
+from cpsched.base.cores import available_cores
 from cpsched.base.errors import InputError
 from cpsched.base.results import Progress
 from cpsched.base.run import Run
@@ -14,13 +14,6 @@ from cpsched.base.run import Run
 DEFAULT_TIME_LIMIT = 60.0
 MAX_SEED = 2**31 - 1
 MAX_WORKERS = 1024
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def start_run(

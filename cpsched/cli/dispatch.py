@@ -1,8 +1,8 @@
 """Finds the command, runs it, and turns errors into messages and exit codes."""
 
 import argparse
+import errno
 import gc
-import os
 import sys
 import textwrap
 import time
@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 
 from cpsched.base.errors import InputError, InputWarning, SolverError
 from cpsched.base.version import VERSION
-from cpsched.cli import terminal
+from cpsched.cli import streams, terminal
 from cpsched.cli.commands import COMMANDS
 from cpsched.cli.exit_codes import ExitCode
 
@@ -36,12 +36,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # So far the interpreter has only computed, so its CPU time stands for its age.
         started -= min(time.process_time(), 0.5)
-        terminal.tolerate_any_character()
+        streams.make_safe()
     try:
         code = _run(list(sys.argv[1:] if argv is None else argv), started)
         sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError:
+        streams.abandon_output()
         code = ExitCode.BROKEN_PIPE
     if argv is None:
         gc.freeze()  # Spares the exit a last collection over a large problem.
@@ -64,6 +64,8 @@ def _run(arguments: list[str], started: float) -> int:
     except BrokenPipeError:
         raise
     except OSError as error:
+        if error.errno == errno.EIO and error.filename is None:
+            raise  # The terminal has hung up.
         _report(str(InputError(error.strerror or str(error), error.filename)), [])
         return ExitCode.BAD_INPUT
     except MemoryError:

@@ -1,4 +1,4 @@
-"""Lets Ctrl-C and SIGTERM end a run in good order."""
+"""Lets Ctrl-C, SIGTERM and SIGHUP end a run in good order."""
 
 import signal
 import threading
@@ -13,7 +13,7 @@ PATIENCE = 1.0
 
 @contextmanager
 def stop_on_signal() -> Iterator[threading.Event]:
-    """An event that Ctrl-C or SIGTERM sets. A later Ctrl-C raises `KeyboardInterrupt`."""
+    """An event that any of them sets. A later Ctrl-C raises `KeyboardInterrupt`."""
     stop = threading.Event()
     first: float | None = None
 
@@ -27,7 +27,10 @@ def stop_on_signal() -> Iterator[threading.Event]:
             raise KeyboardInterrupt
 
     in_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+    numbers = [signal.SIGINT, signal.SIGTERM] if in_main_thread else []
+    # Under nohup, a hang-up is to be ignored.
+    if numbers and hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
     previous = {number: signal.signal(number, handle) for number in numbers}
     try:
         yield stop

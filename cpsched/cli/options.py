@@ -82,7 +82,7 @@ def add_limit_flags(
         help="stop after this much work, about a second a unit; repeatable with --workers 1",
     )
     group.add_argument(
-        "--workers", type=positive_int, metavar="N", help="cores to use (default: all)"
+        "--workers", type=positive_int, metavar="N", help="cores to use (default: all there are)"
     )
     group.add_argument(
         "--seed", type=seed_number, default=0, metavar="N", help="random seed (default: 0)"

@@ -1,9 +1,11 @@
 """Reads a problem, solves it and writes the result: what every solving command does."""
 
 import argparse
-import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from cpsched.base.errors import InputError
@@ -15,7 +17,9 @@ from cpsched.cli.destinations import check_report_path, check_solution_path, wri
 from cpsched.cli.exit_codes import ExitCode
 from cpsched.cli.interrupts import stop_on_signal
 from cpsched.cli.progress import show_progress
+from cpsched.parsers.files import is_stream
 from cpsched.solving.gate import Solver, require_valid_start, solve_checked
+from cpsched.solving.keeper import Outputs
 from cpsched.solving.kinds import kind_of
 
 Preparation = Callable[[Any], tuple[Any, Solver | None]]
@@ -40,7 +44,6 @@ def solve_and_write(args: argparse.Namespace, prepare: Preparation | None = None
         problem = options.read_problem(args.input, args)
         problem, solver = prepare(problem) if prepare else (problem, None)
         check_solution_path(args.output, problem, [args.input])
-        limits.deadline -= _closing_time(limits, with_report=args.report is not None)
         result, verdict = _solve(problem, solver, limits, args)
         written = _write(problem, result, verdict, args)
         if args.json:
@@ -56,11 +59,20 @@ def solve_and_write(args: argparse.Namespace, prepare: Preparation | None = None
     return _EXIT_CODES.get(result.status, ExitCode.DONE)
 
 
-def _closing_time(limits: Run, *, with_report: bool) -> float:
-    """Time to keep for checking, writing and leaving, which grow with the input as reading does."""
-    reading = time.monotonic() - limits.started
-    needed = 0.1 + 0.5 * reading + (0.3 + 3 * reading if with_report else 0)
-    return min(needed, limits.time_left() / 3)
+def _outputs(problem: Any, args: argparse.Namespace) -> Outputs:
+    """A pipe or a device gets the last solution only."""
+
+    def rehearse_report(solution: Any, verdict: Verdict) -> None:
+        from cpsched.studies.report import write_report
+
+        with TemporaryDirectory(prefix="cpsched-") as folder, suppress(InputError):
+            write_report(problem, solution, Path(folder, args.report.name), verdict=verdict)
+
+    saves = args.output and not is_stream(args.output)
+    return Outputs(
+        save=partial(write_solution, args.output) if saves else None,
+        draw=rehearse_report if args.report else None,
+    )
 
 
 def _solve(
@@ -78,7 +90,7 @@ def _solve(
         require_valid_start(problem, start, args.start_from)
     terminal.note(f"{args.input}: a {kind.name} problem with {kind.describe(problem)}")
     with show_progress(limits):
-        return solve_checked(problem, limits, solver, start)
+        return solve_checked(problem, limits, solver, start, _outputs(problem, args))
 
 
 def _write(

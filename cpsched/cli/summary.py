@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import asdict
 
-from cpsched.base.results import Result, Status, Verdict
+from cpsched.base.results import FIRST_COME, Result, Status, Verdict
 from cpsched.cli.terminal import number, say
 
 MAX_LISTED = 30
@@ -17,6 +17,7 @@ def result_json(result: Result[Any], verdict: Verdict | None, seconds: float) ->
         "status": str(result.status),
         "objective": result.objective,
         "bound": result.bound,
+        "first_come_objective": first_come(result),
         "first_solution_seconds": _rounded(result.first_solution_seconds),
         "best_solution_seconds": _rounded(result.best_solution_seconds),
         "seconds": _rounded(seconds),
@@ -56,6 +57,7 @@ def print_result(
         say(f"Unknown: no schedule was found {ending} {seconds:.1f} s.", style="bold yellow")
     if verdict is not None:
         _print_costs(verdict)
+        _print_gain(result)
         first, best = result.first_solution_seconds, result.best_solution_seconds
         if first is not None and best is not None:
             say(f"  First schedule at {first:.1f} s, best at {best:.1f} s. It passed the checker.")
@@ -78,6 +80,20 @@ def print_verdict(verdict: Verdict) -> None:
         say(f"  {violation.rule}: {violation.message}")
     if count > MAX_LISTED:
         say(f"  ... and {count - MAX_LISTED:,} more; --json lists them all.")
+
+
+def first_come(result: Result[Any]) -> float | None:
+    """The objective of the plan that serves trains as they come, if the search began with it."""
+    found = (point.objective for point in result.history if point.source == FIRST_COME)
+    return next((objective for objective in found if objective is not None), None)
+
+
+def _print_gain(result: Result[Any]) -> None:
+    baseline = first_come(result)
+    if baseline and result.objective is not None:
+        saved = 1 - result.objective / baseline
+        gain = f"this saves {saved:.1%} of that" if saved > 0 else "nothing better was found"
+        say(f"  First come, first served costs {number(baseline)}: {gain}.")
 
 
 def _print_costs(verdict: Verdict) -> None:

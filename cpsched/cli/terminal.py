@@ -1,10 +1,10 @@
 """Everything that commands print. Names from files stay plain text: no markup, no escape codes."""
 
-import io
 import json
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import TextIO
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -22,8 +22,10 @@ def say(text: str = "", *, style: str | None = None) -> None:
 
 
 def note(text: str, *, style: str | None = None) -> None:
-    """Print progress, a note or an error on standard error."""
-    _print(text, sys.stderr, style)
+    """Print progress, a note or an error on standard error, if that can take it."""
+    if sys.stderr is not None:
+        with suppress(OSError, ValueError):
+            _print(text, sys.stderr, style)
 
 
 def print_json(value: object) -> None:
@@ -62,12 +64,6 @@ def number(value: float | None, digits: int = 2) -> str:
 def seconds(value: float | None) -> str:
     """A duration for a table or a sentence."""
     return "-" if value is None else f"{value:.2f} s"
-
-
-def tolerate_any_character() -> None:
-    """Print an escape for a name that the terminal's encoding lacks, rather than fail."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _print(text: str, stream: TextIO, style: str | None) -> None:

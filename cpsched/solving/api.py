@@ -68,10 +68,11 @@ def solve(
     """Find the best schedule within the limits. A returned solution has passed its checker.
 
     Args:
-        time_limit: Seconds of search: 60 by default, or no limit if `work_limit` is given.
+        time_limit: Seconds for the call, with its final check: 60 by default, or no limit if
+            `work_limit` is given.
         work_limit: Units of work, each about a second on one core. With one worker and no time
             limit, equal seeds give equal results.
-        workers: Cores to use; all by default.
+        workers: Cores to use; by default all, within a container's CPU quota.
         seed: Seeds every random choice.
         strategy: How to search, as `cpsched solve --strategy`.
         solver: The name of an installed solver, or a solver function.

@@ -2,24 +2,38 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from attrs import evolve
 
+from cpsched.base.cores import available_cores
 from cpsched.base.errors import InputError, SolverError
 from cpsched.base.results import Result, Status, Verdict
 from cpsched.base.run import Run
+from cpsched.solving.keeper import Keeper, Outputs
 from cpsched.solving.kinds import kind_of
 
 Solver = Callable[[Any, Run], Result[Any]]
 
 
 def solve_checked(
-    problem: object, run: Run, solver: Solver | None = None, start_from: object = None
+    problem: object,
+    run: Run,
+    solver: Solver | None = None,
+    start_from: object = None,
+    outputs: Outputs | None = None,
 ) -> tuple[Result[Any], Verdict | None]:
-    """A result and the verdict on its solution. A result that fails raises `SolverError`."""
-    kind = kind_of(problem)
-    result = kind.solve(problem, run, start_from) if solver is None else solver(problem, run)
+    """A result and the verdict on its solution. A result that fails raises `SolverError`.
+
+    The search ends soon enough for the check and the `outputs` to fit in the run's time limit.
+    """
+    kind, outputs = kind_of(problem), outputs or Outputs()
+    if solver is None:
+        run.workers = min(run.workers, available_cores())
+    known = kind.check(problem, start_from).objective if start_from and outputs.save else None
+    with Keeper(run, partial(kind.check, problem), outputs, known):
+        result = kind.solve(problem, run, start_from) if solver is None else solver(problem, run)
     if not isinstance(result, Result):
         raise SolverError(f"the solver returned {type(result).__name__}, not a Result")
     verdict = None if result.solution is None else kind.check(problem, result.solution)

@@ -3,19 +3,17 @@
 import atexit
 import contextlib
 import os
-import pickle
 import queue
-import subprocess
-import sys
 import tempfile
-import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from attrs import evolve, frozen
 
 from cpsched.base.errors import SolverError
+from cpsched.base.workers import Ended, Worker
 
 BACKENDS = {"highs": "HiGHS", "scip": "SCIP"}
 _MOST_RACERS = 4
@@ -53,53 +51,7 @@ class Message:
     error: str | None = None
 
 
-_News = queue.Queue[tuple["_Worker", Message]]
-
-
-class _Worker:
-    """One child process, which passes its messages to whoever sent the last task."""
-
-    def __init__(self) -> None:
-        self._news: _News = queue.Queue()
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "cpsched.models.milp.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        )
-        threading.Thread(target=self._listen, daemon=True).start()
-
-    def _listen(self) -> None:
-        assert self.process.stdout is not None
-        with self.process.stdout, contextlib.suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                message = pickle.load(self.process.stdout)
-                self._news.put((self, message))
-        self._report_end()
-
-    def _report_end(self) -> None:
-        code = self.process.wait()
-        self._news.put((self, Message(last=True, error=f"its process ended with code {code}")))
-
-    def send(self, task: Task, news: _News) -> None:
-        assert self.process.stdin is not None
-        self._news = news
-        try:
-            pickle.dump(task, self.process.stdin)
-            self.process.stdin.flush()
-        except BrokenPipeError:
-            self._report_end()
-
-    def kill(self) -> None:
-        assert self.process.stdin is not None
-        self.process.kill()
-        self.process.wait()
-        with contextlib.suppress(BrokenPipeError):
-            self.process.stdin.close()
-
-
-_idle: dict[tuple[int, int], list[_Worker]] = defaultdict(list)
+_idle: dict[tuple[int, int], list[Worker]] = defaultdict(list)
 """Waiting workers, by the process that owns them (a fork must not share one) and thread count."""
 
 
@@ -107,7 +59,7 @@ _idle: dict[tuple[int, int], list[_Worker]] = defaultdict(list)
 def _dismiss() -> None:
     for key in [key for key in _idle if key[0] == os.getpid()]:
         for worker in _idle.pop(key):
-            worker.kill()
+            worker.close()
 
 
 def _team(backend: str, cores: int) -> tuple[int, int]:
@@ -119,38 +71,51 @@ def _team(backend: str, cores: int) -> tuple[int, int]:
     return (min(cores, _MOST_RACERS), 1) if backend == "scip" else (1, cores)
 
 
+def _start() -> Worker:
+    return Worker("cpsched.models.milp.worker:serve", lambda message: None, quiet=True)
+
+
 def warm_up(backend: str, cores: int) -> None:
     """Have workers ready, so that they start while the program is being built."""
     count, threads = _team(backend, cores)
     waiting = _idle[os.getpid(), threads]
-    waiting += [_Worker() for _ in range(count - len(waiting))]
+    waiting += [_start() for _ in range(count - len(waiting))]
 
 
-def _hire(threads: int) -> _Worker:
+def _hire(threads: int) -> Worker:
     with contextlib.suppress(IndexError):
         worker = _idle[os.getpid(), threads].pop(0)
-        if worker.process.poll() is None:
+        if worker.is_running():
             return worker
-    return _Worker()
+    return _start()
 
 
 def messages(task: Task, give_up: Callable[[], bool]) -> Iterator[Message]:
     """Solve a task and yield the news, until a solver ends or `give_up` says so."""
     count, threads = _team(task.backend, task.threads)
     workers = [_hire(threads) for _ in range(count)]
-    news: _News = queue.Queue()
+    news: queue.Queue[tuple[Worker, Message | Ended]] = queue.Queue()
     finisher = None
+
+    def tell(worker: Worker, message: Message | Ended) -> None:
+        news.put((worker, message))
+
     with tempfile.TemporaryDirectory(prefix="cpsched-") as folder:
         scratch = Path(folder, "solutions")
         scratch.touch()
         try:
             for seed, worker in enumerate(workers, task.seed):
-                worker.send(evolve(task, threads=threads, seed=seed, scratch=str(scratch)), news)
+                worker.on_message = partial(tell, worker)
+                worker.send(evolve(task, threads=threads, seed=seed, scratch=str(scratch)))
+                if not worker.is_running():
+                    tell(worker, Ended(1))
             while finisher is None and not (give_up() and news.empty()):
                 try:
                     worker, message = news.get(timeout=0.02)
                 except queue.Empty:
                     continue
+                if isinstance(message, Ended):
+                    message = Message(error=f"its process ended with code {message.code}")
                 if message.error is not None:
                     raise SolverError(f"{BACKENDS[task.backend]} failed: {message.error}")
                 finisher = worker if message.last else None
@@ -160,4 +125,4 @@ def messages(task: Task, give_up: Callable[[], bool]) -> Iterator[Message]:
                 if worker is finisher:
                     _idle[os.getpid(), threads].append(worker)
                 else:
-                    worker.kill()
+                    worker.close()

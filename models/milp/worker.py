@@ -2,16 +2,10 @@
 
 MathOpt can interrupt neither solver, and HiGHS fixes its thread count once per process. So the
 solver runs here, sends each solution and bound as it finds them, and can be killed at any time.
-Tasks arrive on standard input and messages leave on standard output, both pickled.
 """
 
 import math
-import os
-import pickle
-import queue
 import re
-import signal
-import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -27,6 +21,7 @@ from ortools.math_opt import (  # type: ignore[import-untyped]
 )
 from ortools.math_opt.core.python import solver  # type: ignore[import-untyped]
 
+from cpsched.base.workers import Parent
 from cpsched.models.milp.backend import Message, Task
 
 Send = Callable[[Message], None]
@@ -161,36 +156,11 @@ def _outcome(result: result_pb2.SolveResultProto) -> Message:
     return Message(last=True, values=values, bound=ending.objective_bounds.dual_bound)
 
 
-def _receive(tasks: "queue.Queue[Task]") -> None:
-    """Queue the parent's tasks, and end the process, even in mid-solve, when the parent goes."""
-    try:
-        while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
-
-
-def main() -> None:
-    """Solve tasks until standard input closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # The solvers print to standard output.
-    lock = threading.Lock()
-
-    def send(message: Message) -> None:
-        with lock:
-            pickle.dump(message, channel)
-            channel.flush()
-
-    tasks: queue.Queue[Task] = queue.Queue()
-    threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
+def serve(parent: Parent) -> None:
+    """Solve tasks until the parent lets go."""
     while True:
-        task = tasks.get()
+        task = parent.receive()
         try:
-            send(_solve(task, send))
+            parent.send(_solve(task, parent.send))
         except Exception as error:
-            send(Message(last=True, error=str(error)))
-
-
-if __name__ == "__main__":
-    main()
+            parent.send(Message(last=True, error=str(error)))

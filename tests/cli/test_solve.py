@@ -82,9 +82,11 @@ def test_no_solution_in_time_exits_4(solve, monkeypatch):
 
 def test_the_time_limit_keeps_time_for_writing(solve, monkeypatch):
     runs = []
-    monkeypatch.setattr(KIND, "solve", lambda _, run, start: runs.append(run) or run.result(None))
+    monkeypatch.setattr(
+        KIND, "solve", lambda _, run, start: runs.append(run.time_left()) or run.result(None)
+    )
     solve("--time-limit=600")
-    assert 400 <= runs[0].deadline - runs[0].started < 600
+    assert 400 <= runs[0] < 599.9
 
 
 SABOTAGE = {
@@ -148,7 +150,9 @@ def test_an_invalid_start_is_refused(solve):
 
 
 @pytest.mark.parametrize(
-    ("number", "send"), [(signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill)], ids=["int", "term"]
+    ("number", "send"),
+    [(signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill), (signal.SIGHUP, os.kill)],
+    ids=["int", "term", "hup"],
 )
 def test_a_signal_writes_the_best_schedule_and_leaves_no_process(cli, hard, number, send):
     command = [*COMMAND, hard, "-o", "plan.json", "--workers=2", "--time-limit=900", "--json"]
@@ -182,3 +186,36 @@ def test_a_terminal_gets_a_live_line_and_json_stays_clean(hard):
         os.close(screen)
         assert json.load(run.stdout)["status"] == "feasible"
     assert b" s left" in shown and b"objective" in shown and b"\x1b[" in shown
+
+
+def started(hard, *flags, **streams):
+    command = [*COMMAND, hard, "-o", "plan.json", "--workers=1", *flags]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **streams)
+
+
+@pytest.mark.parametrize("trouble", ["closed", "broken pipe", "full pipe", "full disk"])
+def test_standard_error_cannot_end_a_solve(cli, hard, trouble):
+    reader, writer = os.pipe()
+    streams = {"stderr": writer}
+    if trouble == "closed":
+        streams = {"preexec_fn": lambda: os.close(2)}
+    elif trouble == "broken pipe":
+        os.close(reader)
+    elif trouble == "full pipe":
+        os.set_blocking(writer, False)
+        with suppress(BlockingIOError):
+            while True:
+                os.write(writer, b"x" * 512)
+        os.set_blocking(writer, True)
+    elif Path("/dev/full").exists():
+        os.dup2(os.open("/dev/full", os.O_WRONLY), writer)
+    with started(hard, "--work-limit=0.05", "--json", **streams) as process:
+        try:
+            out, _ = process.communicate(timeout=120)
+        finally:
+            process.kill()
+    os.close(writer)
+    assert process.returncode == 0
+    assert (
+        cli("check", hard, "plan.json", "--json").json["objective"] == json.loads(out)["objective"]
+    )

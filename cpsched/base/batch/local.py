@@ -1,21 +1,13 @@
-"""Runs tasks on this machine.
+"""Runs tasks on this machine."""
 
-Workers are plain subprocesses. Unlike those of `multiprocessing`, they do not import the user's
-script, which therefore needs no `__main__` guard.
-"""
-
-import os
-import pickle
-import signal
-import subprocess
-import sys
+import queue
 import threading
+import traceback
 from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
 from typing import Any
 
 from cpsched.base.errors import SolverError
+from cpsched.base.workers import Ended, Parent, Worker
 
 POLL_SECONDS = 0.1
 """How often a wait for results looks at the stop signal."""
@@ -42,64 +34,54 @@ def run_in_processes(
     stop: threading.Event,
 ) -> Generator[tuple[str, Any], None, None]:
     """Each key and result as it finishes. No worker outlives this generator or this process."""
-    setup = [pickle.dumps(sys.path), pickle.dumps(function)]
     waiting = list(tasks)[::-1]
-    idle: list[_Worker] = []
-    busy: dict[Future[Any], tuple[str, _Worker]] = {}
-    with ThreadPoolExecutor(workers) as threads:
+    answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+    idle: list[Worker] = []
+    busy: dict[str, Worker] = {}
+
+    def assign(key: str) -> None:
+        def answer(message: Any) -> None:
+            answers.put((key, message))
+
+        worker = idle.pop() if idle else None
+        if worker is None or not worker.is_running():
+            worker = Worker("cpsched.base.batch.local:serve", answer)
+            busy[key] = worker
+            worker.send(function)
+        busy[key], worker.on_message = worker, answer
+        worker.send(tasks[key])
+
+    try:
+        while (waiting or busy) and not stop.is_set():
+            while waiting and len(busy) < workers:
+                assign(waiting.pop())
+            try:
+                key, message = answers.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if key not in busy:
+                continue
+            if isinstance(message, Ended):
+                raise SolverError("a worker process died; it may have run out of memory")
+            if fresh:
+                busy.pop(key).close()
+            else:
+                idle.append(busy.pop(key))
+            result, error = message
+            if error is not None:
+                raise error
+            yield key, result
+    finally:
+        for worker in [*idle, *busy.values()]:
+            worker.close()
+
+
+def serve(parent: Parent) -> None:
+    """A worker's life: take a function, and answer each task with a result or an error."""
+    function = parent.receive()
+    while True:
         try:
-            while (waiting or busy) and not stop.is_set():
-                while waiting and len(busy) < workers:
-                    key, worker = waiting.pop(), idle.pop() if idle else _Worker(setup)
-                    busy[threads.submit(worker.do, tasks[key])] = key, worker
-                for future in wait(busy, POLL_SECONDS, FIRST_COMPLETED).done:
-                    key, worker = busy.pop(future)
-                    if fresh:
-                        worker.close()
-                    else:
-                        idle.append(worker)
-                    yield key, future.result()
-        finally:
-            for worker in [*idle, *(worker for _, worker in busy.values())]:
-                worker.close()
-
-
-class _Worker:
-    """The parent's end of a `cpsched.base.batch.worker` process."""
-
-    def __init__(self, setup: list[bytes]) -> None:
-        self._unsent = setup
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "cpsched.base.batch.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
-        )
-        assert self._process.stdin and self._process.stdout
-        self._sink, self._source = self._process.stdin, self._process.stdout
-
-    def do(self, task: Any) -> Any:
-        """The task's result. Its error is raised here."""
-        messages, self._unsent = [*self._unsent, pickle.dumps(task)], []
-        try:
-            for message in messages:
-                pickle.dump(message, self._sink)
-            self._sink.flush()
-            result, error = pickle.load(self._source)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            raise SolverError("a worker process died; it may have run out of memory") from None
-        if error is not None:
-            raise error
-        return result
-
-    def close(self) -> None:
-        """End the process, and whatever its task started."""
-        if hasattr(os, "killpg"):
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.kill()
-        self._process.wait()
-        for pipe in (self._sink, self._source):
-            with suppress(OSError):
-                pipe.close()
+            parent.send((function(parent.receive()), None))
+        except Exception as error:
+            error.add_note(f"In a worker process:\n{traceback.format_exc()}")
+            parent.send((None, error))

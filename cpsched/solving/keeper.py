@@ -1,0 +1,144 @@
+"""Keeps the best solution safe while a search runs, and ends the search just in time."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from types import TracebackType
+from typing import Any
+
+from attrs import frozen
+
+from cpsched.base.errors import InputError
+from cpsched.base.results import Verdict
+from cpsched.base.run import Run
+
+
+@frozen(kw_only=True)
+class KeeperParameters:
+    """When to save, and how much time to leave for closing: decoding, checking and writing."""
+
+    first_after: float = 3.0
+    """Seconds from the first solution to the first save. The search gains most in this time."""
+    first_share: float = 0.25
+    """That wait is at most this share of the time left, since the save also times the closing."""
+    interval: float = 5.0
+    """The least seconds between saves."""
+    effort_share: float = 0.04
+    """Later saves take at most this share of one core."""
+    margin: float = 1.15
+    """Closing may take this many times as long as its rehearsal."""
+    exit_seconds: float = 0.1
+    """For the search to stop and the process to end."""
+    guess_per_reading: float = 2.0
+    """Until it is timed, closing is taken to last this many times as long as reading did."""
+    guess_per_drawing: float = 2.0
+    """Until it is timed, drawing is taken to last this many times as long as the rest."""
+    most_guessed: float = 0.3
+    """A guess takes at most this share of the time left."""
+
+
+@frozen(kw_only=True)
+class Outputs:
+    """What a caller does with a checked solution. `draw` is called once, only to time it."""
+
+    save: Callable[[Any], None] | None = None
+    draw: Callable[[Any, Verdict], None] | None = None
+
+
+class Keeper:
+    """While its `with` block runs, a thread checks and saves what `run.keep` is given.
+
+    It moves `run.deadline` forward by the time that this takes, since the same must be done once
+    more at the end. No solution is saved that is worse than `objective`.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        check: Callable[[Any], Verdict],
+        outputs: Outputs,
+        objective: float | None = None,
+        parameters: KeeperParameters = KeeperParameters(),
+    ) -> None:
+        self._run, self._check, self._outputs = run, check, outputs
+        self._saved = math.inf if objective is None else objective
+        self._parameters = parameters
+        self._limit = run.deadline
+        self._closing = self._drawing = 0.0
+        self._done = threading.Event()
+        self._thread = threading.Thread(target=self._watch, name="cpsched keeper", daemon=True)
+
+    def __enter__(self) -> None:
+        parameters = self._parameters
+        guess = parameters.guess_per_reading * self._run.seconds()
+        guess *= 1 + (parameters.guess_per_drawing if self._outputs.draw else 0)
+        guess += parameters.exit_seconds
+        self._run.deadline -= min(guess, parameters.most_guessed * self._run.time_left())
+        if self._outputs.save or math.isfinite(self._limit):
+            self._thread.start()
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        self._done.set()
+        if self._thread.is_alive() and kind is not KeyboardInterrupt:
+            self._thread.join()
+        if kind is not None and issubclass(kind, Exception) and self._has_news():
+            self._secure()
+        self._run.deadline = self._limit
+
+    def _watch(self) -> None:
+        run, parameters = self._run, self._parameters
+        while run.incumbent is None:
+            if self._done.wait(0.05):
+                return
+        if self._done.wait(min(parameters.first_after, parameters.first_share * run.time_left())):
+            return
+        self._rehearse()
+        while not self._done.wait(
+            max(parameters.interval, self._closing / parameters.effort_share)
+        ):
+            if self._has_news() and run.time_left() > 2 * self._closing:
+                self._secure()
+                self._reserve()
+
+    def _rehearse(self) -> None:
+        """Do once what will be done at the end, as far as there is time for it."""
+        checked = self._secure()
+        if checked and self._outputs.draw:
+            self._drawing = self._parameters.guess_per_drawing * self._closing
+            self._reserve()
+            if self._run.time_left() > 2 * self._drawing and not self._done.is_set():
+                started = time.thread_time()
+                self._outputs.draw(*checked)
+                self._drawing = time.thread_time() - started
+        if checked:
+            self._reserve()
+
+    def _has_news(self) -> bool:
+        best = self._run.incumbent
+        return bool(self._outputs.save and best and best.objective < self._saved)
+
+    def _secure(self) -> tuple[Any, Verdict] | None:
+        """Check the best solution, and save it if it passes. The gate judges the last one anew."""
+        assert self._run.incumbent
+        started = time.thread_time()
+        try:
+            solution = self._run.incumbent.build()
+            verdict = self._check(solution)
+            if not verdict.valid or verdict.objective is None:
+                return None
+            if self._outputs.save and verdict.objective < self._saved:
+                self._outputs.save(solution)
+                self._saved = verdict.objective
+        except (InputError, MemoryError):
+            return None  # A full disk is reported if the last write fails too.
+        finally:
+            self._closing = time.thread_time() - started
+        return solution, verdict
+
+    def _reserve(self) -> None:
+        needed = self._parameters.margin * (self._closing + self._drawing)
+        if not self._done.is_set() and not self._run.is_over():
+            self._run.deadline = self._limit - needed - self._parameters.exit_seconds
