@@ -79,6 +79,7 @@ class Finder:
         self._lock = RLock()
         remember = lru_cache(_REMEMBERED)
         self._off_limits = remember(self._find_off_limits)
+        self._timer = remember(self._new_timer)
         self._ways = remember(self._find_ways)
         self.timed = remember(self._timed)
         self.narrowed = remember(self._narrowed)
@@ -96,9 +97,8 @@ class Finder:
         if len(query.routes) > 1:
             parts = (self.timed(query._replace(routes=(route,))) for route in query.routes)
             return union(parts).distinct().shared()
-        stock = self._stock[query.stock] if query.stock else RollingStock("")
         with self._lock:
-            timer = Timer(self._sections, self._blocks, stock, query.recovery, lambda leg: leg.held)
+            timer = self._timer(query.stock, query.recovery)
             return timer.timed(self._with_stands(query)).interned(self._legs)
 
     def _with_stands(self, query: Query) -> Graph[Leg]:
@@ -151,6 +151,10 @@ class Finder:
 
         legs = [graph.nodes[node] for node in graph.shortest_path(rank)]
         return Way(legs, route_of(legs))
+
+    def _new_timer(self, stock: str | None, recovery: float) -> Timer:
+        own = self._stock[stock] if stock else RollingStock("")
+        return Timer(self._sections, self._blocks, own, recovery)
 
     def _find_ways(
         self, targets: tuple[Target, ...], route: tuple[str, ...], off_limits: _OffLimits

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 from cpsched.base.errors import InputError
 from cpsched.base.names import check_known
+from cpsched.domain.railway.booked import Booked
 from cpsched.domain.railway.plan import TrainRun
 from cpsched.domain.railway.routing.dead_ends import why_no_way
 from cpsched.domain.railway.routing.finder import Query, Way, finder_for
@@ -22,6 +23,8 @@ from cpsched.domain.railway.timetable import Past, Train, Turn
 
 if TYPE_CHECKING:
     from cpsched.domain.railway.problem import Railway
+
+T = TypeVar("T")
 
 _Choices: TypeAlias = Sequence[Collection[str] | None]
 """The platforms that each stop may use, where None is any."""
@@ -47,6 +50,7 @@ class Network(Index):
         self._leeway: Mapping[str, Leeway] = {}
         self._turn_platforms: dict[Turn, str | None] = {}
         self._timetable_routes: dict[str, Route] = {}
+        self._booked: dict[str, Booked] = {}
         self._open_queries: dict[str, Query] = {}
 
     def restricted(self, leeway: Mapping[str, Leeway]) -> Railway:
@@ -127,11 +131,7 @@ class Network(Index):
 
     def timetable_route(self, train: Train) -> Route:
         """The train's `route`, or else its best one by the timetable's platforms."""
-        if self.trains.get(train.name) is not train:
-            return self._timetable_route(train)
-        if train.name not in self._timetable_routes:
-            self._timetable_routes[train.name] = self._timetable_route(train)
-        return self._timetable_routes[train.name]
+        return self._once(train, self._timetable_routes, lambda: self._timetable_route(train))
 
     def route_errors(self) -> list[InputError]:
         """One error for each train that has no timetable route, or lists a route that is none."""
@@ -162,25 +162,13 @@ class Network(Index):
                 return best.route
         raise InputError(self._no_way(train, named), place=f"train {train.name!r}")
 
+    def booked(self, train: Train) -> Booked:
+        """A train's booked times and its slack."""
+        return self._once(train, self._booked, lambda: Booked(self, train, self.timetable_route(train)))
+
     def unhindered(self, train: Train) -> list[tuple[int, int]]:
         """The arrival and departure at each stop of a train that runs alone."""
-        route = self.timetable_route(train)
-        runs, running = [], 0
-        for passage in route.passages:
-            running += passage.running
-            if passage.stop:
-                runs.append(running)
-                running = 0
-        dwells = [stop.shortest_dwell if self.halts(stop) else 0 for stop in train.stops]
-        time = _first_departure(train, runs, dwells)
-        times = [(time - dwells[0], time)]
-        for at, run in enumerate(runs, 1):
-            arrival = time + run
-            time = arrival + dwells[at]
-            if at < len(runs):
-                time = max(time, _ready(train, at) or 0)
-            times.append((arrival, time))
-        return times
+        return self.booked(train).unhindered()
 
     def due_times(self, train: Train) -> list[int | None]:
         """The time at each stop after which an arrival has secondary delay."""
@@ -204,12 +192,16 @@ class Network(Index):
             cause = "each is closed or barred to it, or halts on a no_stop section"
         return f"train {train.name!r} has no route: {cause}"
 
-    def _open_query(self, train: Train) -> Query:
+    def _once(self, train: Train, known: dict[str, T], find: Callable[[], T]) -> T:
+        """Remembers what is found for the railway's own trains, and not for changed copies."""
         if self.trains.get(train.name) is not train:
-            return self._choices(train)
-        if train.name not in self._open_queries:
-            self._open_queries[train.name] = self._choices(train)
-        return self._open_queries[train.name]
+            return find()
+        if train.name not in known:
+            known[train.name] = find()
+        return known[train.name]
+
+    def _open_query(self, train: Train) -> Query:
+        return self._once(train, self._open_queries, lambda: self._choices(train))
 
     def _choices(self, train: Train) -> Query:
         """The platforms, the listed routes and the track that the rules leave to a train."""
@@ -232,7 +224,7 @@ class Network(Index):
         if named and at == 0 and train.stands_from is not None and not any(past):
             others = others or ()
         listed = () if others is None else (*others, *filter(None, [named]))
-        if not unsuited(self, train, stop):
+        if not unsuited(self, train, stop) and not too_short_to_join(self, train, at):
             return listed
         booked = named or self.timetable_route(train).platforms[at]
         barred = set(unsuited(self, train, stop, booked)).difference(past)
@@ -353,16 +345,3 @@ def _ready(train: Train, at: int) -> int | None:
     stop = train.stops[at]
     planned = None if stop.departure is None else stop.departure + train.primary_delay(at)
     return max((time for time in (planned, stop.earliest) if time is not None), default=None)
-
-
-def _first_departure(train: Train, runs: list[int], dwells: list[int]) -> int:
-    if (ready := _ready(train, 0)) is not None:
-        return ready
-    since = -dwells[0]
-    for stop, run, dwell in zip(train.stops, [0, *runs], dwells, strict=True):
-        since += run + dwell
-        if stop.arrival is not None:
-            return max(0, stop.arrival - since + dwell)
-        if stop.departure is not None:
-            return max(0, stop.departure - since)
-    return 0

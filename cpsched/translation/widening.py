@@ -1,0 +1,177 @@
+"""Gives trains more routes, and stands at signals, where a plan has them in each other's way."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
+from typing import NamedTuple
+
+from attrs import field, frozen, validators
+
+from cpsched.base.errors import InputError
+from cpsched.domain.railway import Plan, Railway, Train, TrainRun
+from cpsched.domain.railway.routing.detours import detours
+from cpsched.domain.railway.routing.network import Leeway
+
+
+@frozen(kw_only=True)
+class WideningParameters:
+    """Where a conflict is seen, and how far its remedies reach.
+
+    Attributes:
+        close: A train that takes a section within so many seconds of another is held by it.
+        reach: Detours are opened up to so many blocks before a conflict, and after it.
+        legs_per_stand: The legs that one possible stand adds, by braking and restarting.
+    """
+
+    close: int = field(default=3, validator=validators.ge(0))
+    reach: int = field(default=2, validator=validators.ge(0))
+    legs_per_stand: int = field(default=5, validator=validators.ge(1))
+
+
+class _Conflict(NamedTuple):
+    """A train's part in a conflict on a section, and the seconds that both trains lose in all."""
+
+    train: str
+    section: str
+    loss: int
+
+
+class Widening:
+    """The choices that each train has been given so far. Sizes count the legs of all trains."""
+
+    def __init__(self, railway: Railway, parameters: WideningParameters | None = None) -> None:
+        self._railway = railway
+        self._network = railway.network
+        self._parameters = parameters or WideningParameters()
+        self._leeway: dict[str, Leeway] = {}
+        self.whole_size = sum(self._size(train, Leeway()) for train in railway.trains)
+
+    def railway(self) -> Railway:
+        """The railway with these choices only."""
+        return self._network.restricted(dict(self._leeway))
+
+    def has_choices(self) -> bool:
+        """Whether any train has more than one way to run."""
+        network = self._network
+        return any(
+            network.may_stand(train) or network.ways(train).path_count() > 1
+            for train in self._railway.trains
+        )
+
+    def keep_to(self, plan: Plan | None) -> None:
+        """Give each train its timetable route, and its route in the plan.
+
+        A train that can take neither gets all its routes, and so do those of its turns.
+        """
+        runs = {run.name: run for run in plan.trains} if plan else {}
+        stuck = []
+        for train in self._railway.trains:
+            self._leeway[train.name] = leeway = self._first_leeway(train, runs.get(train.name))
+            with suppress(InputError):
+                if self._network.graph(train, leeway).starts:
+                    continue
+            stuck.append(train.name)
+        for name in self._network.with_partners(stuck):
+            self._leeway[name] = self._leeway[name]._replace(blocks=None)
+
+    def open_routes(self) -> None:
+        """Give every train all its routes, but no further stands."""
+        self._leeway = {name: at._replace(blocks=None) for name, at in self._leeway.items()}
+
+    def widen(self, plan: Plan, most: float) -> None:
+        """Open the ways round a plan's worst conflicts, until the changed trains are this large."""
+        runs = {run.name: run for run in plan.trains}
+        sections: dict[str, set[str]] = defaultdict(set)
+        losses: dict[str, int] = defaultdict(int)
+        for train, section, loss in self._conflicts(plan):
+            sections[train].add(section)
+            losses[train] = max(losses[train], loss)
+        for name in (*plan.dropped, *sorted(losses, key=losses.__getitem__, reverse=True)):
+            if most <= 0:
+                break
+            if name in runs:
+                for train, places in self._places(runs[name], sections[name], runs):
+                    most -= self._open(train, runs[train.name], places)
+            else:
+                most -= self._give(self._network.trains[name], Leeway())
+
+    def _first_leeway(self, train: Train, run: TrainRun | None) -> Leeway:
+        """A train that is under way cannot wait outside, so it may stand wherever it goes."""
+        blocks = {*(run.route if run else ()), *(train.past.blocks if train.past else ())}
+        with suppress(InputError):
+            blocks.update(self._network.timetable_route(train).blocks)
+        if train.past and (not run or run.blocking[-1].entry >= (self._railway.now or 0)):
+            return Leeway(frozenset(blocks), frozenset(blocks))
+        stands = (run.route[at] for at in self._network.stands_of(run)) if run else ()
+        return Leeway(frozenset(blocks), frozenset(stands))
+
+    def _conflicts(self, plan: Plan) -> Iterator[_Conflict]:
+        """A train is in conflict where it closely follows or precedes another, or the works."""
+        losses = {run.name: self._loss(run) for run in plan.trains}
+        uses: dict[str, list[tuple[int, int, str]]] = defaultdict(list)
+        for run in plan.trains:
+            for use in run.blocking:
+                uses[use.section].append((use.start, use.end, run.name))
+                if use.speed_limit is not None:
+                    yield _Conflict(run.name, use.section, losses[run.name])
+        closed = {works.name: works.sections for works in self._railway.works}
+        for possession in plan.works:
+            for section in closed[possession.name]:
+                uses[section].append((possession.start, possession.end, ""))
+        close, chains = self._parameters.close + self._railway.rules.buffer, self._network.chain_number
+        for section, spans in uses.items():
+            for (_, end, first), (start, _, second) in pairwise(sorted(spans)):
+                if start - end <= close and chains.get(first) != chains.get(second):
+                    loss = losses.get(first, 0) + losses.get(second, 0)
+                    yield from (_Conflict(at, section, loss) for at in (first, second) if at and loss)
+
+    def _loss(self, run: TrainRun) -> int:
+        """How far a train is from where the objective wants it, in seconds."""
+        goal = self._railway.rules.goal
+        if goal == "travel_time":
+            alone = self._network.unhindered(self._network.trains[run.name])
+            return abs(run.calls[-1].arrival - run.calls[0].departure - alone[-1][0] + alone[0][1])
+        if goal.endswith("delay"):
+            return sum(call.secondary_delay or 0 for call in run.calls)
+        return sum(abs(at.arrival_delay or 0) + abs(at.departure_delay or 0) for at in run.calls)
+
+    def _places(
+        self, run: TrainRun, sections: set[str], runs: dict[str, TrainRun]
+    ) -> Iterator[tuple[Train, set[int]]]:
+        """The positions in routes near conflicts. The trains of a turn change platform together."""
+        network, reach, last = self._network, self._parameters.reach, len(run.route) - 1
+        places = {
+            near
+            for at, block in enumerate(run.route)
+            if not sections.isdisjoint(network.blocks[block].sections)
+            for near in range(max(0, at - reach), min(last, at + reach) + 1)
+        }
+        yield network.trains[run.name], places
+        for end, turns in ((0, network.turn_before), (last, network.turn_after)):
+            if end in places and (turn := turns.get(run.name)):
+                for name in turn.arriving:
+                    yield network.trains[name], {len(runs[name].route) - 1}
+                for name in turn.departing:
+                    yield network.trains[name], {0}
+
+    def _open(self, train: Train, run: TrainRun, places: set[int]) -> int:
+        blocks, stands = self._leeway[train.name]
+        near = detours(self._network.ways(train), run.route, places)
+        if blocks is not None:
+            blocks |= near
+        if stands is not None and self._network.may_stand(train):
+            stands |= near
+        return self._give(train, Leeway(blocks, stands))
+
+    def _give(self, train: Train, leeway: Leeway) -> int:
+        """Set a train's leeway, and return the size that must be compiled for that."""
+        if leeway == self._leeway[train.name]:
+            return 0
+        self._leeway[train.name] = leeway
+        return self._size(train, leeway)
+
+    def _size(self, train: Train, leeway: Leeway) -> int:
+        ways = len(self._network.ways(train).nodes) if leeway.blocks is None else len(leeway.blocks)
+        stands = ways if leeway.stands is None else len(leeway.stands)
+        return ways + stands * self._parameters.legs_per_stand * self._network.may_stand(train)
