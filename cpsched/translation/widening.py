@@ -68,10 +68,8 @@ class Widening:
         stuck = []
         for train in self._railway.trains:
             self._leeway[train.name] = leeway = self._first_leeway(train, runs.get(train.name))
-            with suppress(InputError):
-                if self._network.graph(train, leeway).starts:
-                    continue
-            stuck.append(train.name)
+            if not self._network.graph(train, leeway).starts:
+                stuck.append(train.name)
         for name in self._network.with_partners(stuck):
             self._leeway[name] = self._leeway[name]._replace(blocks=None)
 
@@ -119,12 +117,17 @@ class Widening:
         for possession in plan.works:
             for section in closed[possession.name]:
                 uses[section].append((possession.start, possession.end, ""))
-        close, chains = self._parameters.close + self._railway.rules.buffer, self._network.chain_number
+        close, chains = (
+            self._parameters.close + self._railway.rules.buffer,
+            self._network.chain_number,
+        )
         for section, spans in uses.items():
             for (_, end, first), (start, _, second) in pairwise(sorted(spans)):
                 if start - end <= close and chains.get(first) != chains.get(second):
                     loss = losses.get(first, 0) + losses.get(second, 0)
-                    yield from (_Conflict(at, section, loss) for at in (first, second) if at and loss)
+                    yield from (
+                        _Conflict(at, section, loss) for at in (first, second) if at and loss
+                    )
 
     def _loss(self, run: TrainRun) -> int:
         """How far a train is from where the objective wants it, in seconds."""

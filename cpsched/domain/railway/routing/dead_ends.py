@@ -33,9 +33,9 @@ def why_no_way(finder: Finder, query: Query, names: Sequence[str]) -> str | None
             if one.reverses:
                 return f"the train reverses at {names[at - 1]}, but {names[at]} lies straight on"
             return f"no route runs on {between}; does the train reverse there?"
-        cause = _no_way_out(topology, one) or _no_way_in(topology, other)
-        if not cause and leads(other, one):
+        if leads(other, one):
             cause = "blocks run between them only the other way, and each direction needs its own"
+        cause = cause or _no_way_out(topology, one) or _no_way_in(topology, other)
         return f"no route leads {between}: {cause or _ends(topology, one)}"
     return None
 

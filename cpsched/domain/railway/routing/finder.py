@@ -119,14 +119,19 @@ class Finder:
         return graph.forward(allowed) if query.may_stand else graph
 
     def _narrowed(
-        self, query: Query, must_fit: bool, past: Past | None, closed: frozenset[str], behind: int
+        self,
+        query: Query,
+        too_short: frozenset[str] | None,
+        past: Past | None,
+        closed: frozenset[str],
+        behind: int,
     ) -> Graph[Leg]:
-        """The timed ways that pass the rules of `narrowing`."""
+        """The timed ways that pass `narrowing`. With `too_short`, the train must fit its track."""
         graph = self.timed(query)
         if past:
             graph = narrowing.starting_with(graph, past)
-        if must_fit:
-            graph = narrowing.fitting(graph)
+        if too_short is not None:
+            graph = narrowing.fitting(graph, too_short)
         if behind:
             graph = narrowing.open_after(graph, closed, behind)
         with self._lock:

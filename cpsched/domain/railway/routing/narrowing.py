@@ -5,8 +5,8 @@ from cpsched.domain.railway.routing.routes import Leg
 from cpsched.domain.railway.timetable import Past
 
 
-def fitting(graph: Graph[Leg]) -> Graph[Leg]:
-    """The routes at whose end the train stands on its platform alone."""
+def fitting(graph: Graph[Leg], too_short: frozenset[str]) -> Graph[Leg]:
+    """The routes at whose end the train stands on its platform alone, if that is long enough."""
     last = {leg for leg, after in zip(graph.nodes, graph.successors, strict=True) if not after}
 
     def carry(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
@@ -14,7 +14,8 @@ def fitting(graph: Graph[Leg]) -> Graph[Leg]:
         own = leg.held if leg in last else ()
         for section, running, clearing in zip(leg.sections, leg.running, leg.clearing, strict=True):
             uncleared = max(uncleared - running, 0 if section in own else clearing)
-        return [] if leg in last and uncleared else [(leg, uncleared)]
+        fails = leg in last and (uncleared or leg.platform in too_short)
+        return [] if fails else [(leg, uncleared)]
 
     return graph.forward(carry).merged(lambda node: node[0])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
@@ -11,12 +12,18 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 from cpsched.base.errors import InputError
 from cpsched.base.names import check_known
 from cpsched.domain.railway.booked import Booked
+from cpsched.domain.railway.physics.driver import Stalled
 from cpsched.domain.railway.plan import TrainRun
 from cpsched.domain.railway.routing.dead_ends import why_no_way
 from cpsched.domain.railway.routing.finder import Query, Way, finder_for
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.index import Index
-from cpsched.domain.railway.routing.platforms import unsuited
+from cpsched.domain.railway.routing.platforms import (
+    formation_length,
+    too_short,
+    track_length,
+    unsuited,
+)
 from cpsched.domain.railway.routing.routes import Leg, Route, route_of
 from cpsched.domain.railway.routing.topology import Target
 from cpsched.domain.railway.timetable import Past, Train, Turn
@@ -70,11 +77,14 @@ class Network(Index):
         if self.may_stand(train):
             query = query._replace(may_stand=self._every_block if stands is None else stands)
         turn = self.turn_after.get(train.name)
-        must_fit = turn is not None and turn.kind != "turnaround"
-        if not must_fit and not train.past:
-            return self._finder.timed(query)
+        short = too_short(self, turn) if turn and turn.kind != "turnaround" else None
         done = train.past and Past(blocks=train.past.blocks, platforms=train.past.platforms)
-        return self._finder.narrowed(query, must_fit, done, self._closed, self._behind(train))
+        try:
+            if short is None and not done:
+                return self._finder.timed(query)
+            return self._finder.narrowed(query, short, done, self._closed, self._behind(train))
+        except Stalled:
+            return Graph((), (), ())
 
     def ways(self, train: Train) -> Graph[Leg]:
         """A cheap outline of `graph`, with no times or stands. It may have more routes."""
@@ -142,7 +152,9 @@ class Network(Index):
                     self.legs(train, route)
                 self.timetable_route(train)
             except InputError as error:
-                errors.append(error)
+                own = f"train {train.name!r}"
+                place = own if error.place in (own, None) else f"{own}, {error.place}"
+                errors.append(InputError(error.cause, place=place))
         return errors
 
     def _timetable_route(self, train: Train) -> Route:
@@ -164,7 +176,9 @@ class Network(Index):
 
     def booked(self, train: Train) -> Booked:
         """A train's booked times and its slack."""
-        return self._once(train, self._booked, lambda: Booked(self, train, self.timetable_route(train)))
+        return self._once(
+            train, self._booked, lambda: Booked(self, train, self.timetable_route(train))
+        )
 
     def unhindered(self, train: Train) -> list[tuple[int, int]]:
         """The arrival and departure at each stop of a train that runs alone."""
@@ -186,6 +200,12 @@ class Network(Index):
             cause = f"section {closed[0]!r} is closed, and it may take no way round"
         elif turn and turn.kind != "turnaround":
             cause = f"it fits no platform that is open to it for its {turn.kind}"
+            platform = self.timetable_route(train).platforms[-1] or ""
+            if platform in too_short(self, turn):
+                cause += (
+                    f"; the formation is {formation_length(self, turn):g} m long, and platform "
+                    f"{platform} has {track_length(self, train.stops[-1], platform):g} m"
+                )
         elif train.past:
             cause = "none of those open to it starts as its past does"
         else:
@@ -224,7 +244,7 @@ class Network(Index):
         if named and at == 0 and train.stands_from is not None and not any(past):
             others = others or ()
         listed = () if others is None else (*others, *filter(None, [named]))
-        if not unsuited(self, train, stop) and not too_short_to_join(self, train, at):
+        if not unsuited(self, train, stop):
             return listed
         booked = named or self.timetable_route(train).platforms[at]
         barred = set(unsuited(self, train, stop, booked)).difference(past)
@@ -278,30 +298,34 @@ class Network(Index):
             ends = [(self.trains[name], -1) for name in turn.arriving]
             ends += [(self.trains[name], 0) for name in turn.departing]
 
-            def rank(platform: str) -> tuple[float, float]:
-                misfits = cost = 0
-                for train, end in ends:
-                    platforms = list(self.timetable_platforms(train))
-                    platforms[end], others = platform, train.stops[end].other_platforms
-                    way = (
-                        self._best(train, platforms)
-                        if others is None or platform in others
-                        else None
-                    )
-                    if way is None:
-                        return math.inf, math.inf
-                    misfits += platform in unsuited(self, train, train.stops[end])
-                    cost += sum(self.blocks[block].cost for block in way.route.blocks)
-                return misfits, cost
-
             named = (self.timetable_platforms(train)[end] for train, end in ends)
             if (best := next(filter(None, named), None)) is None:
                 lowest: tuple[float, float] = math.inf, math.inf
                 for platform in self.place(ends[0][0].stops[-1]).platforms:
-                    if any(lowest) and (ranked := rank(platform)) < lowest:
+                    if any(lowest) and (ranked := self._rank(platform, turn, ends)) < lowest:
                         best, lowest = platform, ranked
             self._turn_platforms[turn] = best
         return self._turn_platforms[turn]
+
+    def _rank(
+        self, platform: str, turn: Turn, ends: Sequence[tuple[Train, int]]
+    ) -> tuple[float, float]:
+        """The number of a turn's trains that a platform does not suit, and their blocks' cost."""
+        misfits, cost = len(ends) * (platform in too_short(self, turn)), 0
+        for train, end in ends:
+            platforms, others = (
+                list(self.timetable_platforms(train)),
+                train.stops[end].other_platforms,
+            )
+            platforms[end], way = platform, None
+            if others is None or platform in others:
+                with suppress(Stalled):
+                    way = self._best(train, platforms)
+            if way is None:
+                return math.inf, math.inf
+            misfits += platform in unsuited(self, train, train.stops[end])
+            cost += sum(self.blocks[block].cost for block in way.route.blocks)
+        return misfits, cost
 
     def _query(self, train: Train, choices: _Choices, routes: Sequence[tuple[str, ...]]) -> Query:
         targets = []
