@@ -6,6 +6,7 @@ Cython calls a function at C speed only within one module, unless its declaratio
 
 import ast
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -19,6 +20,8 @@ from setuptools import Extension
 from setuptools.command.build_ext import build_ext
 
 SHARED = "cpsched.base.kernels"
+RECORDS = f"{SHARED}.records"
+NATIVE = ("cfunc", "nogil", "exceptval(check=False)", "infer_types(True)")
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": bool(os.environ.get("CPSCHED_CHECK_BOUNDS")),
@@ -58,6 +61,8 @@ def joined_source(package: str) -> str:
                     raise SystemExit(f"{module} and {owners[name]} both define {name}")
             skipped = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
             imported = (node.module or "") if isinstance(node, ast.ImportFrom) else ""
+            if imported == RECORDS:
+                continue
             if imported.startswith((f"{package}.", f"{SHARED}.")):
                 add(imported)
             elif not skipped:
@@ -69,7 +74,40 @@ def joined_source(package: str) -> str:
 
     for module in modules:
         add(module)
-    return "\n".join(done.values())
+    joined = "\n".join(done.values())
+    return with_structs(joined) if f"from {RECORDS} import" in joined else joined
+
+
+def with_structs(source: str) -> str:
+    """Say in Cython's terms what the names of `cpsched.base.kernels.records` stand for."""
+    structs: set[str] = set()
+    parts = ["import cython", f"from {RECORDS} import address_of"]
+    parts.append("Int32 = cython.typedef(cython.int)")
+
+    def c_type(kind: ast.expr) -> str:
+        if not isinstance(kind, ast.Subscript):
+            return ast.unparse(kind)
+        # A row is an array of one struct, which C takes for a pointer to it.
+        item = c_type(kind.slice)
+        return f"cython.pointer({item}_struct[1])" if item in structs else f"cython.pointer({item})"
+
+    for node in ast.parse(source).body:
+        marks = [ast.unparse(mark) for mark in getattr(node, "decorator_list", ())]
+        if isinstance(node, ast.ClassDef) and marks in (["record"], ["tables"]):
+            fields = [field for field in node.body if isinstance(field, ast.AnnAssign)]
+            members = ", ".join(f"{ast.unparse(f.target)}={c_type(f.annotation)}" for f in fields)
+            parts.append(f"{node.name}_struct = cython.struct({members})")
+            parts.append(f"{node.name} = cython.typedef(cython.pointer({node.name}_struct))")
+            structs.add(node.name)
+        elif isinstance(node, ast.FunctionDef) and marks == ["native"]:
+            node.decorator_list = [ast.Name(f"cython.{mark}") for mark in NATIVE]
+            for argument in node.args.args:
+                argument.annotation = argument.annotation and ast.Name(c_type(argument.annotation))
+            copy = r"copy_record\((.+), (.+)\)"
+            parts.append(re.sub(copy, r"\1[0] = \2[0]", ast.unparse(node)))
+        elif not (isinstance(node, ast.ImportFrom) and node.module == RECORDS):
+            parts.append(ast.unparse(node))
+    return "\n\n".join(parts) + "\n"
 
 
 def _defined(node: ast.stmt) -> Iterator[str]:

@@ -20,6 +20,7 @@ class Schedules:
                 self.compatibility(stay)
                 self.platform_use(stay)
                 self.operations(stay)
+                self.workshop_parking(stay)
         self.coverage()
         self.maintenance_limit()
 
@@ -125,6 +126,13 @@ class Schedules:
                 in_turn = model.number(int(not self.variables.relaxed), 1)
                 model.when([done, other, in_turn], start + duration <= other_start)
                 model.when([done, other, ~in_turn], other_start + other_duration <= start)
+
+    def workshop_parking(self, stay: Stay) -> None:
+        """Where the site forbids parking in facilities, a train comes to one only for its work."""
+        for name, at in stay.at.items() if stay.index else ():
+            kind = self.depot.resources[name].maintenance
+            if kind and not self.depot.rules.workshop_parking:
+                self.model.then([at], stay.services[kind])
 
     def inheritance(self, train: Train) -> None:
         """A linked arrival is the train that took its departure, less that journey (§2.6)."""

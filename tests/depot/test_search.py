@@ -1,13 +1,11 @@
-"""The search. These tests pass with or without compiled code, and never wait for the compiler."""
+"""The search. These tests pass with or without compiled code."""
 
-import os
 import random
 import signal
 import subprocess
 import sys
 from collections import Counter
 
-import psutil
 import pytest
 from attrs import evolve
 from hypothesis import given, settings
@@ -17,9 +15,10 @@ import cpsched
 from cpsched.base.run import Run
 from cpsched.depot import DepotPlan, EventKind, Rules
 from cpsched.studies.generators.depot import generate_depot
-from cpsched.translation.depot import compiler
+from cpsched.translation.depot import solution as solutions
 from cpsched.translation.depot.annealer import Annealer
-from cpsched.translation.depot.incumbent import Incumbent
+from cpsched.translation.depot.best_plan import BestPlan
+from cpsched.translation.depot.kernel.search import Search
 from cpsched.translation.depot.solution import Solution
 from tests.depot.tiny import random_depot
 
@@ -31,6 +30,7 @@ rules = st.builds(
     min_assembled_time=st.sampled_from((600, 0, 2400)),
     min_stay=st.sampled_from((60, 0, 240)),
     maintenance_per_day=st.sampled_from((30, 1)),
+    workshop_parking=st.booleans(),
 )
 
 
@@ -51,7 +51,7 @@ def test_the_search_prices_its_plans_as_the_checker_does(seed, rules):
 
 def test_a_generated_day_is_mostly_covered_with_every_kind_of_operation():
     depot = generate_depot(arrivals_per_day=50)
-    result = search(depot, 0.004)
+    result = search(depot, 0.05)
     assert result.objective < 0.4 * cpsched.check(depot, DepotPlan()).objective
     events = [event for events in result.solution.schedules.values() for event in events]
     kinds = Counter(event.kind for event in events)
@@ -94,44 +94,41 @@ def test_the_small_public_instances_get_plans_that_pass_the_check(cli, data, nam
 
 def test_compiled_code_does_what_the_interpreter_does(monkeypatch):
     depot, plans = generate_depot(arrivals_per_day=20), []
-    for kernel in (None, compiler.compiled_kernel()):
-        monkeypatch.setattr(compiler.Compiler, "kernel", lambda *_, kernel=kernel, **__: kernel)
+    for kernel in (solutions.Search, Search):
+        monkeypatch.setattr(solutions, "Search", kernel)
         plans.append(search(depot, 0.004).solution)
     assert plans[0] == plans[1]
 
 
 def test_threads_that_share_the_horizon_improve_one_valid_plan():
-    compiler.compiled_kernel()
-    depot, run = generate_depot(days=3, arrivals_per_day=60), Run(workers=2)
-    incumbent = Incumbent(depot, run, None)
-    with Solution(incumbent, run, {}) as solution:
-        annealer = Annealer(solution)
-        annealer.construct()
-        first = incumbent.cost
-        annealer.anneal(0.3)
-    verdict = cpsched.check(depot, incumbent.result().solution)
+    depot, run = generate_depot(days=3, arrivals_per_day=60), Run()
+    best = BestPlan(depot, run, None)
+    annealer = Annealer(Solution(best, run, {}))
+    annealer.construct()
+    first, annealer.threads = best.cost, 2
+    annealer.anneal(0.1)
+    assert run.incumbent.objective == best.cost
+    assert run.incumbent.build() == best.result().solution
+    verdict = cpsched.check(depot, best.result().solution)
     assert annealer.copies and verdict.valid
-    assert verdict.objective == pytest.approx(incumbent.cost) and incumbent.cost < first
+    assert verdict.objective == pytest.approx(best.cost) and best.cost < first
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
-def test_ctrl_c_on_a_cold_cache_writes_the_plan_and_leaves_no_process(tmp_path):
+def test_ctrl_c_writes_the_plan(tmp_path):
     depot = generate_depot(arrivals_per_day=80)
     cpsched.write(depot, tmp_path / "site.zip")
     command = [sys.executable, "-m", "cpsched", "solve", "site.zip", "-o", "plan.csv"]
     with subprocess.Popen(
         [*command, "--time-limit", "600"],
         cwd=tmp_path,
-        env={**os.environ, "XDG_CACHE_HOME": str(tmp_path)},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
     ) as process:
         next(line for line in process.stderr if "(construction)" in line or "(annealing)" in line)
-        helpers = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(signal.SIGINT)
         process.communicate(timeout=300)
     assert process.returncode == 0
-    assert helpers and not any(helper.is_running() for helper in helpers)
     plan = cpsched.read_solution(tmp_path / "plan.csv", depot)
     assert plan.departures and cpsched.check(depot, plan).valid

@@ -12,7 +12,7 @@ from cpsched.models.depot.itineraries import Itinerary, Position, Room, Stay, Wi
 from cpsched.models.depot.window import WindowModel
 from cpsched.studies.generators.depot import generate_depot
 from cpsched.translation.depot.annealer import Annealer
-from cpsched.translation.depot.incumbent import Incumbent
+from cpsched.translation.depot.best_plan import BestPlan
 from cpsched.translation.depot.solution import Solution
 from cpsched.translation.depot.windows import Windows
 from tests.depot.tiny import random_depot
@@ -53,17 +53,16 @@ def test_length_and_places_limit_the_sharing(room):
 
 def constructed(depot, workers=1):
     run = Run(workers=workers)
-    solution = Solution(Incumbent(depot, run, None), run, {})
-    with solution:
-        Annealer(solution).construct()
+    solution = Solution(BestPlan(depot, run, None), run, {})
+    Annealer(solution).construct()
     return solution
 
 
 def require_priced_right(solution):
     solution.keep("test")
-    verdict = cpsched.check(solution.depot, solution.incumbent.result().solution)
+    verdict = cpsched.check(solution.depot, solution.best.result().solution)
     assert verdict.valid
-    assert verdict.objective == pytest.approx(solution.incumbent.cost)
+    assert verdict.objective == pytest.approx(solution.best.cost)
 
 
 @settings(max_examples=20)
@@ -82,7 +81,6 @@ def test_the_kernel_and_the_checker_accept_what_the_window_model_chooses(seed):
 def test_windows_improve_a_first_solution_that_is_too_large_for_the_whole_model():
     solution = constructed(generate_depot(arrivals_per_day=60), workers=2)
     first = solution.ledger.cost
-    with solution:
-        Windows(solution).improve(1.5)
-    assert solution.incumbent.cost < first
+    Windows(solution).improve(1.5)
+    assert solution.best.cost < first
     require_priced_right(solution)

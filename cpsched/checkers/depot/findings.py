@@ -6,6 +6,7 @@ from cpsched.base.results import Violation
 from cpsched.domain.depot.clock import format_time
 
 SECTIONS = {
+    "workshop parking": "2.7.4",
     "entrance": "4.1.1",
     "exit": "4.1.2",
     "resource use": "4.1.3",

@@ -49,6 +49,9 @@ def _misuse(
     stays = f"stays {format_duration(visit.duration)}"
     if visit.duration < depot.rules.min_stay:
         yield "minimum stay", f"{stays}, less than {format_duration(depot.rules.min_stay)}"
+    idle = resource.maintenance and not visit.has(EventKind.BEGIN_MAINTENANCE)
+    if idle and visit.from_side and not depot.rules.workshop_parking:
+        yield "workshop parking", f"{stays} without being maintained, which the site forbids"
     if resource.kind is ResourceKind.PLATFORM:
         limits = []
         if train.arrival and visit.has(EventKind.ARRIVAL):

@@ -136,7 +136,7 @@ class ImposedMove:
 
 @frozen(kw_only=True)
 class Rules:
-    """The site's operating rules; all but the last are durations."""
+    """The site's operating rules; times are in seconds."""
 
     junction_time: int = 300
     disjunction_time: int = 300
@@ -146,6 +146,8 @@ class Rules:
     max_platform_stay: int = 300
     """On a platform with neither an arrival nor a departure."""
     maintenance_per_day: int = 30
+    workshop_parking: bool = True
+    """Whether a train may come to a maintenance facility without being maintained there."""
 
 
 @frozen(kw_only=True)

@@ -1,12 +1,12 @@
 """Refuses a depot that was built in code and does not hold together."""
 
-import math
 from collections.abc import Container, Iterable, Iterator
 from typing import Any
 
 from attrs import asdict
 
 from cpsched.base.errors import InputError
+from cpsched.base.field_limits import LARGEST
 from cpsched.domain.depot.problem import Depot, ResourceKind
 
 
@@ -31,10 +31,15 @@ def _figures(depot: Depot) -> Faults:
         if getattr(part, "name", key) != key:
             yield key, f"is listed under this key, but named {part.name}"
         for name, value in asdict(part, recurse=False).items():
-            if isinstance(value, int | float) and not 0 <= value < math.inf:
-                yield key, f"{name} must be finite and not negative"
+            if isinstance(value, int | float) and not 0 <= value <= LARGEST:
+                yield key, f"{name} must be between 0 and {LARGEST:,}"
             if isinstance(value, float) and part is not depot.costs:
                 yield key, f"{name} must be a whole number"
+    for closure in depot.closures:
+        if max(abs(closure.start), abs(closure.end)) > LARGEST:
+            yield closure.resource, f"a closure's times must lie within ±{LARGEST:,}"
+        if not 0 <= (closure.places or 0) <= LARGEST:
+            yield closure.resource, f"a closure's places must be between 0 and {LARGEST:,}"
 
 
 def _unknown(place: str, names: Iterable[str], known: Container[str], what: str) -> Faults:

@@ -63,6 +63,8 @@ class DepotKind(Kind[Depot, DepotPlan]):
                 raise InputError(f"--uncovered-cost must be between 0 and {LARGEST_NUMBER:,}")
             costs = evolve(problem.costs, uncovered=cost)
             problem = evolve(problem, costs=costs, uncovered_cost_assumed=False)
+        if (parking := others.pop("workshop_parking", None)) is not None:
+            problem = evolve(problem, rules=evolve(problem.rules, workshop_parking=parking))
         return super().configure(problem, others)
 
 

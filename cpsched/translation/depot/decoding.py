@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from cpsched.base.kernels.records import duplicate
 from cpsched.domain.depot import DepotPlan, Event, EventKind, Gate, Stay
 from cpsched.domain.depot.plan import operation, schedule_of
-from cpsched.translation.depot.arrays import rows
 from cpsched.translation.depot.kernel.records import (
     MAX_MOVES,
     MAX_STAYS,
@@ -29,9 +29,9 @@ class Route(NamedTuple):
 
 def route_at(state: State, index: int) -> Route:
     """A copy of one trip."""
-    (trip,) = rows(state.trips, Trip, index, 1)
-    halts = rows(state.halts, Halt, index * MAX_STAYS, trip.stays)
-    return Route(trip, halts, rows(state.moves, Move, index * MAX_MOVES, trip.moves))
+    trip, halt, move = duplicate(state.trips[index]), index * MAX_STAYS, index * MAX_MOVES
+    halts, moves = state.halts[halt : halt + trip.stays], state.moves[move : move + trip.moves]
+    return Route(trip, list(map(duplicate, halts)), list(map(duplicate, moves)))
 
 
 def routes_of(state: State) -> list[Route]:

@@ -5,7 +5,7 @@ from attrs import evolve
 from cpsched.base.errors import InputError
 from cpsched.base.run import Run
 from cpsched.domain.depot import Depot, DepotPlan
-from cpsched.translation.depot.incumbent import Incumbent
+from cpsched.translation.depot.best_plan import BestPlan
 
 TINY_TRAINS, TINY_PATHS = 6, 150
 MAX_TRAINS, MAX_PATHS = 16, 600
@@ -19,8 +19,8 @@ def is_tiny(depot: Depot) -> bool:
     return max(len(depot.trains), len(depot.departures)) <= TINY_TRAINS
 
 
-def solve_exactly(incumbent: Incumbent, run: Run, *, lifo: bool, insist: bool) -> float:
-    """Improve the incumbent and the bound, and return the work done.
+def solve_exactly(best: BestPlan, run: Run, *, lifo: bool, insist: bool) -> float:
+    """Improve the best plan and the bound, and return the work done.
 
     If `insist`, a problem that is too large is an error; otherwise it is left alone.
     """
@@ -28,9 +28,9 @@ def solve_exactly(incumbent: Incumbent, run: Run, *, lifo: bool, insist: bool) -
     from cpsched.models.depot.whole import WholeModel
 
     def offer(plan: DepotPlan) -> None:
-        incumbent.offer(plan, "whole model")
+        best.offer(plan, "whole model")
 
-    depot, work = incumbent.depot, 0.0
+    depot, work = best.depot, 0.0
     try:
         if max(len(depot.trains), len(depot.departures)) > MAX_TRAINS:
             raise TooLargeError(f"more than {MAX_TRAINS} trains or departures")
@@ -39,14 +39,14 @@ def solve_exactly(incumbent: Incumbent, run: Run, *, lifo: bool, insist: bool) -
         paths = Paths(depot, MAX_PATHS if insist else TINY_PATHS)
         for stays in STAYS:
             for relaxed in (False, True) if paths.complete else (False,):
-                if incumbent.is_optimal or run.is_over() or work >= run.work_limit:
+                if best.is_optimal or run.is_over() or work >= run.work_limit:
                     return work
                 model = WholeModel(depot, paths, stays, relaxed=relaxed, lifo=lifo)
                 rest = evolve(run, work_limit=run.work_limit - work)
-                outcome = model.solve(rest, incumbent.cost, offer)
+                outcome = model.solve(rest, best.cost, offer)
                 work += outcome.work
                 if relaxed:
-                    incumbent.run.report(bound=outcome.bound, source="relaxed model")
+                    best.run.report(bound=outcome.bound, source="relaxed model")
                 if not outcome.finished:
                     return work
     except TooLargeError as error:

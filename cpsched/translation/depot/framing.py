@@ -2,23 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from copy import copy
 from itertools import pairwise
 
 import numpy as np
 
+from cpsched.base.kernels.records import duplicate
 from cpsched.domain.depot.clock import DAY
 from cpsched.models.depot import itineraries as model
-from cpsched.translation.depot.arrays import rows
 from cpsched.translation.depot.decoding import Route
 from cpsched.translation.depot.kernel import stays
 from cpsched.translation.depot.kernel.gates import bucket_of
 from cpsched.translation.depot.kernel.records import CELL, NONE, PERIOD, Halt, Move, Option
-from cpsched.translation.depot.kernel.tracks import set_halt
+from cpsched.translation.depot.kernel.tracks import listing, set_halt
 from cpsched.translation.depot.solution import Solution
-
-SLACK = 600
-"""How far a shunting move may shift."""
 
 Spans = Sequence[tuple[int, int]]
 
@@ -26,9 +22,11 @@ Spans = Sequence[tuple[int, int]]
 class Framer:
     """Only what happens within a window's spans of time may change."""
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Solution, slack: int) -> None:
+        """`slack` is how far a shunting move may shift."""
+        self.slack = slack
         self.solution, self.site = solution, solution.tables.site
-        self.terms = self.site.terms[0]
+        self.terms = self.site.terms
         network = solution.tables.network
         self.entries: dict[tuple[int, int], list[model.Gateway]] = defaultdict(list)
         self.exits: dict[tuple[int, int], list[model.Gateway]] = defaultdict(list)
@@ -90,9 +88,13 @@ class Framer:
         return [
             stop
             for stop in sorted(found - {halt.stop})
-            if all(self.site.admits[unit.category, stop] for unit in units)
+            if all(self.site.admits[unit.category][stop] for unit in units)
             and places[stop].is_platform == own.is_platform
-            and (halt.service_start == NONE or places[stop].service == own.service)
+            and (
+                not stays.is_barred(self.site, stop, halt.from_side)
+                if halt.service_start == NONE
+                else places[stop].service == own.service
+            )
             and self._shortest(halt, stop) <= self._shortest(halt, halt.stop)
         ]
 
@@ -152,7 +154,9 @@ class Framer:
             convoy = self.site.journeys[trip.departure if index else trip.train].convoy
         elif _overlaps(start, start, spans):
             span = model.Span(
-                start, max(trip.start, start - SLACK), min(trip.end - duration, start + SLACK)
+                start,
+                max(trip.start, start - self.slack),
+                min(trip.end - duration, start + self.slack),
             )
         origins = _ports(halts[index - 1].stops, halts[index - 1].exit) if index else {None}
         targets = [{(move.place, move.side)} for move in leg[1:]]
@@ -186,17 +190,18 @@ class Framer:
                     last = bucket_of(places[group], move.start.latest + offset + reach)
                     buckets.update(range(first, last + 1))
         tracks = frozenset(stop for stop in times if places[stop].is_track)
-        standing = {
-            int(halt)
+        heads = {
+            listing(self.site, stop, period)
             for stop in tracks
             for start, end in times[stop]
-            for listed in state.listed[stop, start // PERIOD : end // PERIOD + 1]
-            for halt in listed[1 : 1 + listed[0]]
+            for period in range(start // PERIOD, min(end, self.terms.end) // PERIOD + 1)
         }
+        listed = state.listed
+        standing = {halt for head in heads for halt in listed[head + 1 : head + 1 + listed[head]]}
         return model.Window(
             itineraries=itineraries,
             traffic=[one for bucket in sorted(buckets) for one in self._traffic(bucket)],
-            standing=[_as_stay(*rows(state.halts, Halt, index, 1)) for index in sorted(standing)],
+            standing=[_as_stay(state.halts[index]) for index in sorted(standing)],
             room={stop: list(self._room(stop, times[stop])) for stop in times},
             tracks=tracks,
             headways={n: (at.headway, at.headway + at.travel) for n, at in enumerate(places)},
@@ -204,14 +209,14 @@ class Framer:
         )
 
     def _traffic(self, bucket: int) -> Iterator[model.Traffic]:
-        index = int(self.solution.state.buckets[bucket])
+        index = self.solution.state.buckets[bucket]
         while index != NONE:
-            (move,) = rows(self.solution.state.moves, Move, index, 1)
+            move = self.solution.state.moves[index]
             yield model.Traffic(move.place, move.time, move.side, move.rank_a, move.rank_b)
             index = move.following
 
     def _room(self, stop: int, spans: Spans) -> Iterator[model.Room]:
-        room, reached = self.solution.state.room[stop], 0
+        room, reached = np.frombuffer(self.solution.state.room[stop], np.int32).reshape(-1, 2).T, 0  # type: ignore[call-overload]
         for start, end in sorted(spans):
             first, reached = max(start // CELL, reached), max(end // CELL + 1, reached)
             changes = np.flatnonzero(np.diff(room[:, first:reached]).any(axis=0)) + first + 1
@@ -232,7 +237,7 @@ class Framer:
                 moves.append(
                     Move(move.place, move.time + shifts[-1], move.side, rank_a, rank_b, *gates)
                 )
-        halts = [copy(halt) for halt in old.halts]
+        halts = [duplicate(halt) for halt in old.halts]
         for halt, stop, (came, goes) in zip(halts, choice.stops, pairwise(shifts), strict=True):
             set_halt(halt, stop, halt.start + came, halt.from_side, halt.end + goes, halt.to_side)
         stays.join_convoy(halts[0], self.site.journeys, trip.train, 0)

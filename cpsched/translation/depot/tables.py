@@ -4,17 +4,25 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from cpsched.base.errors import InputError
+from cpsched.base.kernels.arrays import Float, Int
+from cpsched.base.kernels.records import Int32, Rows, rows_of, zeroed
 from cpsched.domain.depot import Arrival, Departure, Depot, InitialTrain
 from cpsched.translation.depot.kernel import records
 from cpsched.translation.depot.kernel.gates import LEAD, add_move
+from cpsched.translation.depot.kernel.parameters import SearchParameters
 from cpsched.translation.depot.kernel.records import (
     CELL,
     MAX_CHANGES,
+    MAX_CROSSING,
     MAX_MOVES,
+    MAX_PENDING,
     MAX_STAYS,
+    MAX_TOUCHED,
     NONE,
+    OPTION_ROWS,
     PERIOD,
-    Grid,
+    STAYS_PER_PERIOD,
     Journey,
     Pad,
     Site,
@@ -23,8 +31,11 @@ from cpsched.translation.depot.kernel.records import (
 from cpsched.translation.depot.network import SIDES, Network
 
 UNLIMITED = 2**30
-STAYS_PER_PERIOD = 48
-OPTIONS_TRIED = 3
+MAX_STOP_DAYS = 100_000
+"""Days times stops and track groups. Each takes about 16 kB for every worker."""
+
+MAX_DAYS = 10_000
+"""The kernel's keys of order hold times below 2³⁰ seconds."""
 
 
 class Tables:
@@ -33,6 +44,10 @@ class Tables:
     def __init__(self, depot: Depot, wishes: Mapping[str, str]) -> None:
         """`wishes` gives, for some departures, the train that the first solution should try."""
         self.depot = depot
+        longest = min(MAX_DAYS, MAX_STOP_DAYS // max(1, len(depot.resources)))
+        if depot.days > longest:
+            cause = f"the search takes at most {longest:,} days on this site, not {depot.days:,}"
+            raise InputError(cause, place="days")
         self.network = network = Network(depot)
         self.categories = {name: index for index, name in enumerate(depot.categories)}
         convoys: list[list[InitialTrain | Arrival | Departure]] = [
@@ -56,80 +71,83 @@ class Tables:
             journeys[index].rank = rank
         accepts, prefers = self._choices()
         self.site = Site(
-            terms=[self._terms()],
-            places=network.places,
-            ports=network.ports,
-            outlets=network.outlets,
-            fans=network.fans,
-            nodes=network.nodes,
-            links=network.links,
-            journeys=journeys,
-            series=self._series(),
-            timeline=np.array(timeline, np.int64),
-            admits=np.array(
-                [[name in at.categories for at in network.resources] for name in self.categories],
-                np.uint8,
-            ).reshape(len(self.categories), len(network.resources)),
+            terms=self._terms(),
+            parameters=SearchParameters(),
+            places=rows_of(records.Place, network.places),
+            ports=rows_of(records.Port, network.ports),
+            outlets=rows_of(records.Outlet, network.outlets),
+            fans=rows_of(records.Fan, network.fans),
+            nodes=rows_of(records.Node, network.nodes),
+            links=rows_of(records.Link, network.links),
+            journeys=rows_of(Journey, journeys),
+            series=rows_of(records.Series, self._series()),
+            timeline=rows_of(Int, timeline),
+            admits=[
+                rows_of(Int32, (name in at.categories for at in network.resources))
+                for name in self.categories
+            ],
             accepts=accepts,
             prefers=prefers,
         )
 
     def empty_state(self) -> State:
         """The solution that covers nothing, among the imposed consumptions."""
-        depot, network, count = self.depot, self.network, len(self.trains) + MAX_CHANGES + 1
+        depot, network, terms = self.depot, self.network, self.site.terms
         cost = depot.costs.uncovered * len(self.sources)
         cost += depot.costs.broken_reuse * len(depot.reuses)
-        state = State(
-            ledger=[records.Ledger(cost=float(cost), spare_trips=count)],
-            units=[
-                records.Unit(journey.category, journey.distance, journey.hours)
-                for journey in self.site.journeys[: len(self.trains)]
-            ],
-            trips=[records.Trip() for _ in range(count)],
-            halts=[records.Halt() for _ in range(count * MAX_STAYS)],
-            moves=[records.Move() for _ in range(count * MAX_MOVES)],
-            trip_of=np.full(len(self.sources), NONE, np.int64),
-            spare=np.arange(count, dtype=np.int64)[::-1].copy(),
-            buckets=np.full(network.bucket_count, NONE, np.int32),
-            room=self._room(),
-            listed=np.zeros(
-                (len(network.stops), depot.end // PERIOD + 1, STAYS_PER_PERIOD), np.int32
-            ),
-            quota=np.full(depot.days, depot.rules.maintenance_per_day, np.int64),
+        units = (
+            records.Unit(journey.category, journey.distance, journey.hours)
+            for journey in self.site.journeys[: terms.trains]
         )
-        for imposed in depot.imposed_moves:
+        state = State(
+            ledger=records.Ledger(cost=float(cost), spare_trips=terms.trips),
+            units=rows_of(records.Unit, units),
+            trips=zeroed(records.Trip, terms.trips),
+            halts=zeroed(records.Halt, terms.trips * MAX_STAYS),
+            moves=zeroed(records.Move, terms.trips * MAX_MOVES + len(depot.imposed_moves)),
+            trip_of=rows_of(Int, [NONE] * terms.journeys),
+            spare=rows_of(Int, reversed(range(terms.trips))),
+            buckets=rows_of(Int32, [NONE] * network.bucket_count),
+            room=self._room(),
+            listed=zeroed(Int32, terms.stops * terms.periods * STAYS_PER_PERIOD),
+            quota=rows_of(Int, [depot.rules.maintenance_per_day] * depot.days),
+        )
+        for index, imposed in enumerate(depot.imposed_moves, terms.trips * MAX_MOVES):
             if -LEAD <= imposed.time <= depot.end + LEAD:
                 place, side = network.side_of(imposed.origin)
                 ranks = {
                     gate.side: network.rank[gate] for gate in (imposed.origin, imposed.destination)
                 }
-                state.moves.append(
-                    records.Move(place, imposed.time, side, *map(ranks.__getitem__, SIDES))
+                state.moves[index] = records.Move(
+                    place, imposed.time, side, *map(ranks.__getitem__, SIDES)
                 )
-                add_move(network.places[place], state.moves, state.buckets, len(state.moves) - 1)
+                add_move(network.places[place], state.moves, state.buckets, index)
         return state
 
     def new_pad(self) -> Pad:
         """Scratch space for one worker."""
         stops = len(self.network.stops)
+        tally = records.Tally(most_labels=64 + 12 * stops, most_probes=64 + 4 * stops)
         return Pad(
-            tally=[records.Tally()],
-            labels=[records.Label() for _ in range(64 + 12 * stops)],
-            probes=[records.Probe() for _ in range(64 + 4 * stops)],
-            options=[records.Option() for _ in range(1 + OPTIONS_TRIED)],
-            trial=[records.Halt()],
-            crossing=np.zeros((2, 128), np.int64),
-            reach=np.zeros(len(self.network.nodes), np.int64),
-            chain=np.zeros((2, MAX_MOVES), np.int64),
-            sources=np.zeros((2, 2 * stops), np.int64),
-            admitted=np.zeros(len(self.network.places), np.uint8),
-            platform_side=np.zeros((2, stops), np.int64),
-            last_label=np.zeros((2, stops), np.int64),
-            label_count=np.zeros((2, stops, 8), np.uint8),
-            taste=np.zeros(stops),
-            changes=np.zeros(MAX_CHANGES, np.int64),
-            pending=np.zeros(4 * MAX_CHANGES, np.int64),
-            touched=np.zeros(32 * MAX_CHANGES, np.int64),
+            tally=tally,
+            labels=zeroed(records.Label, tally.most_labels),
+            probes=zeroed(records.Probe, tally.most_probes),
+            options=zeroed(records.Option, OPTION_ROWS),
+            trial=records.Halt(),
+            crossing=[zeroed(Int, MAX_CROSSING) for _ in SIDES],
+            reach=zeroed(Int, len(self.network.nodes)),
+            path_nodes=zeroed(Int, MAX_MOVES),
+            path_gates=zeroed(Int, MAX_MOVES),
+            source_fans=zeroed(Int, 2 * stops),
+            source_gates=zeroed(Int, 2 * stops),
+            admitted=zeroed(Int, len(self.network.places)),
+            platform_side=[zeroed(Int, stops) for _ in range(2)],
+            last_label=[zeroed(Int, stops) for _ in range(2)],
+            label_count=[zeroed(Int32, 8 * stops) for _ in range(2)],
+            taste=zeroed(Float, stops),
+            changes=zeroed(Int, MAX_CHANGES),
+            pending=zeroed(Int, MAX_PENDING),
+            touched=zeroed(Int, MAX_TOUCHED),
         )
 
     def _journey(self, source: InitialTrain | Arrival | Departure, first: int, end: int) -> Journey:
@@ -161,17 +179,15 @@ class Tables:
                     journeys[index].linked = departures[source.linked_departure]
                     journeys[journeys[index].linked].linked = index
 
-    def _choices(self) -> tuple[Grid, Grid]:
-        accepts = np.zeros((len(self.sources), len(self.categories)), np.uint8)
-        prefers = np.zeros((len(self.sources), len(self.network.stops)), np.uint8)
+    def _choices(self) -> tuple[list[Rows[Int32]], list[Rows[Int32]]]:
+        accepts = [zeroed(Int32, len(self.sources)) for _ in self.categories]
+        prefers = {stop.name: zeroed(Int32, len(self.sources)) for stop in self.network.stops}
         for index, source in enumerate(self.sources):
-            if isinstance(source, InitialTrain):
-                prefers[index] = 1
-            else:
-                prefers[index, [self.network.index[at] for at in source.preferred_platforms]] = 1
-            if isinstance(source, Departure):
-                accepts[index, [self.categories[name] for name in source.categories]] = 1
-        return accepts, prefers
+            for name in prefers if isinstance(source, InitialTrain) else source.preferred_platforms:
+                prefers[name][index] = 1
+            for name in source.categories if isinstance(source, Departure) else ():
+                accepts[self.categories[name]][index] = 1
+        return accepts, list(prefers.values())
 
     def _series(self) -> list[records.Series]:
         groups = [category.group for category in self.depot.categories.values()]
@@ -192,7 +208,11 @@ class Tables:
         window = max((place.travel + place.headway for place in network.places), default=0)
         return records.Terms(
             stops=len(network.stops),
+            places=len(network.places),
             trains=len(self.trains),
+            journeys=len(self.sources),
+            trips=len(self.trains) + MAX_CHANGES + 1,
+            periods=self.depot.end // PERIOD + 1,
             end=self.depot.end,
             margin=max((node.offset for node in network.nodes), default=0) + window + CELL,
             can_turn=int(network.can_turn()),
@@ -202,6 +222,7 @@ class Tables:
             assembled_time=rules.min_assembled_time,
             min_stay=max(1, rules.min_stay),
             platform_stay=rules.max_platform_stay,
+            workshop_parking=rules.workshop_parking,
             uncovered=float(costs.uncovered),
             junction=float(costs.junction),
             disjunction=float(costs.disjunction),
@@ -212,17 +233,19 @@ class Tables:
             broken_reuse=float(costs.broken_reuse),
         )
 
-    def _room(self) -> Grid:
-        room = np.empty((len(self.network.stops), 2, self.depot.end // CELL + 1), np.int64)
-        for index, stop in enumerate(self.network.stops):
-            room[index, 0] = UNLIMITED if stop.length is None else stop.length
-            room[index, 1] = UNLIMITED if stop.capacity is None else stop.capacity
+    def _room(self) -> list[Rows[records.Room]]:
+        rooms = {}
+        for stop in self.network.stops:
+            rooms[stop.name] = zeroed(records.Room, self.depot.end // CELL + 1)
+            room = np.asarray(rooms[stop.name])
+            room["metres"] = UNLIMITED if stop.length is None else stop.length
+            room["places"] = UNLIMITED if stop.capacity is None else stop.capacity
         for closure in self.depot.closures:
             if closure.end > max(0, closure.start):
                 cells = slice(max(0, closure.start) // CELL, (closure.end - 1) // CELL + 1)
-                places = UNLIMITED if closure.places is None else closure.places
-                room[self.network.index[closure.resource], 1, cells] -= places
-        return room.clip(0, UNLIMITED).astype(np.int32)
+                free = np.asarray(rooms[closure.resource])["places"][cells]
+                free -= np.minimum(free, UNLIMITED if closure.places is None else closure.places)
+        return list(rooms.values())
 
 
 def _convoys(

@@ -1,5 +1,15 @@
-"""The inner loops of the depot search, in the subset of Python that numba compiles.
+"""The inner loops of the depot search, which are compiled when the package is built.
 
-The same functions run on lists of records in the interpreter and on record arrays once compiled,
-with equal results. They allocate nothing: all memory is in a `Site`, a `State` and a `Pad`.
+They allocate nothing: all memory is in a `Site`, a `State` and a `Pad`, which Python reads too.
 """
+
+from typing import TYPE_CHECKING
+
+from cpsched.base.kernels import is_compiled
+
+if TYPE_CHECKING or not is_compiled(__name__):
+    from cpsched.translation.depot.kernel.search import Search
+else:
+    from cpsched.translation.depot.kernel._compiled import Search
+
+__all__ = ["Search"]

@@ -7,393 +7,431 @@ joined on their departure platform, so the trips of one convoy share its platfor
 Sides are 0 for A and 1 for B.
 """
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+import cython
 
-from numpy.typing import NDArray
+from cpsched.base.kernels.arrays import Float, Int
+from cpsched.base.kernels.records import Int32, Rows, record, tables
+from cpsched.domain.depot import clock
+from cpsched.translation.depot.kernel.parameters import SearchParameters
 
-NONE = -1
-FAR = 1 << 40
-ALL_GATES = (1 << 62) - 1
+NONE = cython.declare(Int, -1)
+FAR = cython.declare(Int, 0x100_0000_0000)
+FAR_COST = cython.declare(Float, 1e30)
+"""The cost of what cannot be done."""
+
+ALL_GATES = cython.declare(Int, 0x3FFF_FFFF_FFFF_FFFF)
 """Sets of gates are bit masks by physical order. Gates beyond the 62nd share the last bit."""
 
-DISTANCE, TIME = 1, 2
+DISTANCE = cython.declare(Int, 1)
+TIME = cython.declare(Int, 2)
 """The two services, as bits."""
 
-CELL = 60
+DAY = cython.declare(Int, clock.DAY)
+CELL = cython.declare(Int, 60)
 """Length and places are booked by the minute."""
 
-PERIOD = 3600
+PERIOD = cython.declare(Int, 3600)
 """Each track lists its stays by the hour."""
 
-MAX_HOPS = 4
-MAX_STAYS = 2 * MAX_HOPS + 1
-MAX_MOVES = 40
-MAX_CHANGES = 48
+MAX_HOPS = cython.declare(Int, 4)
+MAX_STAYS = cython.declare(Int, 2 * MAX_HOPS + 1)
+MAX_MOVES = cython.declare(Int, 40)
+MAX_CHANGES = cython.declare(Int, 48)
 """Trips taken out and put in by one step of the search."""
 
-Grid = NDArray[Any]
+MAX_PENDING = cython.declare(Int, 4 * MAX_CHANGES)
+MAX_TOUCHED = cython.declare(Int, 32 * MAX_CHANGES)
+MAX_CROSSING = cython.declare(Int, 128)
+"""The moves that can be in the way of one other. With more, a track group counts as blocked."""
+
+STAYS_PER_PERIOD = cython.declare(Int, 48)
+OPTION_ROWS = cython.declare(Int, 4)
+"""The match that is being weighed, and the best few, which are routed."""
 
 
-@dataclass(slots=True)
+@record
 class Place:
     """A stop or a track group. Stops come first."""
 
-    is_track: int = 0
-    is_platform: int = 0
-    service: int = 0
-    depth: int = 0
+    is_track: Int = 0
+    is_platform: Int = 0
+    service: Int = 0
+    depth: Int = 0
     """The fewest moves from a platform."""
-    position: float = 0.5
+    position: Float = 0.5
     """Where a platform lies across the station, from 0 to 1."""
-    travel: int = 0
-    headway: int = 0
-    first_bucket: int = 0
-    bucket_width: int = 1
+    travel: Int = 0
+    headway: Int = 0
+    first_bucket: Int = 0
+    bucket_width: Int = 1
 
 
-@dataclass(slots=True)
+@record
 class Port:
     """One side of a stop."""
 
-    first_outlet: int = 0
-    end_outlet: int = 0
-    turn: int = 0
+    first_outlet: Int = 0
+    end_outlet: Int = 0
+    turn: Int = 0
     """The shortest stay of a train that comes and goes by this side."""
 
 
-@dataclass(slots=True)
+@record
 class Outlet:
     """The gates by which a port enters a fan."""
 
-    fan: int = 0
-    gates: int = 0
+    fan: Int = 0
+    gates: Int = 0
 
 
-@dataclass(slots=True)
+@record
 class Fan:
     """A tree of track groups that a train crosses without stopping."""
 
-    first_node: int = 0
-    end_node: int = 0
-    first_leaf: int = 0
-    end_leaf: int = 0
+    first_node: Int = 0
+    end_node: Int = 0
+    first_leaf: Int = 0
+    end_leaf: Int = 0
 
 
-@dataclass(slots=True)
+@record
 class Node:
     """A track group in a fan, or a stop where the fan ends: a leaf."""
 
-    place: int = 0
-    side: int = 0
+    place: Int = 0
+    side: Int = 0
     """By which it is entered."""
-    parent: int = NONE
-    offset: int = 0
+    parent: Int = NONE
+    offset: Int = 0
     """Travel time from the root."""
-    depth: int = 0
-    first_link: int = 0
-    end_link: int = 0
-    gates: int = 0
+    depth: Int = 0
+    first_link: Int = 0
+    end_link: Int = 0
+    gates: Int = 0
     """Those of the parent that lead here."""
 
 
-@dataclass(slots=True)
+@record
 class Link:
     """Two neighbouring gates on the way to a node, with their ranks on their sides."""
 
-    from_gate: int = NONE
-    to_gate: int = NONE
-    from_rank: int = 0
-    to_rank: int = 0
-    from_port: int = NONE
+    from_gate: Int = NONE
+    to_gate: Int = NONE
+    from_rank: Int = 0
+    to_rank: Int = 0
+    from_port: Int = NONE
     """At a root, the port that it leaves."""
 
 
-@dataclass(slots=True)
+@record
 class Journey:
     """Trains come before departures, each in order of time, with a convoy's members together."""
 
-    time: int = 0
-    ideal_dwell: int = 0
-    max_dwell: int = 0
-    fan: int = NONE
+    time: Int = 0
+    ideal_dwell: Int = 0
+    max_dwell: Int = 0
+    fan: Int = NONE
     """The fixed sequence, from the boundary inwards."""
-    approach: int = 0
+    approach: Int = 0
     """The time that the sequence takes."""
-    convoy: int = 0
-    end_convoy: int = 0
-    linked: int = NONE
+    convoy: Int = 0
+    end_convoy: Int = 0
+    linked: Int = NONE
     """The departure that a train returns from, or the train that a departure returns as."""
-    category: int = 0
-    distance: int = 0
-    hours: int = 0
+    category: Int = 0
+    distance: Int = 0
+    hours: Int = 0
     """With `distance`, what a train has left before maintenance or a departure needs; seconds."""
-    home: int = NONE
+    home: Int = NONE
     """The stop of an initial train."""
-    reuse: int = NONE
-    wish: int = NONE
+    reuse: Int = NONE
+    wish: Int = NONE
     """The partner that the first construction favours."""
-    rank: int = 0
+    rank: Int = 0
     """Its place in the timeline."""
 
 
-@dataclass(slots=True)
+@record
 class Series:
     """A train category."""
 
-    length: int = 0
-    group: int = 0
-    max_distance: int = 0
-    max_hours: int = 0
-    distance_service: int = 0
-    time_service: int = 0
+    length: Int = 0
+    group: Int = 0
+    max_distance: Int = 0
+    max_hours: Int = 0
+    distance_service: Int = 0
+    time_service: Int = 0
 
 
-@dataclass(slots=True)
+@record
 class Terms:
     """Sizes, rules and cost weights."""
 
-    stops: int = 0
-    trains: int = 0
-    end: int = 0
-    margin: int = 0
+    stops: Int = 0
+    places: Int = 0
+    trains: Int = 0
+    journeys: Int = 0
+    trips: Int = 0
+    """The rows of `State.trips`."""
+    periods: Int = 0
+    end: Int = 0
+    margin: Int = 0
     """Trips further apart than twice this cannot affect each other."""
-    can_turn: int = 0
+    can_turn: Int = 0
     """Whether some route brings a convoy back to a platform in reverse order."""
-    shortest_loop: int = 0
+    shortest_loop: Int = 0
     """From a platform to a siding and back."""
-    junction_time: int = 0
-    disjunction_time: int = 0
-    assembled_time: int = 0
-    min_stay: int = 0
-    platform_stay: int = 0
-    uncovered: float = 0.0
-    junction: float = 0.0
-    disjunction: float = 0.0
-    unused_distance: float = 0.0
-    unused_time: float = 0.0
-    other_platform: float = 0.0
-    dwell: float = 0.0
-    broken_reuse: float = 0.0
+    junction_time: Int = 0
+    disjunction_time: Int = 0
+    assembled_time: Int = 0
+    min_stay: Int = 0
+    platform_stay: Int = 0
+    workshop_parking: Int = 1
+    uncovered: Float = 0.0
+    junction: Float = 0.0
+    disjunction: Float = 0.0
+    unused_distance: Float = 0.0
+    unused_time: Float = 0.0
+    other_platform: Float = 0.0
+    dwell: Float = 0.0
+    broken_reuse: Float = 0.0
 
 
-@dataclass(slots=True)
+@record
 class Unit:
     """A train as it comes in, given the departure that it is linked to."""
 
-    category: int = 0
-    distance: int = 0
-    hours: int = 0
-    waste: float = 0.0
+    category: Int = 0
+    distance: Int = 0
+    hours: Int = 0
+    waste: Float = 0.0
     """Its over-maintenance cost."""
 
 
-@dataclass(slots=True)
+@record
 class Trip:
     """Trains `train` onwards take departures `departure` onwards, in reverse if `turned`."""
 
-    active: int = 0
-    train: int = 0
-    departure: int = NONE
-    size: int = 1
-    turned: int = 0
-    services: int = 0
-    length: int = 0
-    stays: int = 0
-    moves: int = 0
-    start: int = 0
-    end: int = 0
-    cost: float = 0.0
+    active: Int = 0
+    train: Int = 0
+    departure: Int = NONE
+    size: Int = 1
+    turned: Int = 0
+    services: Int = 0
+    length: Int = 0
+    stays: Int = 0
+    moves: Int = 0
+    start: Int = 0
+    end: Int = 0
+    cost: Float = 0.0
     """Of dwell and platforms."""
 
 
-@dataclass(slots=True)
+@record
 class Halt:
     """A trip's stay at a stop. Two trains on a track must have their keys in the same order."""
 
-    stop: int = 0
-    start: int = 0
-    end: int = 0
-    from_side: int = NONE
-    to_side: int = NONE
-    entry_key: int = 0
-    exit_key: int = 0
-    came_with: int = NONE
-    goes_with: int = NONE
+    stop: Int = 0
+    start: Int = 0
+    end: Int = 0
+    from_side: Int = NONE
+    to_side: Int = NONE
+    entry_key: Int = 0
+    exit_key: Int = 0
+    came_with: Int = NONE
+    goes_with: Int = NONE
     """The convoys that it enters and leaves in, at the two ends of the trip."""
-    next_move: int = 0
-    service_start: int = NONE
-    service_time: int = 0
+    next_move: Int = 0
+    service_start: Int = NONE
+    service_time: Int = 0
 
 
-@dataclass(slots=True)
+@record
 class Move:
     """A crossing of a track group, in a list with the others of its time bucket."""
 
-    place: int = 0
-    time: int = 0
-    side: int = 0
-    rank_a: int = 0
-    rank_b: int = 0
-    entry_gate: int = 0
-    exit_gate: int = 0
-    following: int = NONE
+    place: Int = 0
+    time: Int = 0
+    side: Int = 0
+    rank_a: Int = 0
+    rank_b: Int = 0
+    entry_gate: Int = 0
+    exit_gate: Int = 0
+    following: Int = NONE
 
 
-@dataclass(slots=True)
+@record
+class Room:
+    """What is free at a stop for one minute."""
+
+    metres: Int32 = 0
+    places: Int32 = 0
+
+
+@record
 class Ledger:
     """Running totals, and the settings of the current round."""
 
-    cost: float = 0.0
-    burden: float = 0.0
+    cost: Float = 0.0
+    burden: Float = 0.0
     """What the trips take from others, at this round's prices. It guides the search."""
-    spare_trips: int = 0
-    random: int = 1
-    work: int = 0
-    steps: int = 0
-    built: int = 0
-    start: int = -FAR
-    end: int = FAR
+    spare_trips: Int = 0
+    work: Int = 0
+    steps: Int = 0
+    built: Int = 0
+    start: Int = -FAR
+    end: Int = FAR
     """Only trips within these times may change."""
-    temperature: float = 0.0
-    move_price: float = 0.0
-    parking_price: float = 0.0
-    service_price: float = 0.0
-    noise: float = 0.0
+    temperature: Float = 0.0
+    move_price: Float = 0.0
+    parking_price: Float = 0.0
+    service_price: Float = 0.0
+    noise: Float = 0.0
 
 
-@dataclass(slots=True)
+@record
 class Label:
     """The router reaches a stop, going forwards from the arrival or back from the departure."""
 
-    way: int = 0
-    stop: int = 0
-    side: int = NONE
-    time: int = 0
-    cost: float = 0.0
-    services: int = 0
-    turned: int = 0
-    hops: int = 0
-    parent: int = NONE
-    leaf: int = NONE
-    gates: int = 0
+    way: Int = 0
+    stop: Int = 0
+    side: Int = NONE
+    time: Int = 0
+    cost: Float = 0.0
+    services: Int = 0
+    turned: Int = 0
+    hops: Int = 0
+    parent: Int = NONE
+    leaf: Int = NONE
+    gates: Int = 0
     """Those by which the move here may start."""
-    earlier: int = NONE
+    earlier: Int = NONE
     """The previous label of this stop and way."""
 
 
-@dataclass(slots=True)
+@record
 class Probe:
     """Tries one time after another to leave a label, or the platforms if there is none."""
 
-    way: int = 0
-    label: int = NONE
-    side: int = 0
+    way: Int = 0
+    label: Int = NONE
+    side: Int = 0
     """To leave a label by; for the platforms, 1 takes those that are not preferred."""
-    wait: int = 0
-    drift: int = 1
-    tries: int = 0
-    cost: float = 0.0
+    wait: Int = 0
+    drift: Int = 1
+    tries: Int = 0
+    cost: Float = 0.0
 
 
-@dataclass(slots=True)
+@record
 class Option:
     """A match that may be worth routing."""
 
-    train: int = 0
-    departure: int = NONE
-    size: int = 1
-    turned: int = 0
-    services: int = 0
-    gain: float = 0.0
+    train: Int = 0
+    departure: Int = NONE
+    size: Int = 1
+    turned: Int = 0
+    services: Int = 0
+    gain: Float = 0.0
     """Before the cost of its route."""
-    score: float = 0.0
+    score: Float = 0.0
 
 
-@dataclass(slots=True)
+@record
 class Tally:
     """The counters and results of the step in hand."""
 
-    labels: int = 0
-    probes: int = 0
-    options: int = 0
-    changes: int = 0
-    pending: int = 0
-    touched: int = 0
-    closed: int = NONE
+    labels: Int = 0
+    most_labels: Int = 0
+    probes: Int = 0
+    most_probes: Int = 0
+    options: Int = 0
+    changes: Int = 0
+    pending: Int = 0
+    touched: Int = 0
+    closed: Int = NONE
     """The end of the trip, 0 or 1, whose fixed sequence the router found blocked."""
-    later: int = 0
-    earlier: int = 0
+    later: Int = 0
+    earlier: Int = 0
     """How far a move must shift before a train in its way has cleared."""
-    length: int = 0
-    distance_service: int = 0
-    time_service: int = 0
-    best: float = 0.0
-    forward: int = NONE
-    backward: int = NONE
-    platform: int = NONE
+    length: Int = 0
+    distance_service: Int = 0
+    time_service: Int = 0
+    best: Float = 0.0
+    forward: Int = NONE
+    backward: Int = NONE
+    platform: Int = NONE
     """The best route so far: two labels that meet, or one platform for the whole trip."""
 
 
-class Site(NamedTuple):
+@tables
+class Site:
     """What never changes."""
 
-    terms: list[Terms]
-    places: list[Place]
-    ports: list[Port]
-    outlets: list[Outlet]
-    fans: list[Fan]
-    nodes: list[Node]
-    links: list[Link]
-    journeys: list[Journey]
-    series: list[Series]
-    timeline: Grid
-    admits: Grid
+    terms: Terms
+    parameters: SearchParameters
+    places: Rows[Place]
+    ports: Rows[Port]
+    outlets: Rows[Outlet]
+    fans: Rows[Fan]
+    nodes: Rows[Node]
+    links: Rows[Link]
+    journeys: Rows[Journey]
+    series: Rows[Series]
+    timeline: Rows[Int]
+    admits: list[Rows[Int32]]
     """By category and place."""
-    accepts: Grid
-    """By journey and category."""
-    prefers: Grid
-    """By journey and stop."""
+    accepts: list[Rows[Int32]]
+    """By category and journey."""
+    prefers: list[Rows[Int32]]
+    """By stop and journey."""
 
 
-class State(NamedTuple):
+@tables
+class State:
     """A valid solution. Each trip owns `MAX_STAYS` halts and `MAX_MOVES` moves."""
 
-    ledger: list[Ledger]
-    units: list[Unit]
-    trips: list[Trip]
-    halts: list[Halt]
-    moves: list[Move]
-    trip_of: Grid
-    spare: Grid
-    buckets: Grid
+    ledger: Ledger
+    units: Rows[Unit]
+    trips: Rows[Trip]
+    halts: Rows[Halt]
+    moves: Rows[Move]
+    trip_of: Rows[Int]
+    spare: Rows[Int]
+    buckets: Rows[Int32]
     """The first move of each time bucket of each track group."""
-    room: Grid
-    """By stop and minute: free metres, then free places."""
-    listed: Grid
+    room: list[Rows[Room]]
+    """By stop and minute."""
+    listed: Rows[Int32]
     """By stop and hour: a count, then that many halts."""
-    quota: Grid
+    quota: Rows[Int]
     """The maintenance operations left on each day."""
 
 
-class Pad(NamedTuple):
+@tables
+class Pad:
     """Scratch space."""
 
-    tally: list[Tally]
-    labels: list[Label]
-    probes: list[Probe]
-    options: list[Option]
-    trial: list[Halt]
-    crossing: Grid
+    tally: Tally
+    labels: Rows[Label]
+    probes: Rows[Probe]
+    options: Rows[Option]
+    trial: Halt
+    crossing: list[Rows[Int]]
     """The near and far ranks of the moves in the way."""
-    reach: Grid
-    chain: Grid
-    sources: Grid
-    admitted: Grid
-    platform_side: Grid
-    last_label: Grid
-    label_count: Grid
-    taste: Grid
-    changes: Grid
-    pending: Grid
-    touched: Grid
+    reach: Rows[Int]
+    path_nodes: Rows[Int]
+    path_gates: Rows[Int]
+    """By depth, the way to a leaf and the gates that are open on it."""
+    source_fans: Rows[Int]
+    source_gates: Rows[Int]
+    """The fans that the free platforms lead into, each doubled and with its side added."""
+    admitted: Rows[Int]
+    platform_side: list[Rows[Int]]
+    last_label: list[Rows[Int]]
+    label_count: list[Rows[Int32]]
+    """By way, and then eight for each stop: by the services done and the side."""
+    taste: Rows[Float]
+    changes: Rows[Int]
+    pending: Rows[Int]
+    touched: Rows[Int]

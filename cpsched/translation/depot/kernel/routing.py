@@ -6,14 +6,15 @@ waits. Probes try one time after another, cheapest first, and jump to the next m
 train in the way has cleared.
 """
 
-from cpsched.translation.depot.kernel import stays
-from cpsched.translation.depot.kernel.chance import uniform
+from cpsched.base.kernels.arrays import Bool, Float, Int, Void
+from cpsched.base.kernels.random_numbers import RandomNumbers
+from cpsched.base.kernels.records import native
 from cpsched.translation.depot.kernel.gates import sweep
 from cpsched.translation.depot.kernel.records import (
     ALL_GATES,
     CELL,
     DISTANCE,
-    FAR,
+    FAR_COST,
     MAX_HOPS,
     MAX_STAYS,
     NONE,
@@ -25,19 +26,30 @@ from cpsched.translation.depot.kernel.records import (
     Site,
     State,
 )
-from cpsched.translation.depot.kernel.tracks import FREE, FULL, obstacle, set_halt
+from cpsched.translation.depot.kernel.stays import (
+    coupling_time,
+    dwell_cost,
+    end_of,
+    is_barred,
+    join_convoy,
+    longest_dwell,
+    service_start,
+    shortest_stay,
+    through_cost,
+    unwanted,
+    work_time,
+)
+from cpsched.translation.depot.kernel.tracks import FREE, FULL, has_room, obstacle, set_halt
 from cpsched.translation.depot.kernel.trips import mate_of
 
-MAX_PROBINGS = 120
-LABELS_PER_PORT = 3
-TRIES_PER_LABEL = 8
-SHORTEST_JUMP, LONGEST_JUMP = 10, 180
 
-
-def find_route(site: Site, state: State, pad: Pad, option: Option, limit: float) -> bool:
+@native
+def find_route(
+    site: Site, state: State, pad: Pad, random: RandomNumbers, option: Option, limit: Float
+) -> Bool:
     """Whether a route costs less than `limit`. The best one is left in `pad.tally`."""
-    tally, ledger = pad.tally[0], state.ledger[0]
-    prepare(site, state, pad, option)
+    tally, ledger = pad.tally, state.ledger
+    prepare(site, state, pad, random, option)
     tally.best, tally.closed = limit, NONE
     for way in range(1 if option.departure == NONE else 2):
         if not find_platforms(site, state, pad, option, way):
@@ -46,7 +58,8 @@ def find_route(site: Site, state: State, pad: Pad, option: Option, limit: float)
     stay_on_platform(site, state, pad, option)
     for way in range(1 if option.departure == NONE else 2):
         start_probes(site, state, pad, option, way)
-    for _ in range(MAX_PROBINGS):
+    for _ in range(site.parameters.probings):
+        least: Float
         chosen, least = NONE, tally.best - 2 * ledger.move_price * (option.departure != NONE)
         for index in range(tally.probes):
             if pad.probes[index].cost < least:
@@ -60,9 +73,10 @@ def find_route(site: Site, state: State, pad: Pad, option: Option, limit: float)
     return tally.platform != NONE or tally.forward != NONE
 
 
-def prepare(site: Site, state: State, pad: Pad, option: Option) -> None:
+@native
+def prepare(site: Site, state: State, pad: Pad, random: RandomNumbers, option: Option) -> Void:
     """Note the block's length and where it may go, and forget the last search."""
-    tally, ledger = pad.tally[0], state.ledger[0]
+    tally, ledger = pad.tally, state.ledger
     tally.labels, tally.probes, tally.length = 0, 0, 0
     tally.forward, tally.backward, tally.platform = NONE, NONE, NONE
     for train in range(option.train, option.train + option.size):
@@ -70,23 +84,24 @@ def prepare(site: Site, state: State, pad: Pad, option: Option) -> None:
         series = site.series[category]
         tally.length += series.length
         tally.distance_service, tally.time_service = series.distance_service, series.time_service
-        for place in range(len(pad.admitted)):
+        for place in range(site.terms.places):
             earlier = 1 if train == option.train else pad.admitted[place]
-            pad.admitted[place] = earlier & site.admits[category, place]
-    for stop in range(site.terms[0].stops):
-        pad.taste[stop] = ledger.noise * uniform(ledger) * 0.25
+            pad.admitted[place] = earlier & site.admits[category][place]
+    for stop in range(site.terms.stops):
+        pad.taste[stop] = ledger.noise * random.uniform() * site.parameters.stop_noise
         for way in range(2):
-            pad.platform_side[way, stop], pad.last_label[way, stop] = NONE, NONE
+            pad.platform_side[way][stop], pad.last_label[way][stop] = NONE, NONE
             for kind in range(8):
-                pad.label_count[way, stop, kind] = 0
-    ledger.work += 2 + site.terms[0].stops // 16
+                pad.label_count[way][8 * stop + kind] = 0
+    ledger.work += 2 + site.terms.stops // 16
 
 
-def find_platforms(site: Site, state: State, pad: Pad, option: Option, way: int) -> bool:
+@native
+def find_platforms(site: Site, state: State, pad: Pad, option: Option, way: Int) -> Bool:
     """Mark the platforms that one end's fixed sequence can use, each with the side that it uses."""
-    journey = site.journeys[stays.end_of(option, way)]
+    journey = site.journeys[end_of(option, way)]
     if journey.home != NONE:
-        return bool(pad.admitted[journey.home])
+        return pad.admitted[journey.home] != 0
     sign, found, only = 1 - 2 * way, False, NONE
     mate = mate_of(journey, state.trip_of)
     fan = site.fans[journey.fan]
@@ -101,137 +116,148 @@ def find_platforms(site: Site, state: State, pad: Pad, option: Option, way: int)
                 return False
     for index in range(fan.first_leaf, fan.end_leaf):
         leaf = site.nodes[index]
-        usable = pad.reach[leaf.parent] & leaf.gates != 0 if mate == NONE else leaf.place == only
+        usable: Bool = (
+            pad.reach[leaf.parent] & leaf.gates != 0 if mate == NONE else leaf.place == only
+        )
         if usable and pad.admitted[leaf.place]:
-            pad.platform_side[way, leaf.place] = leaf.side
+            pad.platform_side[way][leaf.place] = leaf.side
             found = True
     return found
 
 
-def blocked(site: Site, state: State, pad: Pad, option: Option) -> int:
+@native
+def blocked(site: Site, state: State, pad: Pad, option: Option) -> Int:
     """What stands in the way of the trial stay."""
-    halt, length = pad.trial[0], pad.tally[0].length
-    state.ledger[0].work += 1
-    place = site.places[halt.stop]
-    return obstacle(place, state.halts, state.room, state.listed, halt, length, option.size)
+    halt, length = pad.trial, pad.tally.length
+    state.ledger.work += 1
+    return obstacle(site, state, halt, length, option.size)
 
 
-def stay_on_platform(site: Site, state: State, pad: Pad, option: Option) -> None:
+@native
+def stay_on_platform(site: Site, state: State, pad: Pad, option: Option) -> Void:
     """Try the route that never leaves the first platform."""
-    terms, tally, halt = site.terms[0], pad.tally[0], pad.trial[0]
+    terms, tally, halt = site.terms, pad.tally, pad.trial
+    leaves: Bool
     train, leaves = site.journeys[option.train], option.departure != NONE
-    dwell = stays.through_cost(terms, site.journeys, option)
+    dwell = through_cost(terms, site.journeys, option)
     if dwell >= tally.best:
         return
     end = site.journeys[option.departure].time if leaves else terms.end
     for stop in range(terms.stops):
-        comes, goes = int(pad.platform_side[0, stop]), int(pad.platform_side[1, stop])
+        comes, goes = pad.platform_side[0][stop], pad.platform_side[1][stop]
         if (comes == NONE and stop != train.home) or (leaves and goes == NONE):
             continue
-        count = stays.unwanted(site.prefers, option.train, option.size, stop)
+        count = unwanted(site.prefers, option.train, option.size, stop)
         if leaves:
-            count += stays.unwanted(site.prefers, option.departure, option.size, stop)
+            count += unwanted(site.prefers, option.departure, option.size, stop)
         cost = dwell + terms.other_platform * count + pad.taste[stop]
-        needed = stays.shortest_stay(terms, site.ports, stop, comes, goes)
+        needed = shortest_stay(terms, site.ports, stop, comes, goes)
         if cost < tally.best and end - train.time >= needed and (leaves or train.home == NONE):
             set_halt(halt, stop, train.time, comes, end, goes)
-            stays.join_convoy(halt, site.journeys, option.train, 0)
+            join_convoy(halt, site.journeys, option.train, 0)
             if leaves:
-                stays.join_convoy(halt, site.journeys, option.departure, 1)
+                join_convoy(halt, site.journeys, option.departure, 1)
             if blocked(site, state, pad, option) == FREE:
                 tally.best, tally.platform = cost, stop
 
 
+@native
 def add_probe(
-    pad: Pad, way: int, label: int, side: int, wait: int, drift: int, cost: float
-) -> None:
+    pad: Pad, way: Int, label: Int, side: Int, wait: Int, drift: Int, cost: Float
+) -> Void:
     """Queue a probe, if there is room."""
-    if pad.tally[0].probes < len(pad.probes):
-        probe = pad.probes[pad.tally[0].probes]
-        pad.tally[0].probes += 1
+    if pad.tally.probes < pad.tally.most_probes:
+        probe = pad.probes[pad.tally.probes]
+        pad.tally.probes += 1
         probe.way, probe.label, probe.side, probe.tries = way, label, side, 0
         probe.wait, probe.drift, probe.cost = wait, drift, cost
 
 
-def start_probes(site: Site, state: State, pad: Pad, option: Option, way: int) -> None:
+@native
+def start_probes(site: Site, state: State, pad: Pad, option: Option, way: Int) -> Void:
     """Start from an initial train's stop, or from the platforms around the ideal dwell."""
-    terms, first = site.terms[0], stays.end_of(option, way)
+    terms, first = site.terms, end_of(option, way)
     journey = site.journeys[first]
     if journey.home != NONE:
-        label = pad.labels[pad.tally[0].labels]
+        label = pad.labels[pad.tally.labels]
         label.way, label.stop, label.side, label.time, label.cost = way, journey.home, NONE, 0, 0.0
         label.services, label.turned, label.hops, label.parent, label.leaf = 0, 0, 0, NONE, NONE
         add_label(site, state, pad, option)
         return
-    least = max(terms.min_stay, stays.coupling_time(terms, journey, option.size, way))
-    most = stays.longest_dwell(site.journeys, first, option.size)
+    least = max(terms.min_stay, coupling_time(terms, journey, option.size, way))
+    most = longest_dwell(site.journeys, first, option.size)
     ideal = max(least, min(most, journey.ideal_dwell))
     for other in range(2):
         for drift in range(-1, 2, 2):
-            wait = ideal if drift > 0 else ideal - SHORTEST_JUMP
+            wait = ideal if drift > 0 else ideal - site.parameters.shortest_jump
             if least <= wait <= most:
-                cost = stays.dwell_cost(terms, site.journeys, first, option.size, wait)
+                cost = dwell_cost(terms, site.journeys, first, option.size, wait)
                 add_probe(pad, way, NONE, other, wait, drift, cost + other * terms.other_platform)
 
 
-def leave_platforms(site: Site, state: State, pad: Pad, option: Option, probe: Probe) -> None:
+@native
+def leave_platforms(site: Site, state: State, pad: Pad, option: Option, probe: Probe) -> Void:
     """Try one dwell time on all the preferred platforms at once, or on all the others."""
-    terms, tally, halt, way = site.terms[0], pad.tally[0], pad.trial[0], probe.way
-    first = stays.end_of(option, way)
+    terms, tally, halt, way = site.terms, pad.tally, pad.trial, probe.way
+    first = end_of(option, way)
     journey, sign = site.journeys[first], 1 - 2 * way
     time = journey.time + sign * probe.wait
-    tally.later, tally.earlier = LONGEST_JUMP, LONGEST_JUMP
+    tally.later, tally.earlier = site.parameters.longest_jump, site.parameters.longest_jump
+    hope: Bool
     hope, fans = False, 0
     for stop in range(terms.stops if 0 <= time <= terms.end else 0):
-        fixed = int(pad.platform_side[way, stop])
-        if (
-            fixed == NONE
-            or (stays.unwanted(site.prefers, first, option.size, stop) > 0) != probe.side
-        ):
+        fixed = pad.platform_side[way][stop]
+        if fixed == NONE or (unwanted(site.prefers, first, option.size, stop) > 0) != probe.side:
             continue
         for side in range(2):
             port = site.ports[2 * stop + side]
             if port.first_outlet == port.end_outlet:
                 continue
-            if probe.wait < stays.shortest_stay(terms, site.ports, stop, fixed, side):
+            if probe.wait < shortest_stay(terms, site.ports, stop, fixed, side):
                 hope |= probe.drift > 0
                 continue
             if way:
                 set_halt(halt, stop, time, side, journey.time, fixed)
             else:
                 set_halt(halt, stop, journey.time, fixed, time, side)
-            stays.join_convoy(halt, site.journeys, first, way)
+            join_convoy(halt, site.journeys, first, way)
             hindrance = blocked(site, state, pad, option)
             hope |= hindrance != FULL or probe.drift < 0
             if hindrance == FREE:
                 outlet, slot = site.outlets[port.first_outlet], 0
-                while slot < fans and pad.sources[0, slot] != 2 * outlet.fan + side:
+                while slot < fans and pad.source_fans[slot] != 2 * outlet.fan + side:
                     slot += 1
                 if slot == fans:
-                    pad.sources[0, slot], pad.sources[1, slot] = 2 * outlet.fan + side, 0
+                    pad.source_fans[slot], pad.source_gates[slot] = 2 * outlet.fan + side, 0
                     fans += 1
-                pad.sources[1, slot] |= outlet.gates
+                pad.source_gates[slot] |= outlet.gates
     for slot in range(fans):
-        fan, side, gates = pad.sources[0, slot] // 2, pad.sources[0, slot] % 2, pad.sources[1, slot]
-        spread(site, state, pad, option, probe, int(fan), int(side), int(gates), time)
+        fan, side, gates = (
+            pad.source_fans[slot] // 2,
+            pad.source_fans[slot] % 2,
+            pad.source_gates[slot],
+        )
+        spread(site, state, pad, option, probe, fan, side, gates, time)
     jump = tally.later if sign * probe.drift > 0 else tally.earlier
-    probe.wait += probe.drift * max(SHORTEST_JUMP, jump)
-    probe.cost = stays.dwell_cost(terms, site.journeys, first, option.size, probe.wait)
+    probe.wait += probe.drift * max(site.parameters.shortest_jump, jump)
+    probe.cost = dwell_cost(terms, site.journeys, first, option.size, probe.wait)
     probe.cost += probe.side * terms.other_platform
-    least = max(terms.min_stay, stays.coupling_time(terms, journey, option.size, way))
-    if not (hope and least <= probe.wait <= stays.longest_dwell(site.journeys, first, option.size)):
-        probe.cost = float(FAR)
+    least = max(terms.min_stay, coupling_time(terms, journey, option.size, way))
+    if not (hope and least <= probe.wait <= longest_dwell(site.journeys, first, option.size)):
+        probe.cost = FAR_COST
 
 
-def services_after(site: Site, option: Option, label: Label) -> int:
+@native
+def services_after(site: Site, option: Option, label: Label) -> Int:
     """The maintenance done once the train has left a label's stop."""
     return label.services | site.places[label.stop].service & option.services
 
 
-def leads_on(site: Site, pad: Pad, option: Option, label: Label, side: int) -> bool:
+@native
+def leads_on(site: Site, pad: Pad, option: Option, label: Label, side: Int) -> Bool:
     """Whether one side of a label's stop leads somewhere new and worth a further move."""
     services, port = services_after(site, option, label), site.ports[2 * label.stop + side]
-    roams = site.journeys[option.train].home != NONE and label.way == 0
+    roams: Bool = site.journeys[option.train].home != NONE and label.way == 0
     roams |= services != 0 and (option.services == DISTANCE | TIME or option.departure == NONE)
     for outlet in range(port.first_outlet, port.end_outlet):
         fan = site.fans[site.outlets[outlet].fan]
@@ -240,62 +266,67 @@ def leads_on(site: Site, pad: Pad, option: Option, label: Label, side: int) -> b
             if (
                 (roams or site.places[leaf.place].depth > site.places[label.stop].depth)
                 and pad.admitted[leaf.place]
-                and not pad.label_count[label.way, leaf.place, 2 * services + leaf.side]
+                and not pad.label_count[label.way][8 * leaf.place + 2 * services + leaf.side]
             ):
                 return True
     return False
 
 
-def leave_label(site: Site, state: State, pad: Pad, option: Option, probe: Probe) -> None:
+@native
+def leave_label(site: Site, state: State, pad: Pad, option: Option, probe: Probe) -> Void:
     """Try one time to move on from a stop, after any maintenance that it offers."""
-    terms, tally, halt, label = site.terms[0], pad.tally[0], pad.trial[0], pad.labels[probe.label]
+    terms, tally, halt, label = site.terms, pad.tally, pad.trial, pad.labels[probe.label]
     place, sign = site.places[label.stop], 1 - 2 * probe.way
     time = label.time + sign * probe.wait
     if (
-        probe.tries == TRIES_PER_LABEL
+        probe.tries == site.parameters.tries_per_label
         or not in_time(site, option, time)
         or (place.is_platform and probe.wait > terms.platform_stay)
         or not leads_on(site, pad, option, label, probe.side)
     ):
-        probe.cost = float(FAR)
+        probe.cost = FAR_COST
         return
     if probe.way:
         set_halt(halt, label.stop, time, probe.side, label.time, label.side)
     else:
         set_halt(halt, label.stop, label.time, label.side, time, probe.side)
     if label.side == NONE:
-        stays.join_convoy(halt, site.journeys, option.train, 0)
+        join_convoy(halt, site.journeys, option.train, 0)
     hindrance = blocked(site, state, pad, option)
-    tally.later = tally.earlier = LONGEST_JUMP << probe.tries
+    tally.later = tally.earlier = site.parameters.longest_jump << probe.tries
     if hindrance == FREE:
         port = site.ports[2 * label.stop + probe.side]
         for index in range(port.first_outlet, port.end_outlet):
             outlet = site.outlets[index]
             spread(site, state, pad, option, probe, outlet.fan, probe.side, outlet.gates, time)
-    probe.wait += max(SHORTEST_JUMP, tally.earlier if probe.way else tally.later)
+    probe.wait += max(site.parameters.shortest_jump, tally.earlier if probe.way else tally.later)
     probe.tries += 1
-    probe.cost += float(FAR) if hindrance == FULL else 0.1 * state.ledger[0].move_price
+    probe.cost += (
+        FAR_COST if hindrance == FULL else site.parameters.retry_share * state.ledger.move_price
+    )
 
 
-def in_time(site: Site, option: Option, time: int) -> bool:
+@native
+def in_time(site: Site, option: Option, time: Int) -> Bool:
     """Whether a moment lies between the two ends of the trip."""
-    end = site.terms[0].end if option.departure == NONE else site.journeys[option.departure].time
+    end = site.terms.end if option.departure == NONE else site.journeys[option.departure].time
     return site.journeys[option.train].time <= time <= end
 
 
+@native
 def spread(
     site: Site,
     state: State,
     pad: Pad,
     option: Option,
     probe: Probe,
-    fan: int,
-    side: int,
-    gates: int,
-    time: int,
-) -> None:
+    fan: Int,
+    side: Int,
+    gates: Int,
+    time: Int,
+) -> Void:
     """Label each stop that a move from these gates can reach."""
-    tally, way, sign = pad.tally[0], probe.way, 1 - 2 * probe.way
+    tally, way, sign = pad.tally, probe.way, 1 - 2 * probe.way
     services, turned, hops = 0, 0, 0
     if probe.label != NONE:
         parent = pad.labels[probe.label]
@@ -307,33 +338,35 @@ def spread(
         if (
             pad.reach[leaf.parent] & leaf.gates
             and pad.admitted[leaf.place]
-            and pad.label_count[way, leaf.place, 2 * services + leaf.side] < LABELS_PER_PORT
+            and pad.label_count[way][8 * leaf.place + 2 * services + leaf.side]
+            < site.parameters.labels_per_port
             and in_time(site, option, reached)
-            and tally.labels < len(pad.labels)
+            and tally.labels < tally.most_labels
         ):
             label = pad.labels[tally.labels]
             label.way, label.stop, label.side, label.time = way, leaf.place, leaf.side, reached
-            label.cost = probe.cost + state.ledger[0].move_price
-            label.services, label.turned = services, turned ^ (side == leaf.side)
+            label.cost = probe.cost + state.ledger.move_price
+            label.services, label.turned = services, turned != (side == leaf.side)
             label.hops, label.parent, label.leaf, label.gates = hops + 1, probe.label, index, gates
             add_label(site, state, pad, option)
 
 
-def add_label(site: Site, state: State, pad: Pad, option: Option) -> None:
+@native
+def add_label(site: Site, state: State, pad: Pad, option: Option) -> Void:
     """Keep the next label if its stop has room, match it with the other way, and probe onwards."""
-    terms, tally = site.terms[0], pad.tally[0]
+    terms, tally = site.terms, pad.tally
     index = tally.labels
     label = pad.labels[index]
     way, stop, place = label.way, label.stop, site.places[label.stop]
     cell = max(0, label.time - way) // CELL
-    if state.room[stop, 0, cell] < tally.length or state.room[stop, 1, cell] < option.size:
+    if not has_room(state.room[stop][cell], tally.length, option.size):
         return
     tally.labels += 1
-    pad.label_count[way, stop, 2 * label.services + max(0, label.side)] += 1
-    label.earlier, pad.last_label[way, stop] = int(pad.last_label[way, stop]), index
+    pad.label_count[way][8 * stop + 2 * label.services + max(0, label.side)] += 1
+    label.earlier, pad.last_label[way][stop] = pad.last_label[way][stop], index
     if option.departure == NONE:
         meet(site, state, pad, option, index, NONE)
-    other = int(pad.last_label[1 - way, stop])
+    other = pad.last_label[1 - way][stop]
     while other != NONE:
         if label.cost + pad.labels[other].cost + pad.taste[stop] < tally.best:
             meet(site, state, pad, option, other if way else index, index if way else other)
@@ -341,19 +374,23 @@ def add_label(site: Site, state: State, pad: Pad, option: Option) -> None:
     serves = place.service & option.services & ~label.services
     if (
         label.hops == MAX_HOPS
-        or pad.label_count[way, stop, 2 * label.services + max(0, label.side)] > 2
+        or pad.label_count[way][8 * stop + 2 * label.services + max(0, label.side)]
+        >= site.parameters.labels_per_port
     ):
+        return
+    if not serves and is_barred(site, stop, label.side):
         return
     for side in range(2):
         if site.ports[2 * stop + side].first_outlet < site.ports[2 * stop + side].end_outlet:
-            wait = stays.shortest_stay(terms, site.ports, stop, label.side, side)
-            wait = max(wait, stays.work_time(tally, place) if serves else 0)
+            wait = shortest_stay(terms, site.ports, stop, label.side, side)
+            wait = max(wait, work_time(tally, place) if serves else 0)
             add_probe(pad, way, index, side, wait, 1, label.cost + pad.taste[stop] * 0.5)
 
 
-def meet(site: Site, state: State, pad: Pad, option: Option, forward: int, backward: int) -> None:
+@native
+def meet(site: Site, state: State, pad: Pad, option: Option, forward: Int, backward: Int) -> Void:
     """Keep the route that waits between two labels, or until the end, if it is the best so far."""
-    terms, tally, halt, first = site.terms[0], pad.tally[0], pad.trial[0], pad.labels[forward]
+    terms, tally, halt, first = site.terms, pad.tally, pad.trial, pad.labels[forward]
     place = site.places[first.stop]
     cost, services, turned = first.cost + pad.taste[first.stop], first.services, first.turned
     end, side = terms.end, NONE
@@ -361,20 +398,23 @@ def meet(site: Site, state: State, pad: Pad, option: Option, forward: int, backw
         last = pad.labels[backward]
         cost, services, turned = cost + last.cost, services | last.services, turned ^ last.turned
         end, side = last.time, last.side
+        if first.services & last.services and not terms.workshop_parking:
+            return
     duration, missing = end - first.time, option.services & ~services
     if (
         cost >= tally.best
         or missing & ~place.service
+        or (not missing and is_barred(site, first.stop, first.side))
         or (backward != NONE and option.size > 1 and turned != option.turned)
-        or duration < stays.shortest_stay(terms, site.ports, first.stop, first.side, side)
+        or duration < shortest_stay(terms, site.ports, first.stop, first.side, side)
         or (place.is_platform and duration > terms.platform_stay)
     ):
         return
     set_halt(halt, first.stop, first.time, first.side, end, side)
     if first.side == NONE:
-        stays.join_convoy(halt, site.journeys, option.train, 0)
-    needed = stays.work_time(tally, place)
-    if missing and stays.service_start(state.quota, halt, needed, option.size) == NONE:
+        join_convoy(halt, site.journeys, option.train, 0)
+    needed = work_time(tally, place)
+    if missing and service_start(state.quota, halt, needed, option.size) == NONE:
         return
     if blocked(site, state, pad, option) == FREE:
         tally.best, tally.forward, tally.backward, tally.platform = cost, forward, backward, NONE

@@ -13,13 +13,12 @@ from cpsched.checkers.depot import check_plan
 from cpsched.domain.depot import Depot, DepotPlan
 
 
-class Incumbent:
+class BestPlan:
     """Starts with the given plan, or with the one that leaves every train out."""
 
     def __init__(self, depot: Depot, run: Run, start_from: DepotPlan | None) -> None:
         self.depot, self.run = depot, run
         self.cost = math.inf
-        self.notes: list[str] = []
         self._plan: Callable[[], DepotPlan] = DepotPlan
         self.offer(DepotPlan(), "empty plan")
         if start_from is not None:
@@ -43,6 +42,7 @@ class Incumbent:
         if cost < self.cost:
             self.cost, self._plan = cost, plan
             self.run.report(cost, source=source)
+            self.run.keep(cost, plan)
 
     def result(self) -> Result[DepotPlan]:
         """The outcome of the run, with what it covers in words."""
@@ -60,4 +60,4 @@ class Incumbent:
         if self.is_optimal:
             self.run.report(bound=self.cost)
             self.run.history[-1] = evolve(self.run.history[-1], bound=self.cost)
-        return self.run.result(plan, notes=(*notes, *self.notes))
+        return self.run.result(plan, notes=tuple(notes))
