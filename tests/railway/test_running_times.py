@@ -314,3 +314,8 @@ def test_a_reversing_train_clears_what_it_overhangs_only_after_leaving():
         trains=[Train("T", (THROUGH[0], Stop("platform", reverses=True), "D"), stock="long")],
     )
     assert times(railway, "clearing")[:2] == [110, 70]
+
+
+def test_a_section_too_long_to_step_through_is_refused():
+    with pytest.raises(InputError, match="section 's0': is over 1,000,000 m long"):
+        track((1e9, 72), **ENGINE)

@@ -2,14 +2,17 @@
 
 import math
 from bisect import bisect_right
-from itertools import count
 
 from cpsched.domain.railway.infrastructure import RollingStock
 from cpsched.domain.railway.physics.dynamics import AT_ONCE, KMH, Step
 
 _GRAVITY = 9.81
 _LONGEST_STEP = 10.0
+_FASTEST_KMH = 1000
 _SLACK = 1e-6
+
+LONGEST_SECTION = 1_000_000
+"""The most metres of one section that are run step by step."""
 
 
 class Traction:
@@ -71,10 +74,10 @@ class Traction:
 
         That speed is at most the one that the train can reach.
         """
-        beyond = next(
-            kmh for kmh in count(1) if kmh * KMH > high + 1 or self.acceleration(kmh * KMH, 0) <= 0
-        )
-        high = min(high, (beyond - 1) * KMH)
+        top = 0
+        while top < min(high / KMH, _FASTEST_KMH) and self.acceleration((top + 1) * KMH, 0) > 0:
+            top += 1
+        high = min(high, top * KMH)
         number = math.ceil((high - low) / KMH - _SLACK)
         lost = 0.0
         for step in range(number):

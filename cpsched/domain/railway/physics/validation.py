@@ -10,13 +10,14 @@ from cpsched.base.names import check_known
 from cpsched.domain.railway.fields import POSITIVE
 from cpsched.domain.railway.infrastructure import GRADIENT, Block, RollingStock, Section, Station
 from cpsched.domain.railway.physics.neighbours import Neighbours
+from cpsched.domain.railway.physics.traction import LONGEST_SECTION
 
 
 def check_physics(
     sections: Mapping[str, Section],
     blocks: Sequence[Block],
     stations: Iterable[Station],
-    rolling_stock: Iterable[RollingStock],
+    rolling_stock: Sequence[RollingStock],
 ) -> None:
     """Raise `InputError` for the first fault. The blocks' sections and lengths must be sound."""
     for section in sections.values():
@@ -30,6 +31,8 @@ def check_physics(
         _check_station(station)
     for stock in rolling_stock:
         _check_forces(stock)
+    if any(stock.tractive_effort for stock in rolling_stock):
+        _check_lengths(sections, blocks)
 
 
 def _check_pairs(key: str, rows: Sequence[Sequence[float]], unit: str, place: str) -> None:
@@ -114,6 +117,15 @@ def _takes_profile(block: Block, section: Section) -> bool:
     own_gradients = block.gradient_changes and not block.gradient_changes[0][0]
     sloped = section.gradient or section.gradient_changes
     return bool((section.speed_changes and not own_speeds) or (sloped and not own_gradients))
+
+
+def _check_lengths(sections: Mapping[str, Section], blocks: Sequence[Block]) -> None:
+    for block in blocks:
+        for at, name in enumerate(block.sections):
+            length = block.lengths[at] if block.lengths else sections[name].length
+            if (length or 0) > LONGEST_SECTION:
+                cause = f"is over {LONGEST_SECTION:,} m long, too long for a tractive_effort"
+                raise InputError(cause, place=f"section {name!r}")
 
 
 def _check_station(station: Station) -> None:
