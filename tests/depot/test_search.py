@@ -49,9 +49,9 @@ def test_the_search_prices_its_plans_as_the_checker_does(seed, rules):
     assert verdict.objective == pytest.approx(result.objective)
 
 
-def test_a_generated_day_is_mostly_covered_with_every_kind_of_operation():
-    depot = generate_depot(arrivals_per_day=50)
-    result = search(depot, 0.05)
+def test_generated_days_are_mostly_covered_with_every_kind_of_operation():
+    depot = generate_depot(days=3, arrivals_per_day=70)
+    result = search(depot, 0.02)
     assert result.objective < 0.4 * cpsched.check(depot, DepotPlan()).objective
     events = [event for events in result.solution.schedules.values() for event in events]
     kinds = Counter(event.kind for event in events)

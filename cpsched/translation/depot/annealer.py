@@ -23,7 +23,7 @@ class Annealer:
         self.slice, self.threads = parameters.interpreted_slice, 1
         if is_compiled(f"{__package__}.kernel"):
             busy = max(1, solution.journeys // parameters.journeys_per_thread)
-            self.slice, self.threads = parameters.compiled_slice, min(solution.threads, busy)
+            self.slice, self.threads = parameters.compiled_slice, min(solution.run.workers, busy)
 
     def construct(self) -> None:
         """Cover the departures in order of time, and then the trains that are left."""

@@ -9,7 +9,6 @@ from dataclasses import replace
 from cpsched.base.kernels.records import duplicate
 from cpsched.base.memory import collector_paused
 from cpsched.base.run import Run
-from cpsched.base.settings import available_cores
 from cpsched.translation.depot.best_plan import BestPlan
 from cpsched.translation.depot.decoding import decode, routes_of
 from cpsched.translation.depot.kernel import Search
@@ -28,8 +27,6 @@ class Solution:
         self.pad = self.tables.new_pad()
         self.random = random.Random(run.seed)
         self.search = Search(self.site, self.state, self.pad, self.random.getrandbits(31))
-        self.threads = min(run.workers, available_cores())
-        """Threads beyond the cores would only get less time each."""
 
     def is_over(self, deadline: float = math.inf) -> bool:
         """Whether the run has ended, or an earlier deadline has passed."""

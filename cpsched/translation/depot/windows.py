@@ -36,7 +36,7 @@ class Windows:
     def improve(self, units: float) -> float:
         """Go on within the deadline and so many units, while it pays. Returns the units used."""
         solution, work, idle = self.solution, 0.0, 0
-        workers = solution.threads
+        workers = solution.run.workers
 
         def solve(frame: Frame, seed: int) -> Outcome:
             # The LIFO order pays in the whole model, but not here: see scripts/bench_depot.py.
