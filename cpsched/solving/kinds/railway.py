@@ -15,8 +15,7 @@ from cpsched.domain.railway import Plan, Railway, Rules
 from cpsched.parsers.native import PLAN, RAILWAY, dump_timetable
 from cpsched.solving.kinds.base import LineKind
 from cpsched.translation.compiled import Compiled
-from cpsched.translation.railway import NoRouteError
-from cpsched.translation.whole_railway import compile_railway
+from cpsched.translation.whole_railway import compile_railway, solve_railway
 
 
 class RailwayKind(LineKind[Railway, Plan]):
@@ -30,14 +29,7 @@ class RailwayKind(LineKind[Railway, Plan]):
 
     def solve(self, problem: Railway, run: Run, start_from: Plan | None) -> Result[Plan]:
         _need_traffic(problem)
-        try:
-            if problem.works:
-                from cpsched.translation.works import solve_works
-
-                return solve_works(problem, run, start_from)
-            return super().solve(problem, run, start_from)
-        except NoRouteError:
-            return run.result(None, infeasible=True)
+        return solve_railway(problem, run, start_from)
 
     def explain(self, problem: Railway, run: Run) -> tuple[str, ...]:
         from cpsched.solving.explain.railway import explain_railway
