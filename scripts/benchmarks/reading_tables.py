@@ -4,10 +4,8 @@ Growth is CPU time within one process, at the usual size and at ten times that. 
 fresh `cpsched` process under a 2 GB cap on its address space, and start-up counts.
 """
 
-import argparse
 import gc
 import sys
-import tempfile
 import time
 import warnings
 from collections.abc import Callable
@@ -15,14 +13,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from measure import markdown_table, measure, seconds
 from reading.oversized import CASES, Oversized
 from reading.scaled import FORMATS
 
 from cpsched import InputWarning
+from cpsched.cli.terminal import seconds
+from cpsched.studies.benchmark.measure import measure
+
+from .runner import Runner, Table
 
 CAPPED = ["sh", "-c", 'ulimit -v 1953125 && exec "$@"', "sh", sys.executable, "-P", "-m", "cpsched"]
-PATIENCE = 2
 
 
 def cpu_seconds(action: Callable[[], Any], repeats: int) -> tuple[float, Any]:
@@ -62,37 +62,21 @@ def refusal(case: Oversized, folder: Path) -> list[str]:
     if run.code != 2 or case.words not in run.stderr:
         sys.exit(f"{case.limit}, {case.name}: exit code {run.code}: {run.stderr[-500:]}")
     size = (folder / case.name).stat().st_size / 1e6
-    late = "" if run.seconds <= PATIENCE else " (too slow)"
-    times = [seconds(run.seconds) + late, seconds(run.cpu_seconds)]
+    times = [seconds(run.seconds), seconds(run.cpu_seconds)]
     return [case.limit, case.name, f"{size:.2f} MB", *times, f"{run.peak_megabytes:.0f} MB"]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--part", choices=("growth", "refusals"), help="one table only")
-    parser.add_argument("--only", default="", help="only the rows with this in their name")
-    parser.add_argument("--repeats", type=int, default=2, help="timings to take the least of")
-    parser.add_argument("--quick", action="store_true", help="small inputs and a few limits")
-    args = parser.parse_args()
-    warnings.simplefilter("ignore", InputWarning)
-    with tempfile.TemporaryDirectory() as scratch:
-        if args.part != "refusals":
-            usual = 0.04 if args.quick else 1
-            names = [name for name in FORMATS if args.only in name]
-            markdown_table(
-                ["Format", "Size", "Reading", "Growth", "Checking", "Growth"],
-                [growth(name, Path(scratch), usual, args.repeats) for name in names],
-            )
-            print()
-        if args.part != "growth":
-            cases = [case for case in CASES if args.only in f"{case.limit} {case.name}"]
-            markdown_table(
-                ["Limit", "File", "Size", "Refused after", "CPU", "Memory"],
-                [refusal(case, Path(scratch)) for case in cases[:: 9 if args.quick else 1]],
-            )
+def reading(runner: Runner) -> Table:
+    """Reading and checking each format, at a usual size and at ten times that."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        rows = [growth(name, runner.folder, usual=1, repeats=2) for name in FORMATS]
+    return Table(["Format", "Size", "Reading", "Growth", "Checking", "Growth"], rows)
 
 
-if __name__ == "__main__":
-    main()
+def refusals(runner: Runner) -> Table:
+    """How soon each file that is past a limit is refused."""
+    rows = [refusal(case, runner.folder) for case in CASES]
+    return Table(["Limit", "File", "Size", "Refused after", "CPU", "Memory"], rows)
+
+
+TABLES = {"reading": reading, "refusals": refusals}

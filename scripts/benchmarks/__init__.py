@@ -1,0 +1,1 @@
+"""One function for each table of docs/benchmarks.md. `scripts/bench.py` runs them."""
