@@ -19,6 +19,7 @@ from cpsched.domain.railway.lines.description import Line
 from cpsched.domain.railway.repeats import Timetable, expand
 from cpsched.domain.railway.routing.network import Network
 from cpsched.domain.railway.rules import Rules
+from cpsched.domain.railway.series import check_series
 from cpsched.domain.railway.timetable import Connection, Order, Train, Turn
 from cpsched.domain.railway.validation import validate
 from cpsched.domain.railway.works import Works, free_works_trains
@@ -60,6 +61,7 @@ class Railway:
         if self.works:
             object.__setattr__(self, "trains", free_works_trains(self.trains, self.works))
         validate(self)
+        check_series(self.trains)
 
     def __repr__(self) -> str:
         return f"<Railway {self.name!r}: {len(self.trains)} trains, {len(self.sections)} sections>"

@@ -11,6 +11,7 @@ from attrs import evolve
 from cpsched.base.errors import InputError
 from cpsched.base.field_limits import check_fields
 from cpsched.base.times import clock
+from cpsched.domain.railway.series import first_time
 from cpsched.domain.railway.timetable import Connection, Order, Stop, Train, Turn
 
 MAX_RUNS = 20_000
@@ -57,16 +58,6 @@ def expand(timetable: Timetable) -> Timetable:
     ]
     trains = tuple(run for own in runs for run in own)
     return Timetable(trains, tuple(turns), tuple(connections), tuple(orders))
-
-
-def first_time(train: Train) -> int | None:
-    """The time by which a train's runs are told apart: its first departure, as a rule."""
-    times = (
-        time
-        for stop in train.stops
-        for time in (stop.departure, stop.arrival, stop.earliest, stop.latest)
-    )
-    return next((time for time in times if time is not None), None)
 
 
 def _run_count(train: Train) -> int:
@@ -131,14 +122,14 @@ class _Pairing:
     """Says which runs a turn, a connection or an order binds."""
 
     def __init__(self, trains: Sequence[Train], runs: Sequence[list[Train]]) -> None:
-        self._trains = {train.name: train for train in trains}
+        every_train = (*(run for own in runs for run in own), *trains)
+        self._trains = {train.name: train for train in every_train}
         self._runs = {
             train.name: [run.name for run in own]
             for train, own in zip(trains, runs, strict=True)
             if train.repeat
         }
         self._every = {train.name: train.repeat.every for train in trains if train.repeat}
-        self._trains = {run.name: run for own in runs for run in own} | self._trains
 
     def repeated(
         self, arriving: Sequence[str], departing: Sequence[str], gap: int, at: str | None = None
