@@ -8,7 +8,7 @@ object, so that the passes compare them by identity.
 """
 
 import math
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from attrs import frozen
@@ -124,9 +124,8 @@ class Timer:
         blocks: Mapping[str, Block],
         stock: RollingStock,
         recovery: float,
-        held: Callable[[Leg], Collection[str]] = lambda leg: leg.held,
     ) -> None:
-        self._sections, self._blocks, self._stock, self._held = sections, blocks, stock, held
+        self._sections, self._blocks, self._stock = sections, blocks, stock
         self._margin = 1 + recovery / 100
         self._driver = Driver(stock)
         self._entering = _Behind(Motion(), ())
@@ -174,7 +173,7 @@ class Timer:
         return found
 
     def _course(self, leg: Leg) -> _Course:
-        held = tuple(self._held(leg))
+        held = leg.held
         key = (leg.block, leg.offset, len(leg.sections), leg.halts, leg.standing, leg.stands, held)
         if key not in self._courses:
             block = self._blocks[leg.block]
