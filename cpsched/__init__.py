@@ -33,6 +33,7 @@ _PUBLIC_MODULES = (
     "depot",
     "displib",
     "generators",
+    "gtfs",
     "plugins",
     "railway",
     "replanning",

@@ -1,7 +1,8 @@
 """Nothing public is ever removed, renamed or moved.
 
 public.txt has a line for each public name and command, with its parameters, members or flags.
-Positional parameters carry their place. To add what is new, run `python tests/test_public.py`.
+Positional parameters carry their place. Lines are only added: `python tests/test_public.py`
+appends what is new.
 """
 
 import enum
@@ -46,8 +47,10 @@ def surface():
 
 
 def pinned():
-    lines = (line.partition(" | ") for line in PINNED.read_text().splitlines())
-    return {name: words.split() for name, _, words in lines}
+    found = {}
+    for name, _, words in (line.partition(" | ") for line in PINNED.read_text().splitlines()):
+        found.setdefault(name, []).extend(words.split())
+    return found
 
 
 def test_everything_that_was_public_still_is():
@@ -67,5 +70,9 @@ def test_the_manual_lists_the_public_modules_and_every_command():
 
 
 if __name__ == "__main__":
-    lines = (f"{name} | {' '.join(words)}".strip(" |") for name, words in surface().items())
-    PINNED.write_text("\n".join(lines) + "\n")
+    known = pinned()
+    with PINNED.open("a") as file:
+        for name, words in surface().items():
+            new = [word for word in words if word not in known.get(name, ())]
+            if new or name not in known:
+                print(f"{name} | {' '.join(new)}".strip(" |"), file=file)
