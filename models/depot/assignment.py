@@ -7,7 +7,7 @@ linked arrival is as good as it could ever be.
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ from cpsched.domain.depot import Arrival, Category, Departure, Depot, InitialTra
 Vector = NDArray[Any]
 Arcs = tuple[Vector, Vector, Vector]
 """Tails, heads and costs."""
+
+Paid = Mapping[Arrival | Departure, float]
 
 
 class _Train(NamedTuple):
@@ -35,20 +37,22 @@ class _Train(NamedTuple):
     cost: float
 
 
-def assignment_bound(depot: Depot, *, max_pairs: int) -> float:
+def assignment_bound(depot: Depot, *, max_pairs: int, paid: Paid | None = None) -> float:
     """No plan costs less than this.
 
     With more than `max_pairs` pairs of a train and a departure, it counts only categories and
-    times, which takes far fewer arcs.
+    times, which takes far fewer arcs. `paid` is the part of a journey's cost of being uncovered
+    that another bound counts, and that is therefore left out here.
     """
+    paid = paid or {}
     departures = sorted(depot.departures.values(), key=lambda departure: departure.time)
-    trains = list(_trains(depot, departures))
+    trains = list(_trains(depot, departures, paid))
     empty = depot.costs.uncovered * (len(trains) + len(departures))
-    empty += depot.costs.broken_reuse * len(depot.reuses)
+    empty += depot.costs.broken_reuse * len(depot.reuses) - sum(paid.values())
     if not trains:
         return empty
     exact = len(trains) * len(departures) <= max_pairs
-    parts = list((_matches if exact else _queues)(depot, trains, departures))
+    parts = list((_matches if exact else _queues)(depot, trains, departures, paid))
     sink, own = len(trains) + len(departures), np.arange(len(trains))
     taken = np.arange(len(trains), sink)
     stays = np.array([min(0, train.cost - depot.costs.uncovered) for train in trains])
@@ -73,11 +77,12 @@ def assignment_bound(depot: Depot, *, max_pairs: int) -> float:
     return float(max(0.0, round(empty + flow.optimal_cost() * unit / scale, 6)))
 
 
-def _platform_cost(depot: Depot, journey: Arrival | Departure) -> float:
-    return 0 if journey.preferred_platforms else depot.costs.other_platform
+def _cover_cost(depot: Depot, journey: Arrival | Departure, paid: Paid) -> float:
+    """What covering a journey costs on any platform, and what it no longer saves."""
+    return paid.get(journey, 0) + (0 if journey.preferred_platforms else depot.costs.other_platform)
 
 
-def _trains(depot: Depot, departures: list[Departure]) -> Iterator[_Train]:
+def _trains(depot: Depot, departures: list[Departure], paid: Paid) -> Iterator[_Train]:
     given: list[Arrival | InitialTrain] = [*depot.initial_trains.values(), *depot.arrivals.values()]
     series = list(depot.categories.values())
     distance = max([t.remaining_distance for t in given] + [c.max_distance for c in series] + [0])
@@ -91,7 +96,7 @@ def _trains(depot: Depot, departures: list[Departure]) -> Iterator[_Train]:
                 time=source.time,
                 ideal_dwell=source.ideal_dwell,
                 reuse=index.get(depot.reuses.get(source.name, ""), -1),
-                cost=_platform_cost(depot, source),
+                cost=_cover_cost(depot, source, paid),
             )
             if source.linked_departure:
                 left = depot.departures[source.linked_departure]
@@ -104,14 +109,18 @@ def _trains(depot: Depot, departures: list[Departure]) -> Iterator[_Train]:
         yield train
 
 
-def _matches(depot: Depot, trains: list[_Train], departures: list[Departure]) -> Iterator[Arcs]:
+def _matches(
+    depot: Depot, trains: list[_Train], departures: list[Departure], paid: Paid
+) -> Iterator[Arcs]:
     """An arc for each possible match, with its maintenance and the dwell that it cuts short."""
     weights, least = depot.costs, depot.rules.min_stay
     times = np.array([departure.time for departure in departures])
     ideals = np.array([departure.ideal_dwell for departure in departures])
     distances = np.array([departure.required_distance for departure in departures])
     hours = np.array([departure.required_time for departure in departures])
-    fixed = np.array([_platform_cost(depot, one) for one in departures]) - 2.0 * weights.uncovered
+    fixed = (
+        np.array([_cover_cost(depot, one, paid) for one in departures]) - 2.0 * weights.uncovered
+    )
     accepts = {
         name: np.array([name in departure.categories for departure in departures], bool)
         for name in depot.categories
@@ -137,7 +146,9 @@ def _matches(depot: Depot, trains: list[_Train], departures: list[Departure]) ->
         yield np.full(len(heads), number), len(trains) + heads, best[heads]
 
 
-def _queues(depot: Depot, trains: list[_Train], departures: list[Departure]) -> Iterator[Arcs]:
+def _queues(
+    depot: Depot, trains: list[_Train], departures: list[Departure], paid: Paid
+) -> Iterator[Arcs]:
     """For each category, a queue in time order from which its departures take their trains."""
     weights, node = depot.costs, len(trains) + len(departures) + 1
     arcs: list[tuple[int, int, float]] = []
@@ -152,13 +163,14 @@ def _queues(depot: Depot, trains: list[_Train], departures: list[Departure]) -> 
             place = bisect_left(times, trains[number].time + depot.rules.min_stay)
             arcs += [(number, node + place, trains[number].cost)] if place < len(queue) else []
         for place, index in enumerate(queue):
-            cost = _platform_cost(depot, departures[index]) - 2 * weights.uncovered
+            cost = _cover_cost(depot, departures[index], paid) - 2 * weights.uncovered
             arcs.append((node + place, len(trains) + index, cost))
             arcs += [(node + place - 1, node + place, 0)] if place else []
         node += len(queue)
     for number, train in enumerate(trains):
         if train.reuse >= 0:
             cost = train.cost - 2 * weights.uncovered - weights.broken_reuse
+            cost += _cover_cost(depot, departures[train.reuse], paid)
             arcs.append((number, len(trains) + train.reuse, cost))
     table = np.array(arcs, float).reshape(-1, 3)
     yield table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2]

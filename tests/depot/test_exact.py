@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cpsched
+from cpsched.base.run import Run
 from cpsched.depot import ResourceKind
 from cpsched.models.depot.assignment import assignment_bound
 from cpsched.solving import examples
 from cpsched.studies.generators.depot import generate_depot
+from cpsched.translation.depot.bounds import throat_bound
 from tests.depot.tiny import random_depot
 
 
@@ -65,16 +67,34 @@ def test_two_trains_need_the_places_and_the_length_to_share_the_siding(example, 
     assert len(plan.schedules) == 2
 
 
+@pytest.mark.parametrize("strategy", ["exact", "search", "windows"])
+def test_a_workshop_is_no_siding_where_the_site_forbids_it(example, strategy):
+    """With the siding made a workshop that no train needs, two trains have nowhere to wait."""
+    depot = with_resource(example, "Siding", kind=ResourceKind.FACILITY, maintenance="T")
+    strict = evolve(depot, rules=evolve(depot.rules, workshop_parking=False, maintenance_per_day=0))
+
+    def visitors(problem):
+        work = 2 if strategy == "exact" else 0.01
+        plan = cpsched.solve(problem, strategy=strategy, work_limit=work, workers=1).solution
+        return [s for name in plan.schedules for s in plan.stays(name) if s.resource == "Siding"]
+
+    assert visitors(depot)
+    assert not visitors(strict)
+
+
 @settings(max_examples=12)
 @given(st.integers(0, 10**6))
-def test_no_plan_beats_the_whole_model_or_the_assignment_bound(seed):
+def test_no_plan_beats_the_whole_model_or_the_bounds(seed):
     """`solve` has each plan checked and priced by the checker, and raises if they disagree."""
     depot = random_depot(random.Random(seed))
+    depot = evolve(depot, rules=evolve(depot.rules, workshop_parking=bool(seed % 2)))
     exact = cpsched.solve(depot, strategy="exact", work_limit=0.15, workers=1)
     searched = cpsched.solve(depot, strategy="search", work_limit=0.001, workers=1)
     assert searched.objective >= exact.bound - 1e-6
     for pairs in (0, 100):
         assert assignment_bound(depot, max_pairs=pairs) <= exact.objective + 1e-6
+    journeys = {*depot.arrivals.values(), *depot.departures.values()}
+    assert throat_bound(depot, Run(), journeys, 1.0) <= exact.objective + 1e-6
 
 
 def test_most_tiny_depots_are_proven_and_both_strategies_agree():

@@ -1,6 +1,7 @@
 """For each rule of §4, a plan that just obeys it and one that just breaks it."""
 
 import pytest
+from attrs import evolve
 
 from cpsched.depot import Closure, EventKind, Gate, ImposedMove
 from tests.depot.cases import END, HOUR, MINUTE, Case, at, join, maintain, split
@@ -342,3 +343,13 @@ def test_a_message_names_the_place_the_time_the_train_and_the_section():
     (violation,) = parked("Track", until=112).verdict.violations
     assert violation.message == "Track, d1 01:50:00: X reverses in 00:02:00, not 00:03:00 (§4.1.8)"
     assert (violation.rule, violation.trains, violation.time) == ("reversal", ("X",), 6600)
+
+
+def test_a_site_may_forbid_parking_in_a_workshop():
+    def strict(case):
+        return case.set(rules=evolve(case.depot.rules, workshop_parking=False)).broken
+
+    assert parked("ShedD").broken == OK
+    assert strict(parked("ShedD")) == {"2.7.4"}
+    assert strict(parked("ShedD", maintain("D", 120))) == OK
+    assert strict(parked("Siding")) == OK

@@ -4,6 +4,7 @@ import random
 import signal
 import subprocess
 import sys
+import time
 from collections import Counter
 
 import pytest
@@ -16,6 +17,7 @@ from cpsched.base.run import Run
 from cpsched.depot import DepotPlan, EventKind, Rules
 from cpsched.studies.generators.depot import generate_depot
 from cpsched.translation.depot import solution as solutions
+from cpsched.translation.depot import solve_depot
 from cpsched.translation.depot.annealer import Annealer
 from cpsched.translation.depot.best_plan import BestPlan
 from cpsched.translation.depot.kernel.search import Search
@@ -69,6 +71,38 @@ def test_equal_seeds_give_equal_plans_and_a_start_is_never_made_worse():
 def test_without_time_the_plan_is_empty_but_valid():
     result = cpsched.solve(generate_depot(arrivals_per_day=12), time_limit=1e-9)
     assert (result.status, result.solution) == ("feasible", DepotPlan())
+
+
+def test_a_small_problem_that_is_not_proven_uses_its_time_limit(monkeypatch):
+    """A cooling that ends long before the deadline is followed by another."""
+    run, coolings, anneal = (
+        Run(strategy="search", deadline=time.monotonic() + 600),
+        [],
+        Annealer.anneal,
+    )
+
+    def counted(annealer, *limits):
+        coolings.append(anneal(annealer, 0.001))
+        if len(coolings) == 3:
+            run.stop.set()
+        return coolings[-1]
+
+    monkeypatch.setattr(Annealer, "anneal", counted)
+    solve_depot(generate_depot(arrivals_per_day=30), run)
+    assert len(coolings) == 3
+
+
+def test_the_largest_figures_are_solved_and_larger_ones_refused():
+    depot = generate_depot(arrivals_per_day=12)
+    heavy = evolve(depot, costs=evolve(depot.costs, uncovered=10**9))
+    assert search(heavy, 0.002).solution.departures
+    for name in ("junction_time", "reversal_time", "min_stay", "max_platform_stay"):
+        slow = evolve(depot, rules=evolve(depot.rules, **{name: 10**9}))
+        assert cpsched.check(slow, search(slow, 0.002, strategy="auto").solution).valid
+    with pytest.raises(cpsched.InputError, match="min_stay must be between"):
+        search(evolve(depot, rules=evolve(depot.rules, min_stay=2**64)), 0.002)
+    with pytest.raises(cpsched.InputError, match="takes at most"):
+        search(evolve(depot, days=10**6), 0.002)
 
 
 def test_the_generator_reaches_the_upper_sizes_of_the_text():

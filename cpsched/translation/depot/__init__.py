@@ -27,10 +27,10 @@ def solve_depot(depot: Depot, run: Run, start_from: DepotPlan | None = None) -> 
         )
     best = BestPlan(depot, run, start_from)
     if run.strategy in ("exact", "plain"):
-        _report_bound(depot, run)
+        _report_matching(depot, run)
         solve_exactly(best, run, lifo=run.strategy == "exact", insist=True)
         return best.result()
-    if _has_time(depot, run.time_left()):
+    if run.time_left() > STAGES.seconds_per_train * len(depot.trains):
         _search(Solution(best, run, start_from.departures if start_from else {}), run)
     return best.result()
 
@@ -40,16 +40,20 @@ def _search(solution: Solution, run: Run) -> None:
     annealer.construct()
     if solution.is_over():
         return
-    _report_bound(solution.depot, run)
+    _report_matching(solution.depot, run)
     if run.strategy == "auto" and is_tiny(solution.depot):
         work -= annealer.anneal(min(work / 4, STAGES.warm_up_work))
         work -= solve_exactly(
             solution.best, run.part(STAGES.whole_model_share), lifo=True, insist=False
         )
+    wants_bound = run.strategy == "auto"
     while work > 0 and not _is_done(solution):
         if run.strategy != "windows":
             share = STAGES.annealing_share if run.strategy == "auto" else 1.0
             work -= annealer.anneal(share * work, share)
+        if wants_bound and not _is_done(solution):
+            _report_throat(solution, work)
+            wants_bound = False
         if run.strategy != "search" and not _is_done(solution):
             from cpsched.translation.depot.windows import Windows
 
@@ -63,16 +67,14 @@ def _is_done(solution: Solution) -> bool:
     return solution.is_over() or solution.best.is_optimal
 
 
-def _has_time(depot: Depot, seconds: float) -> bool:
-    return seconds > STAGES.seconds_per_train * len(depot.trains)
+def _report_matching(depot: Depot, run: Run) -> None:
+    from cpsched.translation.depot.bounds import matching_bound
+
+    run.report(bound=matching_bound(depot, run), source="assignment")
 
 
-def _report_bound(depot: Depot, run: Run) -> None:
-    seconds = run.time_left()
-    if _has_time(depot, seconds / 2):
-        from cpsched.models.depot.assignment import assignment_bound
+def _report_throat(solution: Solution, work: float) -> None:
+    from cpsched.translation.depot.bounds import throat_bound
 
-        pairs = int(
-            STAGES.pairs_per_second * min(STAGES.bound_seconds, STAGES.bound_share * seconds)
-        )
-        run.report(bound=assignment_bound(depot, max_pairs=pairs), source="assignment")
+    bound = throat_bound(solution.depot, solution.run, solution.troubled(), work)
+    solution.run.report(bound=bound, source="station throat")

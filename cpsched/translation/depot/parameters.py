@@ -5,21 +5,35 @@ from attrs import frozen
 
 @frozen(kw_only=True)
 class StageParameters:
-    """How the time and the work are shared among the bound, annealing and CP-SAT."""
+    """How the time and the work are shared between annealing and CP-SAT."""
 
     annealing_share: float = 0.9
-    """The windows get the rest."""
+    """The throat's bound and the windows get the rest."""
     whole_model_share: float = 0.7
     """On a tiny problem."""
     warm_up_work: float = 0.002
     """The annealing that gives the whole model a cost to beat."""
-    bound_share: float = 0.1
-    bound_seconds: float = 2.0
-    """The most that the bound's matching may take, as a share of the time left and outright."""
+    seconds_per_train: float = 0.0001
+    """Filling the tables cannot be cut short, so it does not start without this time."""
+
+
+@frozen(kw_only=True)
+class BoundParameters:
+    """What the lower bounds may take."""
+
+    matching_share: float = 0.2
+    matching_seconds: float = 2.0
+    """The most for a matching, as a share of the time left and outright."""
     pairs_per_second: int = 4_000_000
-    """Of a train and a departure, that the bound weighs."""
-    seconds_per_train: float = 0.0002
-    """Filling the tables and finding the bound cannot be cut short, so each needs this time."""
+    """Of a train and a departure, that a matching weighs."""
+    seconds_per_train: float = 0.0004
+    """A matching cannot be cut short, so it does not start without this time."""
+    throat_share: float = 0.5
+    """Of the time and the work that annealing leaves."""
+    convoys_per_rush: int = 20
+    work_per_rush: float = 0.05
+    least_work_per_rush: float = 0.005
+    """What building its model counts for."""
 
 
 @frozen(kw_only=True)

@@ -9,9 +9,11 @@ from dataclasses import replace
 from cpsched.base.kernels.records import duplicate
 from cpsched.base.memory import collector_paused
 from cpsched.base.run import Run
+from cpsched.domain.depot import Arrival, Departure, InitialTrain
 from cpsched.translation.depot.best_plan import BestPlan
 from cpsched.translation.depot.decoding import decode, routes_of
 from cpsched.translation.depot.kernel import Search
+from cpsched.translation.depot.kernel.records import MAX_STAYS, NONE
 from cpsched.translation.depot.tables import Tables
 
 
@@ -31,6 +33,19 @@ class Solution:
     def is_over(self, deadline: float = math.inf) -> bool:
         """Whether the run has ended, or an earlier deadline has passed."""
         return self.run.is_over() or time.monotonic() >= deadline
+
+    def troubled(self) -> set[Arrival | Departure]:
+        """The arrivals and departures that are uncovered, or on a platform they do not prefer."""
+        found, state = set(), self.state
+        for journey, source in enumerate(self.tables.sources):
+            if isinstance(source, InitialTrain):
+                continue
+            if (trip := state.trip_of[journey]) != NONE:
+                stay = state.trips[trip].stays - 1 if isinstance(source, Departure) else 0
+                if self.site.prefers[state.halts[trip * MAX_STAYS + stay].stop][journey]:
+                    continue
+            found.add(source)
+        return found
 
     def drop(self, trip: int) -> None:
         """Take a trip out for good."""
