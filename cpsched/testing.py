@@ -3,6 +3,7 @@
 from cpsched.studies.testing import (
     PROPERTIES,
     agrees_with,
+    bodies_stay_apart,
     conflict_rate,
     corruption_is_caught,
     depots,
@@ -26,6 +27,7 @@ from cpsched.studies.testing import (
 __all__ = [
     "PROPERTIES",
     "agrees_with",
+    "bodies_stay_apart",
     "conflict_rate",
     "corruption_is_caught",
     "depots",

@@ -8,6 +8,7 @@ if find_spec("hypothesis") is None:
 from cpsched.studies.testing.conflicts import conflict_rate
 from cpsched.studies.testing.properties import (
     agrees_with,
+    bodies_stay_apart,
     corruption_is_caught,
     freedom_never_hurts,
     ignores_names_and_order,
@@ -26,6 +27,7 @@ from cpsched.studies.testing.strategies.tracks import infrastructures
 __all__ = [
     "PROPERTIES",
     "agrees_with",
+    "bodies_stay_apart",
     "conflict_rate",
     "corruption_is_caught",
     "depots",

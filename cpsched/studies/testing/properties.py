@@ -14,10 +14,11 @@ from cpsched.base.errors import InputError, SolverError
 from cpsched.base.results import Result, Status
 from cpsched.domain.depot import Depot
 from cpsched.domain.displib import DisplibProblem
+from cpsched.domain.railway import Railway
 from cpsched.solving import api
 from cpsched.solving.gate import Solver, is_below
 from cpsched.solving.kinds import kind_of
-from cpsched.studies.testing import corruptions, variants
+from cpsched.studies.testing import bodies, corruptions, variants
 
 Property: TypeAlias = Callable[[Any, str | Solver], None]
 
@@ -28,6 +29,13 @@ SHIFT = 86_400 + 37
 def passes_checker(problem: Any, solver: str | Solver = "cpsat") -> None:
     """The schedule is valid, costs what the solver says, and is not below the bound."""
     _solve(problem, solver)
+
+
+def bodies_stay_apart(problem: Any, solver: str | Solver = "cpsat") -> None:
+    """On a railway, no two trains are ever on one section, and none is in a closure."""
+    plan = _solve(problem, solver).solution if isinstance(problem, Railway) else None
+    if plan is not None and (found := bodies.collisions(problem, plan)):
+        raise AssertionError(found[0])
 
 
 def agrees_with(reference: str | Solver) -> Property:

@@ -30,6 +30,7 @@ PROPERTIES: tuple[holds.Property, ...] = (
     holds.freedom_never_hurts,
     holds.round_trips,
     holds.corruption_is_caught,
+    holds.bodies_stay_apart,
 )
 
 
