@@ -1,13 +1,14 @@
 """Checks a plan against the railway's data, by the rules in docs/concepts.md and docs/works.md.
 
-Only a plan's routes, entries, speed limits and works times are taken as given. Arrivals,
-departures, blocking times and the objective are recomputed, by code that no solver uses.
+Only a plan's routes, entries, slack, stands, speed limits and works times are taken as given.
+Running times, arrivals, blocking times and the objective are recomputed, by code that no solver
+uses.
 """
 
 import math
 
 from cpsched.base.results import Verdict, Violation
-from cpsched.checkers.railway import plans
+from cpsched.checkers.railway import plans, timetable
 from cpsched.checkers.railway.conflicts import check_conflicts, holds_by_section
 from cpsched.checkers.railway.links import check_links
 from cpsched.checkers.railway.objective import costs, secondary_delays
@@ -23,8 +24,9 @@ def check(railway: Railway, plan: Plan | None = None) -> Verdict:
     """Every rule that a plan breaks, in order of time. With no plan, check the timetable."""
     found: list[Violation] = []
     if plan is None:
-        journeys = plans.given_journeys(railway)
-        plan = Plan((), works=plans.given_possessions(railway))
+        journeys = timetable.given_journeys(railway)
+        plan = Plan((), works=timetable.given_possessions(railway))
+        found += [fault for each in journeys.values() for fault in timetable.check_run_times(each)]
     else:
         journeys, found = plans.read_journeys(railway, plan)
         found += plans.check_trains(railway, plan)
@@ -37,10 +39,9 @@ def check(railway: Railway, plan: Plan | None = None) -> Verdict:
     found += check_works(railway, plan.works, journeys, sections)
     found.sort(key=lambda violation: -math.inf if violation.time is None else violation.time)
     secondary = {name: secondary_delays(journey) for name, journey in journeys.items()}
-    same_release = plan.release == railway.rules.release
     for name, run in {run.name: run for run in plan.trains}.items():
         if name in journeys:
-            found += plans.check_stated(journeys[name], run, secondary[name], blocking=same_release)
+            found += plans.check_stated(journeys[name], plan, run, secondary[name])
 
     left_out = set(plan.dropped) - journeys.keys()
     dropped = [train for train in railway.trains if train.name in left_out]
@@ -51,6 +52,10 @@ def check(railway: Railway, plan: Plan | None = None) -> Verdict:
 
 
 def as_given(railway: Railway) -> Plan:
-    """The timetable as a plan: each train unhindered, and the works at their earliest."""
-    runs = map(plans.run_of, plans.given_journeys(railway).values())
-    return Plan(tuple(runs), works=plans.given_possessions(railway), release=railway.rules.release)
+    """The timetable as a plan: each train at its booked times, and the works at their earliest."""
+    return Plan(
+        tuple(map(plans.run_of, timetable.given_journeys(railway).values())),
+        works=timetable.given_possessions(railway),
+        release=railway.rules.release,
+        running=railway.rules.running_rule,
+    )

@@ -28,14 +28,12 @@ def holds_by_section(journeys: Mapping[str, Journey]) -> dict[str, list[Blocking
     return sections
 
 
-def check_conflicts(
+def meetings(
     railway: Railway, journeys: Mapping[str, Journey], sections: Mapping[str, list[BlockingTime]]
-) -> Iterator[Violation]:
-    """A conflict for each stretch on which two trains clash, and each instant with a swap."""
+) -> Iterator[_Pair]:
+    """The blocking times of different rolling stock that are no more than the buffer apart."""
     buffer = railway.rules.buffer
     sharing = _Sharing(railway, journeys)
-    clashes: dict[tuple[str, str], list[_Pair]] = defaultdict(list)
-    handovers: list[_Pair] = []
     for holds in sections.values():
         for index, first in enumerate(holds):
             rivals = 0
@@ -43,14 +41,24 @@ def check_conflicts(
                 second = holds[later]
                 if second.start > first.end + buffer or rivals == MOST_RIVALS:
                     break
-                if sharing.allows(first, second):
-                    continue
-                rivals += 1
-                if second.start < first.end + buffer:
-                    pair = (first, second) if first.train < second.train else (second, first)
-                    clashes[pair[0].train, pair[1].train].append(pair)
-                elif not buffer and first.start < second.end:
-                    handovers.append((first, second))
+                if not sharing.allows(first, second):
+                    rivals += 1
+                    yield first, second
+
+
+def check_conflicts(
+    railway: Railway, journeys: Mapping[str, Journey], sections: Mapping[str, list[BlockingTime]]
+) -> Iterator[Violation]:
+    """A conflict for each stretch on which two trains clash, and each instant with a swap."""
+    buffer = railway.rules.buffer
+    clashes: dict[tuple[str, str], list[_Pair]] = defaultdict(list)
+    handovers: list[_Pair] = []
+    for first, second in meetings(railway, journeys, sections):
+        if second.start < first.end + buffer:
+            pair = (first, second) if first.train < second.train else (second, first)
+            clashes[pair[0].train, pair[1].train].append(pair)
+        elif not buffer and first.start < second.end:
+            handovers.append((first, second))
     for pairs in clashes.values():
         pairs.sort(key=lambda pair: pair[0].position)
         for _, stretch in groupby(enumerate(pairs), lambda item: item[1][0].position - item[0]):
@@ -115,7 +123,7 @@ def _check_swaps(handovers: list[_Pair]) -> Iterator[Violation]:
     """The entries of one second have an order in which each section is freed before it is taken."""
     seconds: dict[int, dict[_Entry, dict[_Entry, str]]] = defaultdict(lambda: defaultdict(dict))
     for old, new in handovers:
-        if old.freed_by is not None and new.taken_by is not None:
+        if old.freed_at_once and new.taken_at_once:
             seconds[old.end][new.train, new.taken_by][old.train, old.freed_by] = old.section
     for time, waits_for in seconds.items():
         sorter = TopologicalSorter(waits_for)

@@ -1,7 +1,8 @@
-"""Checks connections, turns and pinned orders."""
+"""Checks connections, turns, pinned orders and the order of entry."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import product
+from itertools import pairwise, product
 
 from cpsched.base.results import Violation
 from cpsched.base.times import clock
@@ -21,6 +22,9 @@ def check_links(railway: Railway, journeys: Mapping[str, Journey]) -> Iterator[V
     for turn in railway.turns:
         if all(name in journeys for name in turn.arriving + turn.departing):
             yield from _check_turn(turn, journeys)
+            yield from _check_formation(turn, journeys)
+    if railway.rules.keep_entry_order:
+        yield from _check_entry_order(railway, journeys)
 
 
 def _calls_at(journey: Journey, place: str) -> list[int]:
@@ -91,3 +95,46 @@ def _check_turn(turn: Turn, journeys: Mapping[str, Journey]) -> Iterator[Violati
                 f"not at {clock(journey.entries[0])}"
             )
             yield journey.breach("turn", cause, resource=journey.passages[0].section, time=due)
+
+
+def _check_formation(turn: Turn, journeys: Mapping[str, Journey]) -> Iterator[Violation]:
+    """All the trains of a join or a split fit on its platform together."""
+    arriving = [journeys[name] for name in turn.arriving]
+    last = max(arriving, key=lambda journey: journey.arrival)
+    lengths = [last.railway.network.sections[name].length for name in sorted(last.platform(-1))]
+    needs, has = sum(journey.length for journey in arriving), sum(filter(None, lengths))
+    if turn.kind != "turnaround" and None not in lengths and needs > has + 1e-6:
+        yield Violation(
+            "turn",
+            f"the {turn.kind} of {' and '.join(turn.arriving)} needs {needs:g} m, "
+            f"but platform {last.route.platforms[-1]} at {last.train.stops[-1].at} has {has:g} m",
+            trains=turn.arriving,
+            resource=last.passages[-1].section,
+            time=last.arrival,
+        )
+
+
+def _check_entry_order(railway: Railway, journeys: Mapping[str, Journey]) -> Iterator[Violation]:
+    """Trains that come in on one line enter in the order in which they reach it."""
+    serving = {name for works in railway.works for name in works.trains}
+    queues: dict[tuple[str, str], list[Journey]] = defaultdict(list)
+    for train in railway.trains:
+        journey = journeys.get(train.name)
+        if journey is None or train.name in serving or (train.past and train.past.entries):
+            continue
+        if not journey.booked.halts[0] and journey.booked.start is not None:
+            place = railway.network.place(train.stops[0]).name
+            queues[place, journey.booked.route.passages[0].section].append(journey)
+    for (place, section), queue in queues.items():
+        queue.sort(key=lambda journey: (journey.booked.ready(0), journey.booked.start))
+        for ahead, behind in pairwise(queue):
+            if behind.departure < ahead.departure:
+                yield Violation(
+                    "order",
+                    f"{behind.name} enters at {place} at {clock(behind.departure)}, before "
+                    f"{ahead.name}, which is ahead of it on that line",
+                    trains=(ahead.name, behind.name),
+                    resource=section,
+                    time=behind.departure,
+                    duration=ahead.departure - behind.departure,
+                )

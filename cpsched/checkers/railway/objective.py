@@ -1,43 +1,15 @@
-"""Recomputes the objective, and the unhindered times from which delays count."""
+"""Recomputes the objective."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 from cpsched.checkers.railway.journey import Journey
 from cpsched.domain.railway import Railway, Train
-from cpsched.domain.railway.routing.routes import Route
-
-
-def unhindered_entries(train: Train, route: Route, start: int) -> list[int]:
-    """The entries of a train that runs alone and leaves each stop as soon as it may."""
-    entries: list[int] = []
-    time = start
-    for passage in route.passages:
-        entries.append(time)
-        time += passage.running
-        if passage.stop:
-            dwell = train.stops[passage.stop].shortest_dwell if passage.halts else 0
-            time = max(time + dwell, ready(train, passage.stop) or time)
-    return entries
-
-
-def ready(train: Train, number: int) -> int | None:
-    """When the timetable, a primary delay and `earliest` let a train leave a stop."""
-    stop = train.stops[number]
-    late = None if stop.departure is None else stop.departure + train.primary_delay(number)
-    return max((time for time in (late, stop.earliest) if time is not None), default=None)
 
 
 def secondary_delays(journey: Journey) -> list[int]:
     """How long after its due time each arrival is. The first stop has no arrival, and gets 0."""
-    railway, train = journey.railway, journey.train
-    dues = [[] if stop.arrival is None else [stop.arrival] for stop in train.stops]
-    if (start := ready(train, 0)) is not None:
-        route = railway.network.timetable_route(train)
-        alone = Journey(railway, train, route, unhindered_entries(train, route, start))
-        for due, (arrival, _) in zip(dues, alone.times, strict=True):
-            due.append(arrival)
-    arrivals = zip(dues[1:], journey.times[1:], strict=True)
-    return [0, *(max(0, time - max(due, default=time)) for due, (time, _) in arrivals)]
+    arrivals = zip(journey.booked.due_times(), journey.times, strict=True)
+    return [0 if due is None else max(0, time - due) for due, (time, _) in arrivals]
 
 
 def costs(
@@ -48,42 +20,63 @@ def costs(
 ) -> dict[str, int]:
     """The parts of the objective, which add up to it, given each train's secondary delays."""
     goal = railway.rules.goal
-    values = [train.value or 0 for train in dropped]
-    parts: dict[str, int]
+    serving = {name for works in railway.works for name in works.trains}
+    paying = [journey for name, journey in journeys.items() if name not in serving]
+    terms: dict[str, list[int]]
     if goal == "travel_time":
-        times = (j.train.weight * (j.arrival - j.departure) for j in journeys.values())
-        parts = {"travel time": sum(times)}
+        terms = {"travel time": [j.train.weight * (j.arrival - j.departure) for j in paying]}
     elif goal in ("inner", "outer"):
-        parts = {"early": 0, "late": 0}
-        for journey in journeys.values():
+        terms = {"early": [], "late": []}
+        for journey in paying:
             for part, cost in _deviations(journey, ends_only=goal == "outer"):
-                parts[part] += cost
+                terms[part].append(cost)
     else:
-        delays = [
-            journey.train.weight * stop.weight * delay
-            for journey in journeys.values()
-            for stop, delay in zip(journey.train.stops, secondary[journey.name], strict=True)
-        ]
-        if goal == "max_delay":
-            largest = max(delays, default=0)
-            if max(values, default=0) > largest:
-                return {"dropped trains": max(values)}
-            return {"largest secondary delay": largest}
-        parts = {"secondary delay": sum(delays)}
-    return parts | ({"dropped trains": sum(values)} if values else {})
+        terms = {
+            ("largest " if goal == "max_delay" else "") + "secondary delay": [
+                journey.train.weight * stop.weight * delay
+                for journey in paying
+                for stop, delay in zip(journey.train.stops, secondary[journey.name], strict=True)
+            ]
+        }
+    blocks = railway.network.blocks
+    extras = {
+        "dropped trains": [train.value or 0 for train in dropped],
+        "platform changes": [cost for journey in paying for cost in _platform_changes(journey)],
+        "block costs": [cost for j in paying for at in j.route.blocks if (cost := blocks[at].cost)],
+    }
+    terms |= {part: own for part, own in extras.items() if own}
+    if goal == "max_delay":
+        part = max(terms, key=lambda part: max(terms[part], default=0))
+        return {part: max(terms[part], default=0)}
+    return {part: sum(own) for part, own in terms.items()}
+
+
+def _platform_changes(journey: Journey) -> Iterator[int]:
+    """The price of each call at another platform than the timetable's."""
+    if price := journey.railway.rules.platform_change_cost:
+        planned = journey.railway.network.timetable_platforms(journey.train)
+        calls = zip(planned, journey.route.platforms, strict=True)
+        yield from (price for own, used in calls if own not in (None, used))
 
 
 def _deviations(journey: Journey, *, ends_only: bool) -> Iterator[tuple[str, int]]:
     """The weighted time by which each arrival and departure is early or late."""
     train, rules = journey.train, journey.railway.rules
-    early = rules.early_weight if train.early_weight is None else train.early_weight
-    late = rules.late_weight if train.late_weight is None else train.late_weight
     calls = list(zip(train.stops, journey.times, strict=True))
-    departures = [(stop.weight, stop.departure, time) for stop, (_, time) in calls[:-1]]
-    arrivals = [(stop.weight, stop.arrival, time) for stop, (time, _) in calls[1:]]
-    for weight, planned, time in (
+    departures = [
+        (stop.weight, stop.departure, time, stop.early_departure_weight, stop.late_departure_weight)
+        for stop, (_, time) in calls[:-1]
+    ]
+    arrivals = [
+        (stop.weight, stop.arrival, time, stop.early_arrival_weight, stop.late_arrival_weight)
+        for stop, (time, _) in calls[1:]
+    ]
+    for weight, planned, time, early, late in (
         [departures[0], arrivals[-1]] if ends_only else departures + arrivals
     ):
         if planned is not None:
-            part, rate = ("early", early) if time < planned else ("late", late)
+            part, rates = "late", (late, train.late_weight, rules.late_weight)
+            if time < planned:
+                part, rates = "early", (early, train.early_weight, rules.early_weight)
+            rate = next(rate for rate in rates if rate is not None)
             yield part, train.weight * weight * rate * abs(time - planned)

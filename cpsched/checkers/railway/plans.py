@@ -1,17 +1,17 @@
-"""Turns a plan into journeys, and the timetable as given into a plan."""
+"""Turns a plan into journeys, and journeys into a plan's runs."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-
-from attrs import evolve
+from collections.abc import Iterator, Sequence
 
 from cpsched.base.errors import InputError
 from cpsched.base.results import Violation
 from cpsched.base.times import clock
-from cpsched.checkers.railway.journey import Journey
-from cpsched.checkers.railway.objective import ready, secondary_delays, unhindered_entries
-from cpsched.checkers.railway.works import slowed
-from cpsched.domain.railway import Blocking, Call, Plan, Possession, Railway, Train, TrainRun
+from cpsched.checkers.railway.booked import BookedTimes
+from cpsched.checkers.railway.journey import Journey, with_turns
+from cpsched.checkers.railway.objective import secondary_delays
+from cpsched.checkers.railway.running_times import timed
+from cpsched.checkers.railway.slowing import slowed
+from cpsched.domain.railway import Blocking, Call, Plan, Railway, Train, TrainRun
 from cpsched.domain.railway.routing.routes import Route
 
 
@@ -41,39 +41,43 @@ def check_trains(railway: Railway, plan: Plan) -> Iterator[Violation]:
 def read_journeys(railway: Railway, plan: Plan) -> tuple[dict[str, Journey], list[Violation]]:
     """The journeys of the runs that follow a real route, and the faults of the others."""
     journeys, faults = {}, []
+    signals = (railway.rules.running or plan.running) == "signals"
     for run in {run.name: run for run in plan.trains}.values():
-        if (train := railway.network.trains.get(run.name)) is not None:
-            try:
-                route = _route(railway, train, run)
-            except InputError as error:
-                message = f"{run.name} has no valid route: {error.cause}"
-                faults.append(Violation("route", message, trains=(run.name,)))
-            else:
-                entries = [blocking.entry for blocking in run.blocking]
-                speeds = enumerate(blocking.speed_limit for blocking in run.blocking)
-                limits = {position: speed for position, speed in speeds if speed is not None}
-                journeys[run.name] = Journey(railway, train, route, entries, limits)
-    return _with_turns(railway, journeys), faults
+        if (train := railway.network.trains.get(run.name)) is None:
+            continue
+        speeds = [use.speed_limit for use in run.blocking]
+        try:
+            route = slowed(railway, train, _route(railway, train, run), speeds, signals=signals)
+        except InputError as error:
+            message = f"{run.name} has no valid route: {error.cause}"
+            faults.append(Violation("route", message, trains=(run.name,)))
+            continue
+        journeys[run.name] = Journey(
+            railway,
+            train,
+            BookedTimes(railway, train),
+            route,
+            [use.entry for use in run.blocking],
+            signals,
+            slack={at: use.slack for at, use in enumerate(run.blocking) if use.slack},
+            limits={at: speed for at, speed in enumerate(speeds) if speed is not None},
+        )
+    return with_turns(railway, journeys), faults
 
 
 def _route(railway: Railway, train: Train, run: TrainRun) -> Route:
     if len(run.calls) != len(train.stops):
         raise InputError(f"it has {len(run.calls)} calls for {len(train.stops)} stops")
-    route = railway.network.route(train, run.route, [call.platform for call in run.calls])
+    platforms = [call.platform for call in run.calls]
+    route = railway.network.route(train, run.route, platforms, railway.network.stands_of(run))
     if [passage.section for passage in route.passages] != [use.section for use in run.blocking]:
         raise InputError("its blocking times do not list the sections of its blocks, in order")
-    return slowed(railway, train, route, [use.speed_limit for use in run.blocking])
-
-
-def _with_turns(railway: Railway, journeys: dict[str, Journey]) -> dict[str, Journey]:
-    """An arriving train leaves the track when it is joined or split, or when its stock departs."""
-    for turn in railway.turns:
-        for name in journeys.keys() & turn.arriving:
-            vanishes = journeys[name].arrival
-            if turn.kind == "turnaround" and turn.departing[0] in journeys:
-                vanishes = max(vanishes, journeys[turn.departing[0]].departure)
-            journeys[name] = evolve(journeys[name], vanishes=vanishes)
-    return journeys
+    for passage, use in zip(route.passages, run.blocking, strict=True):
+        if use.stands != passage.stands or (use.stands and passage.halts):
+            raise InputError(f"no signal can bring it to a stand at the end of {use.section}")
+    if route.passages[-1].stands:
+        raise InputError("it cannot be brought to a stand on its last section")
+    return timed(railway, train, route)
 
 
 def run_of(journey: Journey) -> TrainRun:
@@ -97,23 +101,28 @@ def run_of(journey: Journey) -> TrainRun:
         )
     ]
     blocking = [
-        Blocking(hold.section, entry, hold.start, hold.end)
-        for hold, entry in zip(journey.holds, journey.entries, strict=True)
+        Blocking(hold.section, entry, hold.start, hold.end, slack=journey.slack.get(at, 0))
+        for at, (hold, entry) in enumerate(zip(journey.holds, journey.entries, strict=False))
     ]
     return TrainRun(journey.name, journey.route.blocks, tuple(calls), tuple(blocking))
 
 
 def check_stated(
-    journey: Journey, run: TrainRun, secondary: Sequence[int], *, blocking: bool
+    journey: Journey, plan: Plan, run: TrainRun, secondary: Sequence[int]
 ) -> Iterator[Violation]:
-    """The plan's calls and blocking times are those that its entries give. One finding at most."""
+    """The plan's calls and blocking times are those that its entries give. One finding at most.
+
+    A plan with no `running` rule is older than some due times and clearing times. It is judged by
+    the present ones, but need not state them.
+    """
+    old = plan.running is None
     for number, (stop, call) in enumerate(zip(journey.train.stops, run.calls, strict=True)):
         arrival, departure = journey.times[number]
         place = journey.railway.network.place(stop)
         delays = [
             (call.arrival_delay, None if stop.arrival is None else arrival - stop.arrival),
             (call.departure_delay, None if stop.departure is None else departure - stop.departure),
-            (call.secondary_delay, secondary[number]),
+            (None if old and stop.arrival is None else call.secondary_delay, secondary[number]),
         ]
         if call.at not in (stop.at, place.name):
             cause = f"calls at {call.at} in the plan, where its timetable has {stop.at}"
@@ -128,8 +137,12 @@ def check_stated(
             continue
         yield journey.breach("stated times", cause, time=arrival)
         return
-    for hold, stated in zip(journey.holds, run.blocking, strict=True) if blocking else ():
-        if (stated.start, stated.end) != (hold.start, hold.end):
+    if plan.release != journey.railway.rules.release:
+        return
+    any_end = old and _clears_by_newer_rules(journey)
+    for passage, hold, stated in zip(journey.passages, journey.holds, run.blocking, strict=False):
+        excused = any_end or (old and passage.standing)
+        if stated.start != hold.start or (stated.end != hold.end and not excused):
             cause = (
                 f"blocks {hold.section} {_span(stated.start, stated.end)} in the plan, "
                 f"but its entries give {_span(hold.start, hold.end)}"
@@ -138,67 +151,13 @@ def check_stated(
             return
 
 
+def _clears_by_newer_rules(journey: Journey) -> bool:
+    """Whether the train has a length, or turns round."""
+    turns = journey.name in journey.railway.network.turn_after
+    return bool(journey.length) or turns or any(stop.reverses for stop in journey.train.stops)
+
+
 def _span(start: int, end: int) -> str:
     return f"from {clock(start)} to {clock(end)}"
 
 
-def given_possessions(railway: Railway) -> tuple[Possession, ...]:
-    """Every works at its earliest, and as short as it can be."""
-    return tuple(Possession(w.name, w.start, w.start + w.duration) for w in railway.works)
-
-
-def given_journeys(railway: Railway) -> dict[str, Journey]:
-    """Each train unhindered on its timetable route."""
-    journeys = {}
-    for train in railway.trains:
-        route = railway.network.timetable_route(train)
-        start = _given_start(railway, train, route)
-        if train.stands_from is not None:
-            start = max(start, train.stands_from + train.stops[0].shortest_dwell)
-        entries = unhindered_entries(train, route, start)
-        journeys[train.name] = Journey(railway, train, route, entries)
-    journeys = _with_turns(railway, journeys)
-    return {name: _appeared(journey, journeys) for name, journey in journeys.items()}
-
-
-def _given_start(railway: Railway, train: Train, route: Route) -> int:
-    """A train with no time at its first stop is timed to meet its first time, or its works."""
-    if (start := ready(train, 0)) is not None:
-        return start
-    if train.stops[0].arrival is not None:
-        halts = route.passages[0].standing
-        return train.stops[0].arrival + (train.stops[0].shortest_dwell if halts else 0)
-    for works in railway.works:
-        if train.name in works.outbound:
-            return works.start + works.duration
-    time = 0
-    for passage in route.passages:
-        time += passage.running
-        if passage.stop:
-            stop = train.stops[passage.stop]
-            if stop.arrival is not None:
-                return max(0, stop.arrival - time)
-            if passage.halts and passage.stop < len(train.stops) - 1:
-                time += stop.shortest_dwell
-            if stop.departure is not None:
-                return max(0, stop.departure - time)
-    starts = (works.start - time for works in railway.works if train.name in works.inbound)
-    return max([0, *starts])
-
-
-def _appeared(journey: Journey, journeys: Mapping[str, Journey]) -> Journey:
-    """Put a train that starts standing on its platform for as long as the rules say."""
-    train, departure = journey.train, journey.departure
-    if not journey.passages[0].standing:
-        return journey
-    turn = journey.railway.network.turn_before.get(train.name)
-    if turn is not None and turn.kind == "turnaround":
-        return journey
-    if turn is not None:
-        appears = min(departure, *(journeys[name].arrival for name in turn.arriving))
-    elif train.stands_from is not None:
-        appears = train.stands_from
-    else:
-        appears = departure - train.stops[0].shortest_dwell
-    standing = next(at + 1 for at, passage in enumerate(journey.passages) if passage.stop == 0)
-    return evolve(journey, entries=[appears] * standing + list(journey.entries[standing:]))

@@ -1,5 +1,6 @@
 """Checks that a train may take its route."""
 
+import math
 from collections.abc import Iterator
 
 from cpsched.base.results import Violation
@@ -11,6 +12,7 @@ def check_route(journey: Journey) -> Iterator[Violation]:
     yield from _check_track(journey)
     yield from _check_choice(journey)
     yield from _check_platforms(journey)
+    yield from _check_suitability(journey)
     yield from _check_fit(journey)
 
 
@@ -60,16 +62,45 @@ def _check_platforms(journey: Journey) -> Iterator[Violation]:
     """A train keeps its timetable platform, or changes to one that is allowed."""
     railway, train = journey.railway, journey.train
     planned = railway.network.timetable_platforms(train)
-    for stop, own, used in zip(train.stops, planned, journey.route.platforms, strict=True):
+    stays = train.stands_from is not None and not (train.past and any(train.past.platforms[:1]))
+    calls = zip(train.stops, planned, journey.route.platforms, strict=True)
+    for at, (stop, own, used) in enumerate(calls):
         if own is None:
             allowed = stop.other_platforms or None
-        elif not railway.rules.platform_changes:
+        elif not railway.rules.platform_changes or (stays and not at and not stop.other_platforms):
             allowed = (own,)
         else:
             allowed = None if stop.other_platforms is None else (own, *stop.other_platforms)
         if allowed is not None and used not in allowed:
             names = " or ".join(dict.fromkeys(allowed))
             yield journey.breach("platform", f"uses platform {used} at {stop.at}, not {names}")
+
+
+def _check_suitability(journey: Journey) -> Iterator[Violation]:
+    """A train is moved only to a track that has a platform, and is long enough for it."""
+    network, train = journey.railway.network, journey.train
+    past = train.past.platforms if train.past else ()
+    calls = zip(train.stops, journey.booked.route.platforms, journey.route.platforms, strict=True)
+    for at, (stop, usual, used) in enumerate(calls):
+        if used == usual or used in past[at : at + 1] or not journey.booked.halts[at]:
+            continue
+        station = network.stations[network.place(stop).name]
+        lengths = {
+            platform: sum(
+                math.inf if (metres := network.sections[name].length) is None else metres
+                for name in sections
+            )
+            for platform, sections in station.platforms.items()
+        } | dict(station.platform_lengths)
+        if used in station.no_platform and usual not in station.no_platform:
+            cause = f"halts on track {used} at {stop.at}, which has no platform"
+        elif (has := lengths[used or ""]) < min(journey.length, lengths[usual or ""]):
+            cause = f"is {journey.length:g} m long, but platform {used} at {stop.at} has {has:g} m"
+        else:
+            continue
+        suits = (metres >= journey.length and name not in station.no_platform for name, metres in lengths.items())
+        if network.timetable_platforms(train)[at] or any(suits):
+            yield journey.breach("platform", cause, time=journey.times[at][0])
 
 
 def _check_fit(journey: Journey) -> Iterator[Violation]:

@@ -10,6 +10,7 @@ from cpsched.domain.railway import Stop
 
 def check_timing(journey: Journey) -> Iterator[Violation]:
     """Every rule on time that the train breaks without regard to other trains."""
+    yield from _check_slack(journey)
     yield from _check_waits(journey)
     yield from _check_appearance(journey)
     for number in range(len(journey.train.stops)):
@@ -19,22 +20,44 @@ def check_timing(journey: Journey) -> Iterator[Violation]:
     yield from _check_past(journey)
 
 
+def _check_slack(journey: Journey) -> Iterator[Violation]:
+    """A train runs slowly only at the end of a leg, and no slower than its timetable's pace."""
+    passages, stop, running = journey.passages, 1, 0
+    for position, passage in enumerate(passages if journey.slack else ()):
+        running += passage.running
+        ends_leg = passage.stop is not None or passage.block != passages[position + 1].block
+        if slack := journey.slack.get(position):
+            allowance = journey.booked.runs[stop].allowance(running) if ends_leg else 0
+            if not 0 <= slack <= allowance:
+                yield journey.breach(
+                    "slack",
+                    f"uses {slack} s of slack on {passage.section}, but may use {allowance} s",
+                    resource=passage.section,
+                    time=journey.entries[position],
+                    duration=slack - allowance,
+                )
+        if ends_leg:
+            running, stop = 0, stop + bool(passage.stop)
+
+
 def _check_waits(journey: Journey) -> Iterator[Violation]:
     """The head never runs too fast, and stands only at halts and at signals where it may."""
-    entries = journey.entries
+    entries, slack = journey.entries, journey.slack
     for position, passage in enumerate(journey.passages[:-1]):
-        time, section = entries[position] + passage.running, passage.section
+        needs, section = passage.running + slack.get(position, 0), passage.section
+        time = entries[position] + needs
         wait = entries[position + 1] - time
         if wait < 0:
-            cause = (
-                f"crosses {section} in {passage.running + wait} s, but needs {passage.running} s"
-            )
+            cause = f"crosses {section} in {needs + wait} s, but needs {needs} s"
             yield journey.breach("running time", cause, resource=section, time=time, duration=-wait)
         elif passage.halts:
             if passage.stop and (fault := _dwell_fault(journey, passage.stop, wait)):
                 cause = f"stands at {journey.train.stops[passage.stop].at} for {wait} s, {fault}"
                 yield journey.breach("dwell", cause, resource=section, time=time)
-        elif wait and (fault := _wait_fault(journey, position)):
+        elif passage.stands and not wait:
+            cause = f"is brought to a stand at the end of {section}, but does not wait there"
+            yield journey.breach("wait", cause, resource=section, time=time)
+        elif wait and (fault := wait_fault(journey, position)):
             cause = f"waits {wait} s at the end of {section} from {clock(time)}, {fault}"
             yield journey.breach("wait", cause, resource=section, time=time, duration=wait)
 
@@ -51,7 +74,8 @@ def _dwell_fault(journey: Journey, number: int, dwell: int) -> str | None:
     return None
 
 
-def _wait_fault(journey: Journey, position: int) -> str | None:
+def wait_fault(journey: Journey, position: int) -> str | None:
+    """Why the train may not wait at the end of a passage where it has no halt, if it may not."""
     passage = journey.passages[position]
     if passage.standing or passage.block == journey.passages[position + 1].block:
         return "where there is no signal to wait at"
@@ -59,6 +83,10 @@ def _wait_fault(journey: Journey, position: int) -> str | None:
         return "against the green wave"
     if journey.railway.network.sections[passage.section].no_stop:
         return "where no train may stop"
+    if journey.signals and not passage.stands:
+        return "without being brought to a stand"
+    if passage.stands and not journey.signals:
+        return 'at a stand, which needs running = "signals"'
     return None
 
 
@@ -85,16 +113,32 @@ def _check_departure(journey: Journey, number: int) -> Iterator[Violation]:
     if number == len(train.stops) - 1:
         return
     stop, time = train.stops[number], journey.times[number][1]
-    delay = train.primary_delay(number)
-    if stop.departure is not None and delay:
-        rule, earliest, reason = "primary delay", stop.departure + delay, "its primary delay ends"
-    elif stop.departure is not None and not journey.railway.rules.may_run_early:
+    delay, planned = train.primary_delay(number), journey.booked.planned_departure(number)
+    on_time = not journey.railway.rules.may_run_early
+    if planned is not None and delay:
+        rule, earliest, reason = "primary delay", planned + delay, "its primary delay ends"
+    elif stop.departure is not None and on_time:
         rule, earliest, reason = "early", stop.departure, "its timetable departure"
+    elif planned is not None and on_time and _enters_by_itself(journey):
+        earliest = planned if stop.latest is None else min(planned, stop.latest)
+        rule, reason = "early", "its implied entry"
     else:
         rule, earliest, reason = "early", 0, "the plan starts"
     if time < earliest:
         cause = f"leaves {stop.at} at {clock(time)}, before {reason} at {clock(earliest)}"
         yield journey.breach(rule, cause, time=time, duration=earliest - time)
+
+
+def _enters_by_itself(journey: Journey) -> bool:
+    """Whether nothing but its later times says when the train starts."""
+    railway, train = journey.railway, journey.train
+    return not (
+        train.stops[0].earliest is not None
+        or train.stands_from is not None
+        or (train.past and train.past.entries)
+        or train.name in railway.network.turn_before
+        or any(train.name in works.trains for works in railway.works)
+    )
 
 
 def _check_window(journey: Journey, number: int) -> Iterator[Violation]:
@@ -137,7 +181,7 @@ def _check_past(journey: Journey) -> Iterator[Violation]:
     past = journey.train.past.entries if journey.train.past else ()
     if len(past) > len(passages):
         yield journey.breach("past", "has already entered more sections than its route has")
-    first = next((at + 1 for at, passage in enumerate(passages) if passage.stop == 0), 0)
+    first = journey.first_move
     for position in range(first, min(len(passages), len(past) + first + 1)):
         time, section = journey.entries[position], passages[position].section
         cause = f"enters {section} at {clock(time)}"

@@ -5,34 +5,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from attrs import evolve
-
 from cpsched.base.results import Violation
 from cpsched.base.times import clock
 from cpsched.checkers.railway.journey import BlockingTime, Journey, turnaround_chains
-from cpsched.domain.railway import Possession, Railway, Train, Works
-from cpsched.domain.railway.routing.routes import Passage, Route
+from cpsched.domain.railway import Possession, Railway, Works
 
 _Limits = dict[str, dict[int, tuple[float, str]]]
 """For each train and position on its route, the lowest limit and the works that impose it."""
-
-
-def slowed(railway: Railway, train: Train, route: Route, limits: Sequence[float | None]) -> Route:
-    """The route with the running and clearing times that hold under each passage's limit."""
-    if not any(limits):
-        return route
-    length = railway.network.stock[train.stock].length if train.stock else 0
-
-    def slow(passage: Passage, speed: float | None) -> Passage:
-        if speed is None or not speed >= 1 or passage.standing:
-            return passage
-        metres = (passage.length or 0) * (1 + train.recovery / 100)
-        return passage._replace(
-            running=max(passage.running, math.ceil(3.6 * metres / speed - 1e-9)),
-            clearing=max(passage.clearing, math.ceil(3.6 * length / speed - 1e-9)),
-        )
-
-    return evolve(route, passages=tuple(map(slow, route.passages, limits)))
 
 
 def check_works(
@@ -65,6 +44,7 @@ def check_works(
             own = limits[hold.train]
             own[hold.position] = min(own.get(hold.position, (math.inf, "")), (speed, works.name))
     yield from _check_adjacent(railway, periods)
+    yield from _check_parking(railway, periods, journeys, sections)
     for name, journey in journeys.items():
         yield from _check_limits(journey, limits[name])
 
@@ -133,6 +113,62 @@ def _check_trains(
         if name in journeys and (time := journeys[name].departure) != period.end:
             cause = f"leaves at {clock(time)}, but works {works.name} end at {clock(period.end)}"
             yield journeys[name].breach("works train", cause, time=time)
+
+
+def _check_parking(
+    railway: Railway,
+    periods: Mapping[str, Possession],
+    journeys: Mapping[str, Journey],
+    sections: Mapping[str, list[BlockingTime]],
+) -> Iterator[Violation]:
+    """A works train keeps the track that it stands on beside its site, while the works last."""
+    parked = [each for each in _parked(railway, journeys) if each[0].name in periods]
+    for works, name, track in parked:
+        period = periods[works.name]
+        others = [
+            (section, hold.train, hold.start, hold.end)
+            for section in track
+            for hold in sections.get(section, ())
+        ]
+        claims = [(other, train, own) for other, train, own in parked if name not in other.trains]
+        claims += [(w, f"works {w.name}", list(w.sections)) for w in railway.works]
+        for other, who, own in claims:
+            if other is not works and (during := periods.get(other.name)):
+                others += [(at, who, during.start, during.end) for at in own if at in track]
+        seen = set(works.trains)
+        for section, who, start, end in others:
+            if who not in seen and start < period.end and period.start < end:
+                seen.add(who)
+                time = max(start, period.start)
+                yield Violation(
+                    "works train",
+                    f"{who} needs {section} at {clock(time)}, while {name} is parked there "
+                    f"for works {works.name}",
+                    trains=(who, name) if who in journeys else (name,),
+                    resource=section,
+                    time=time,
+                    duration=min(end, period.end) - time,
+                )
+
+
+def _parked(
+    railway: Railway, journeys: Mapping[str, Journey]
+) -> Iterator[tuple[Works, str, list[str]]]:
+    """Each works train that nothing else keeps at the site, with its track outside the closure."""
+    arrived, leaving = set(railway.network.turn_after), set(railway.network.turn_before)
+    for works in railway.works:
+        for name in filter(journeys.__contains__, works.trains):
+            journey, track = journeys[name], []
+            if name in works.inbound:
+                if name not in arrived and journey.passages[-1].halts:
+                    track = journey.under_it_at_the_end()
+                arrived.add(name)
+            else:
+                if name not in leaving and journey.train.stands_from is None:
+                    track = [passage.section for passage in journey.passages[: journey.first_move]]
+                    track += journey.overhang
+                leaving.add(name)
+            yield works, name, [section for section in track if section not in works.sections]
 
 
 def _stands(hold: BlockingTime, journeys: Mapping[str, Journey]) -> bool:
