@@ -13,6 +13,7 @@ from cpsched.checkers.railway.conflicts import check_conflicts, holds_by_section
 from cpsched.checkers.railway.links import check_links
 from cpsched.checkers.railway.objective import costs, secondary_delays
 from cpsched.checkers.railway.routes import check_route
+from cpsched.checkers.railway.series import check_series
 from cpsched.checkers.railway.timing import check_timing
 from cpsched.checkers.railway.works import check_works
 from cpsched.domain.railway import Plan, Railway
@@ -36,6 +37,7 @@ def check(railway: Railway, plan: Plan | None = None) -> Verdict:
     sections = holds_by_section(journeys)
     found += check_conflicts(railway, journeys, sections)
     found += check_links(railway, journeys)
+    found += check_series(journeys)
     found += check_works(railway, plan.works, journeys, sections)
     found.sort(key=lambda violation: -math.inf if violation.time is None else violation.time)
     secondary = {name: secondary_delays(journey) for name, journey in journeys.items()}

@@ -192,7 +192,8 @@ class _Clock:
             if crossing.track.clearing is not None:
                 own = self._rounded(crossing.track.clearing)
             else:
-                own = self._time_to_run(at + 1, crossing.short + length, length, then)
+                short = crossing.short if at + 1 < len(self._part) else 0
+                own = self._time_to_run(at + 1, short + length, length, then)
                 own = passage.clearing if _agrees(passage.clearing, own) else own
             if (self._running[at], own) == (passage.running, passage.clearing):
                 yield passage

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from cpsched.domain.railway import Railway, Train
-from cpsched.domain.railway.routing.routes import Leg
 from cpsched.models.milp.network import ANY_TIME, OUTSIDE, Graph, Move, Window
 from cpsched.models.milp.railway.stages import RouteLeg, Stages
 
@@ -31,8 +30,10 @@ class Course:
         self.train = train
         self.stages = stages
         self.last = len(train.stops) - 1
+        self.serves_works = any(train.name in works.trains for works in railway.works)
+        self.weight = 0 if self.serves_works else train.weight
         self.graph = Graph(
-            [self._duration(stage.leg) for stage in stages.nodes],
+            [self._duration(stage) for stage in stages.nodes],
             dict.fromkeys(stages.moves, ANY_TIME),
         )
         self.arrivals: dict[int, dict[Move, int]] = defaultdict(dict)
@@ -41,14 +42,14 @@ class Course:
             self._index(move)
         self.charges = list(self._charges())
 
-    def _duration(self, leg: Leg) -> Window:
-        """The running time, plus a dwell or a wait at a signal (Arenas 2016, §3.4.5)."""
+    def _duration(self, stage: RouteLeg) -> Window:
+        """The running time, plus slack, a dwell or a wait at a signal (Arenas 2016, §3.4.5)."""
         network, rules, train = self.railway.network, self.railway.rules, self.train
-        run = sum(leg.running)
+        leg, run = stage.leg, sum(stage.leg.running)
+        if leg.stands:
+            return run + 1, math.inf
         if leg.stop is None or not leg.halts:
-            at_signal = leg.closes and not leg.standing and leg.stop != self.last
-            may_wait = rules.may_wait(train) and not network.sections[leg.sections[-1]].no_stop
-            return run, math.inf if at_signal and may_wait else run
+            return run, math.inf if stage.may_wait else run + stage.allowance
         stop = train.stops[leg.stop]
         least = most = stop.shortest_dwell
         if leg.stop == 0 and (turn := network.turn_before.get(train.name)):
@@ -79,22 +80,36 @@ class Course:
     def _charges(self) -> Iterator[Charge]:
         """Secondary delay (Pellegrini et al., constraint 8), or Arenas's objectives 3.1 and 3.2."""
         rules, train = self.railway.rules, self.train
-        weights = [train.weight * stop.weight for stop in train.stops]
+        weights = [self.weight * stop.weight for stop in train.stops]
         if rules.goal in ("total_delay", "max_delay"):
-            for at, due in enumerate(self.railway.network.due_times(train)):
+            for at, due in enumerate(self.stages.booked.due_times()):
                 if due is not None and weights[at]:
                     yield Charge(self.arrivals[at], due, 0, weights[at])
         elif rules.goal in ("inner", "outer"):
             early = rules.early_weight if train.early_weight is None else train.early_weight
             late = rules.late_weight if train.late_weight is None else train.late_weight
             for at, stop in enumerate(train.stops):
-                targets = [(self.arrivals[at], stop.arrival)] if at else []
-                targets += [(self.departures[at], stop.departure)] if at < self.last else []
-                for event, target in (
-                    targets if rules.goal == "inner" or at in (0, self.last) else ()
-                ):
-                    if target is not None and weights[at]:
-                        yield Charge(event, target, early * weights[at], late * weights[at])
+                if not weights[at] or (rules.goal == "outer" and 0 < at < self.last):
+                    continue
+                arrival = stop.arrival, stop.early_arrival_weight, stop.late_arrival_weight
+                departure = stop.departure, stop.early_departure_weight, stop.late_departure_weight
+                targets = [(self.arrivals[at], *arrival)] if at else []
+                targets += [(self.departures[at], *departure)] if at < self.last else []
+                for event, target, sooner, later in targets:
+                    if target is not None:
+                        rates = early if sooner is None else sooner, late if later is None else later
+                        yield Charge(event, target, *(rate * weights[at] for rate in rates))
+
+    def prices(self) -> Iterator[tuple[int, int]]:
+        """Each node that costs a platform change or a block's cost, with that price."""
+        network, change = self.railway.network, self.railway.rules.platform_change_cost
+        planned = network.timetable_platforms(self.train)
+        for node, (leg, *_) in enumerate(() if self.serves_works else self.stages.nodes):
+            if leg.opens and network.blocks[leg.block].cost:
+                yield node, network.blocks[leg.block].cost
+            for at, used in ((0, leg.entered_at), (leg.stop, leg.platform)):
+                if change and at is not None and used and planned[at] not in (None, used):
+                    yield node, change
 
     def apply_limits(self, horizon: int) -> None:
         """Set the windows that the timetable, the past and the horizon give."""
@@ -107,6 +122,7 @@ class Course:
             self.limit(self.arrivals[0], train.stands_from, train.stands_from)
         elif train.name in self.railway.network.turn_before:
             self.limit(self.arrivals[0], 0)
+        self._keep_implied_entry()
         for at, stop in enumerate(train.stops):
             event = self.arrivals[at] if at == self.last else self.departures[at]
             self.limit(event, stop.earliest or 0, math.inf if stop.latest is None else stop.latest)
@@ -118,6 +134,23 @@ class Course:
                 if stop.pinned:
                     self.limit(event, stop.departure, stop.departure)
         self.graph.tighten()
+
+    def _keep_implied_entry(self) -> None:
+        """A train with no time at its first stop starts no sooner than its later times ask."""
+        train, origin, implied = self.train, self.train.stops[0], self.stages.booked.implied
+        if origin.departure is not None or implied is None:
+            return
+        placed = (
+            self.serves_works
+            or train.name in self.railway.network.turn_before
+            or (origin.earliest, train.stands_from) != (None, None)
+            or (train.past and train.past.entries)
+        )
+        if delay := train.primary_delay(0):
+            self.limit(self.departures[0], implied + delay)
+        elif not placed and not self.railway.rules.may_run_early:
+            latest = math.inf if origin.latest is None else origin.latest
+            self.limit(self.departures[0], min(implied, latest))
 
     def _keep_past(self, move: Move, stage: RouteLeg) -> None:
         """Entries that have happened are fixed, and the others are from now on."""

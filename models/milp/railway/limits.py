@@ -3,9 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import product
 from typing import NamedTuple
 
-from cpsched.domain.railway import Railway, Train, Works
+from cpsched.domain.railway import Railway, RollingStock, Train, Works
+from cpsched.domain.railway.physics.temporary import Transitions
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
 from cpsched.models.milp.formulation import Unsupported
@@ -42,6 +44,12 @@ class SpeedLimits:
                     if section in closed and not leg.standing:
                         users[section].append((train, node))
         self._users = {section: tuple(legs) for section, legs in users.items()}
+        lowest: dict[str, float] = {}
+        for works in railway.works:
+            limited = [(name, at.speed) for at in works.speed_limits for name in at.sections]
+            for name, speed in [*limited, *product(works.sections, works.speeds_after)]:
+                lowest[name] = min(speed, lowest.get(name, speed))
+        self._transitions = Transitions(railway.network.sections, railway.blocks, lowest)
 
     def causes(self, train: Train, leg: Leg) -> list[Cause]:
         """Every reason why the train may have to slow down on a leg."""
@@ -97,8 +105,21 @@ class SpeedLimits:
                 seconds_a_metre = 3.6 / limit
                 needs = (leg.lengths[at] or 0) * seconds_a_metre * (1 + train.recovery / 100)
                 running[at] = max(running[at], math.ceil(needs - 1e-9))
+                if self._railway.rules.running_rule == "signals":
+                    running[at] += self._time_lost(train, leg, at, limit)
                 if stock is not None:
                     clearing[at] = max(
                         clearing[at], math.ceil(stock.length * seconds_a_metre - 1e-9)
                     )
         return leg._replace(running=tuple(running), clearing=tuple(clearing))
+
+    def _time_lost(self, train: Train, leg: Leg, at: int, limit: float) -> int:
+        """The seconds of braking for a limit on one of the leg's sections, and of speeding up."""
+        network, margin = self._railway.network, 1 + train.recovery / 100
+        stock = network.stock.get(train.stock or "", RollingStock(""))
+        place = stock, network.blocks[leg.block], leg.offset + at
+        metres = (leg.lengths[at] or 0) * margin
+        usual = self._transitions.usual_speed(*place, metres, leg.running[at])
+        rests = (leg.halts or leg.stands) and at == len(leg.sections) - 1
+        lost = self._transitions.time_lost(*place, limit, usual=usual, halts=rests)
+        return math.floor(lost * margin + 0.5 + 1e-9)

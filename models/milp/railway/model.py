@@ -19,6 +19,7 @@ from cpsched.models.milp.program import Precedence, Program, assign
 from cpsched.models.milp.railway import windows
 from cpsched.models.milp.railway.course import Course
 from cpsched.models.milp.railway.limits import SpeedLimits
+from cpsched.models.milp.railway.series import keep_minutes
 from cpsched.models.milp.railway.stages import Stages
 from cpsched.models.milp.railway.train import TrainModel
 from cpsched.models.milp.railway.works import WorksModel
@@ -53,7 +54,10 @@ class RailwayMilp(Formulation[Plan]):
         for turn in railway.turns:
             self._turn(turn)
         self._connect()
+        keep_minutes(program, railway, self._trains)
         self._pin_orders()
+        if railway.rules.keep_entry_order:
+            self._keep_entry_order()
         self._ranks = Ranks(program, [train.network for train in self._trains.values()])
         self._separate_trains()
         self._works = WorksModel(program, railway, self._trains, horizon, scope.slack)
@@ -102,6 +106,17 @@ class RailwayMilp(Formulation[Plan]):
                 program.at_most(ALWAYS, total(program.only_if("first", pair) for pair in firsts))
         if turn.kind == "turnaround":
             self._stock.union(*turn.arriving, *turn.departing)
+        else:
+            self._fit_formation(arriving)
+
+    def _fit_formation(self, arriving: Sequence[TrainModel]) -> None:
+        """The trains of a join or a split fit on its platform together."""
+        network = self._railway.network
+        needs = sum(network.stock[old.train.stock].length for old in arriving if old.train.stock)
+        for sections, used in arriving[0].platforms(-1).items():
+            lengths = [network.sections[name].length for name in sorted(sections)]
+            if None not in lengths and sum(filter(None, lengths)) + 1e-6 < needs:
+                self.program.equal(used, NEVER)
 
     def _connect(self) -> None:
         """Passengers have time to change trains (Pellegrini et al. 2014, constraint 7)."""
@@ -117,6 +132,24 @@ class RailwayMilp(Formulation[Plan]):
             first, second = (self._trains[name].holder.uses for name in (order.first, order.second))
             for a, b in product(first.get(order.section, ()), second.get(order.section, ())):
                 self.program.precede(a.end + self._railway.rules.buffer, b.start)
+
+    def _keep_entry_order(self) -> None:
+        """Trains that come in on one line enter in the order in which they reach it."""
+        network = self._railway.network
+        queues: dict[tuple[str, str], list[TrainModel]] = defaultdict(list)
+        for model in self._trains.values():
+            train, origin = model.train, model.train.stops[0]
+            free = model.course.serves_works or (train.past and train.past.entries)
+            if not (free or network.halts(origin) or model.stages.booked.start is None):
+                line = network.timetable_route(train).passages[0].section
+                queues[network.place(origin).name, line].append(model)
+        for queue in queues.values():
+            queue.sort(key=lambda model: (model.stages.booked.ready(0), model.stages.booked.start))
+            for place, ahead in enumerate(queue, 1):
+                for behind in queue[place:]:
+                    self.program.precede(ahead.departure(), behind.departure())
+                    if behind.network.runs.equals(1):
+                        break
 
     def _separate_trains(self) -> None:
         """Blocking times keep the buffer apart, unless the trains are the same rolling stock."""
@@ -146,10 +179,12 @@ class RailwayMilp(Formulation[Plan]):
         for model in self._trains.values():
             train = model.train
             costs.append((train.value or 0) * (1 - model.network.runs))
+            for node, price in model.course.prices():
+                costs.append(price * model.network.taken(model.network.entries[node]))
             if goal == "travel_time":
                 start = model.departure()
                 journey = model.arrival().since(start.earliest) - start.since(start.earliest)
-                costs.append(train.weight * journey)
+                costs.append(model.course.weight * journey)
             for event, target, early, late in model.course.charges:
                 lateness = model.moment(event).since(target)
                 for rate, seconds in ((late, lateness), (early, -1 * lateness)):
@@ -166,6 +201,7 @@ class RailwayMilp(Formulation[Plan]):
             dropped=tuple(dropped),
             works=self._works.decode(values),
             release=self._railway.rules.release,
+            running=self._railway.rules.running_rule,
         )
 
     def encode(self, solution: Plan) -> dict[int, float] | None:

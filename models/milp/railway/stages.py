@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from cpsched.domain.railway import Railway, Train, Turn
+from cpsched.domain.railway.booked import Booked
+from cpsched.domain.railway.overhang import overhang
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
 from cpsched.models.milp.network import OUTSIDE, Move
@@ -21,13 +23,15 @@ Vary = Callable[[Train, Leg], Sequence[tuple[Leg, Limits]]]
 class SectionUse(NamedTuple):
     """A passage over a section that no route makes twice, whichever leg it is part of.
 
-    `turns` are the joins and splits whose trains may share the section in this passage.
+    `turns` are the joins and splits whose trains may share the section in this passage. A long
+    train that starts here holds its `overhang` just as long.
     """
 
     section: str
     standing: bool
     turns: frozenset[Turn]
     repeat: tuple[int, int] | None = None
+    overhang: tuple[str, ...] = ()
 
 
 class _Tail(NamedTuple):
@@ -39,13 +43,17 @@ class _Tail(NamedTuple):
 
 
 class _Behind(NamedTuple):
-    """A leg and what it hands on: tails still to clear, and those that route release locks."""
+    """A leg and what it hands on: tails still to clear, and those that route release locks.
+
+    `since_stand` counts the signals passed since a stand, up to 2, where that matters.
+    """
 
     leg: Leg
     limits: Limits
     visits: tuple[int, ...]
     position: int
     last: bool
+    since_stand: int
     tails: tuple[_Tail, ...] = ()
     locked: tuple[_Tail, ...] = ()
 
@@ -67,41 +75,102 @@ class _Ahead(NamedTuple):
 
 
 class RouteLeg(NamedTuple):
-    """A leg on some of the routes. `position` counts sections before it, up to the past's end."""
+    """A leg on some of the routes. `position` counts sections before it, up to the past's end.
+
+    It may use its `allowance` of slack. Slack delays an arrival and a wait does not, so a leg with
+    both a stop and an allowance is two nodes: the `approach`, and the stop with no sections.
+    """
 
     leg: Leg
     limits: Limits
     visits: tuple[int, ...]
     position: int
+    may_wait: bool
+    allowance: int = 0
+    approach: bool = False
 
 
 class Stages:
-    """`reserves` and `releases` give each visit's lag from the moves that start and end it."""
+    """`reserves` and `releases` give each visit's lag from the moves that start and end it.
+
+    `beside` gives, for the visit to an overhang, the standing visit whose times it has.
+    """
 
     def __init__(self, railway: Railway, train: Train, legs: Graph[Leg], vary: Vary) -> None:
         self._railway = railway
         self._train = train
+        self.booked = Booked(railway.network, train, railway.network.timetable_route(train))
+        stock = railway.network.stock.get(train.stock or "")
+        self._length = stock.length if stock else 0
+        restarts_slowly = bool(stock and (stock.acceleration or stock.tractive_effort))
         self.visits: list[SectionUse] = []
         named = self._name_visits(legs)
         cap = len(train.past.entries) + 1 if train.past else 0
 
         def forward(before: _Behind | None, node: int) -> Iterator[_Behind]:
             position = min(cap, before.position + len(before.visits)) if before else 0
+            since = _since_stand(before, legs.nodes[node]) if before and restarts_slowly else 0
             for leg, limits in vary(train, legs.nodes[node]):
-                here = _Behind(leg, limits, named[node], position, not legs.successors[node])
+                here = _Behind(leg, limits, named[node], position, not legs.successors[node], since)
                 yield self._run_through(before, here)[0]
 
         numbered = Graph(range(len(legs.nodes)), legs.successors, legs.starts)
         graph = numbered.forward(forward).backward(self._look_ahead).merged(lambda node: node)
-        self.nodes = [RouteLeg(*node.behind[:4]) for node in graph.nodes]
-        self.moves: list[Move] = [(OUTSIDE, node) for node in graph.starts]
-        for node, successors in enumerate(graph.successors):
-            self.moves += [(node, after) for after in successors or [OUTSIDE]]
+        self.nodes: list[RouteLeg] = []
+        self.moves: list[Move] = []
         self.reserves: list[dict[Move, int]] = [{} for _ in self.visits]
         self.releases: list[dict[Move, int]] = [{} for _ in self.visits]
         self.spans: list[list[Move]] = [[] for _ in self.visits]
-        for move in self.moves:
-            self._record(move, *(None if at == OUTSIDE else graph.nodes[at] for at in move))
+        self._lay_out(graph)
+        self.beside: dict[int, int] = {}
+        for number, visit in list(enumerate(self.visits)):
+            for section in visit.overhang:
+                self.beside[len(self.visits)] = number
+                self.visits.append(SectionUse(section, True, frozenset()))
+                self.reserves.append(self.reserves[number])
+                self.releases.append(self.releases[number])
+                self.spans.append(self.spans[number])
+
+    def _lay_out(self, graph: Graph[_Ahead]) -> None:
+        """Number the nodes and the moves between them, and record what each move does."""
+        next_stop = [0] * len(graph.nodes)
+        for node, successors in reversed(list(enumerate(graph.successors))):
+            next_stop[node] = graph.nodes[node].behind.leg.stop or next_stop[successors[0]]
+        first = []
+        for ahead, stop in zip(graph.nodes, next_stop, strict=True):
+            first.append(len(self.nodes))
+            self.nodes += self._nodes_of(ahead.behind, stop)
+        for node in graph.starts:
+            self._record((OUTSIDE, first[node]), None, graph.nodes[node])
+        for node, successors in enumerate(graph.successors):
+            last = first[node] + self.nodes[first[node]].approach
+            if last != first[node]:
+                self.moves.append((first[node], last))
+            for after in successors:
+                self._record((last, first[after]), graph.nodes[node], graph.nodes[after])
+            if not successors:
+                self._record((last, OUTSIDE), graph.nodes[node], None)
+
+    def _nodes_of(self, here: _Behind, next_stop: int) -> list[RouteLeg]:
+        leg, rules = here.leg, self._railway.rules
+        may_wait = (
+            leg.closes
+            and not (leg.standing or here.last or rules.running_rule == "signals")
+            and rules.may_wait(self._train)
+            and not self._railway.network.sections[leg.sections[-1]].no_stop
+        )
+        allowance = self.booked.paces[next_stop].allowance(sum(leg.running))
+        whole = RouteLeg(leg, here.limits, here.visits, here.position, may_wait, allowance)
+        if leg.stop is None or not allowance:
+            return [whole]
+        way = leg._replace(stop=None, platform=None, halts=False, stands=False)
+        stop = leg._replace(
+            sections=(), lengths=(), running=(), clearing=(), opens=False, entered_at=None
+        )
+        return [
+            whole._replace(leg=way, may_wait=False, approach=True),
+            RouteLeg(stop, (), (), here.position + len(here.visits), may_wait),
+        ]
 
     def _name_visits(self, legs: Graph[Leg]) -> list[tuple[int, ...]]:
         """Routes share a section's visit, unless some route passes the section twice."""
@@ -136,7 +205,9 @@ class Stages:
             platform = network.place(train.stops[leg.stop]).platforms[leg.platform or ""]
             if turn.kind != "turnaround" and section in platform:
                 return SectionUse(section, leg.standing, frozenset([turn]))
-        return SectionUse(section, leg.standing, frozenset())
+        starts = leg.stop == 0 and section == leg.sections[-1] and train.name not in turns[0]
+        beside = overhang(network, leg, self._length) if starts else ()
+        return SectionUse(section, leg.standing, frozenset(), overhang=beside)
 
     def _run_through(self, before: _Behind | None, here: _Behind) -> tuple[_Behind, list[_Tail]]:
         """What a leg hands on, and the tails that clear before the head reaches its end.
@@ -150,7 +221,10 @@ class Stages:
         for visit, running, clearing in zip(here.visits, leg.running, leg.clearing, strict=True):
             run += running
             own.append(_Tail(visit, run + clearing, release))
-        waits_for_exit = {here.visits[-1]}
+        held = set(here.visits) if leg.standing else self._platform(here)
+        if not leg.standing:
+            own = [tail._replace(to_go=run) if tail.visit in held else tail for tail in own]
+        waits_for_exit = {here.visits[-1], *held}
         locked: list[_Tail] = []
         if self._railway.rules.release == "route":
             own = [*(before.locked if before else ()), *own]
@@ -170,6 +244,10 @@ class Stages:
         locked = [tail._replace(to_go=max(0, tail.to_go - run)) for tail in locked]
         return here._replace(tails=tuple(tails), locked=tuple(locked)), cleared
 
+    def _platform(self, here: _Behind) -> set[int]:
+        """The visits to the platform where the train reverses or ends."""
+        return {visit for visit in here.visits if self.visits[visit].section in here.leg.held}
+
     def _look_ahead(self, here: _Behind, after: _Ahead | None) -> _Ahead:
         """A block is reserved n - 2 blocks ahead (Pellegrini et al. 2014, constraint 14)."""
         leg, network = here.leg, self._railway.network
@@ -178,15 +256,16 @@ class Stages:
             rest += after.rest_of_block
         reserved = [
             block._replace(blocks_back=block.blocks_back - leg.opens)
-            for block in (after.reserved if after and not leg.halts else ())
+            for block in (after.reserved if after and not (leg.halts or leg.stands) else ())
             if block.blocks_back
         ]
         if leg.opens:
-            back = network.aspects(leg.block) - 2
+            back = max(network.aspects(leg.block) - 2, int(here.since_stand == 2))
             reserved.append(_Reservation(rest, network.formation_time(leg.block), back))
         return _Ahead(here, rest, tuple(reserved))
 
     def _record(self, move: Move, before: _Ahead | None, after: _Ahead | None) -> None:
+        self.moves.append(move)
         behind = before.behind if before else None
         held = [tail.visit for tail in (*behind.tails, *behind.locked)] if behind else []
         if after is not None:
@@ -196,13 +275,23 @@ class Stages:
             held += after.rest_of_block
             for visits, formation, blocks_back in after.reserved:
                 held += visits
-                if not blocks_back or behind is None or behind.leg.halts:
+                if not blocks_back or behind is None or behind.leg.halts or behind.leg.stands:
                     for visit in visits:
                         self.reserves[visit][move] = -formation - blocks_back * approach
             for visit, to_go, release in self._run_through(behind, after.behind)[1]:
                 self.releases[visit][move] = to_go + release
         elif behind is not None:
+            turn = self._railway.network.turn_after.get(self._train.name)
+            drawn_out = behind.leg.clearing[-1] if turn and turn.kind == "turnaround" else 0
+            platform = self._platform(behind)
             for visit, to_go, release in behind.tails:
-                self.releases[visit][move] = release + (0 if behind.leg.halts else to_go)
+                lag = 0 if visit in platform else drawn_out
+                self.releases[visit][move] = release + (lag if behind.leg.halts else to_go)
         for visit in held:
             self.spans[visit].append(move)
+
+
+def _since_stand(before: _Behind, leg: Leg) -> int:
+    if before.leg.stands:
+        return 1
+    return 1 + leg.opens if before.since_stand == 1 else 0

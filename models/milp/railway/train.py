@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
+from attrs import evolve
+
 from cpsched.domain.railway import Blocking, Call, TrainRun
 from cpsched.domain.railway.routing.routes import Leg, route_of
 from cpsched.models.milp.linear import Expr, Moment
@@ -81,7 +83,8 @@ class TrainModel:
         blocking = []
         times: list[tuple[int, int]] = []
         for ((_, node), time), (_, leaves) in pairwise(self.network.path(values)):
-            leg, limits, visits, _ = self.stages.nodes[node]
+            stage = self.stages.nodes[node]
+            leg, limits, visits = stage.leg, stage.limits, stage.visits
             if not legs and leg.stop != 0:
                 times.append((time, time))
             legs.append(leg)
@@ -94,6 +97,10 @@ class TrainModel:
                     self.uses[visit].end.value(values),
                 )
                 blocking.append(Blocking(section, entry, start, end, speed_limit=limit))
+            if slack := min(stage.allowance, leaves - time - sum(leg.running) - leg.stands):
+                blocking[-1] = evolve(blocking[-1], slack=slack)
+            if leg.stands:
+                blocking[-1] = evolve(blocking[-1], stands=True)
             if leg.stop is not None:
                 times.append((time + sum(leg.running), leaves))
         route = route_of(legs)
@@ -104,7 +111,7 @@ class TrainModel:
     def _calls(
         self, times: Sequence[tuple[int, int]], platforms: Sequence[str | None]
     ) -> tuple[Call, ...]:
-        dues = self.course.railway.network.due_times(self.train)
+        dues = self.stages.booked.due_times()
         return tuple(
             Call(
                 stop.at,
@@ -132,7 +139,9 @@ class TrainModel:
                     continue
                 stage = self.stages.nodes[move[1]]
                 if _follows(run, stage, position, number := block + stage.leg.opens):
-                    longer = path | {move: run.blocking[position].entry}
+                    stop = run.calls[stage.leg.stop or 0]
+                    time = run.blocking[position].entry if stage.visits else stop.arrival
+                    longer = path | {move: time}
                     stack.append((move[1], position + len(stage.visits), number, longer))
         return None
 
@@ -145,5 +154,6 @@ def _follows(run: TrainRun, stage: RouteLeg, position: int, block: int) -> bool:
         and tuple(use.section for use in stated) == leg.sections
         and tuple(use.speed_limit for use in stated) == stage.limits
         and (leg.stop is None or run.calls[leg.stop].platform == leg.platform)
+        and (stage.approach or run.blocking[position + len(stated) - 1].stands == leg.stands)
         and leg.entered_at in (None, run.calls[0].platform)
     )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from cpsched.domain.railway import Railway
+from cpsched.domain.railway.series import intervals
 from cpsched.models.milp.formulation import Scope
 from cpsched.models.milp.network import OUTSIDE, Graph
 from cpsched.models.milp.railway.course import Charge, Course
@@ -16,8 +17,10 @@ def horizon(railway: Railway, courses: Mapping[str, Course]) -> int:
     waits = [link.min_time for link in railway.connections]
     waits += [turn.min_time for turn in railway.turns]
     waits += [works.duration + 1 for works in railway.works]
+    waits += [abs(each.seconds) for each in intervals(railway.trains)]
     waits += [_longest_run(course) for course in courses.values()]
-    return max(_fixed_times(railway), default=0) + sum(waits)
+    starts = [course.stages.booked.ready(0) or 0 for course in courses.values()]
+    return max([*_fixed_times(railway), *starts]) + sum(waits)
 
 
 def _fixed_times(railway: Railway) -> Iterator[int]:
@@ -105,8 +108,8 @@ def _afford(railway: Railway, courses: Mapping[str, Course], cutoff: float) -> N
             earliest = charge.target - budget // charge.early if charge.early else -math.inf
             latest = charge.target + budget // charge.late if charge.late else math.inf
             course.limit(charge.event, earliest, latest)
-        if railway.rules.goal == "travel_time" and course.train.weight:
-            longest = course.shortest_journey() + spare // course.train.weight
+        if railway.rules.goal == "travel_time" and course.weight:
+            longest = course.shortest_journey() + spare // course.weight
             latest = course.window(course.departures[0])[1] + longest
             course.limit(course.arrivals[course.last], latest=latest)
         course.graph.tighten()
@@ -119,7 +122,7 @@ def _least_charge(course: Course, charge: Charge) -> float:
 
 def _least_cost(course: Course) -> float:
     if course.railway.rules.goal == "travel_time":
-        return course.train.weight * course.shortest_journey()
+        return course.weight * course.shortest_journey()
     return sum(_least_charge(course, charge) for charge in course.charges)
 
 
@@ -153,6 +156,6 @@ def _usual_start(course: Course) -> tuple[float, float]:
         if train.name in works.trains:
             before = course.shortest_journey() if train.name in works.inbound else -works.duration
             return works.start - before, works.last_start - works.start
-    start, origin = railway.network.unhindered(train)[0][1], train.stops[0]
+    start, origin = course.stages.booked.ready(0) or 0, train.stops[0]
     has_window = origin.departure is None and origin.latest is not None
     return start, max(0, (origin.latest or 0) - start) if has_window else 0

@@ -13,6 +13,7 @@ from cpsched.models.milp.orders import Holder, Use, meetings, stretches
 from cpsched.models.milp.program import Program, assign
 from cpsched.models.milp.railway.first_trains import SiteEntry, rank_passages
 from cpsched.models.milp.railway.limits import Cause, SpeedLimits
+from cpsched.models.milp.railway.parking import park_works_trains
 from cpsched.models.milp.railway.train import TrainModel
 
 _Reason = tuple[float, Expr]
@@ -39,6 +40,7 @@ class WorksModel:
         for works in railway.works:
             self._tie(works)
             self._close(works)
+        park_works_trains(program, railway, trains, self._periods)
 
     def _period(self, works: Works, horizon: int, slack: int | None) -> tuple[Moment, Moment]:
         """Works start in their window and last long enough (Zhang et al., constraints 22 to 24)."""
