@@ -115,9 +115,8 @@ class BookedTimes:
     def due_times(self) -> list[int | None]:
         """The later of the booked arrival and that of the train alone, with no slack."""
         origin = self._train.stops[0]
-        if origin.departure is None and origin.earliest is None:
-            if not self._train.primary_delay(0):
-                return self.arrivals
+        if (origin.departure, origin.earliest, self._train.primary_delay(0)) == (None, None, 0):
+            return self.arrivals
         dues: list[int | None] = [None]
         time = self.ready(0) or 0
         for at in range(1, len(self.running)):

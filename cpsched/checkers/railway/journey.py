@@ -203,19 +203,18 @@ class Journey:
         """The passages over a platform where the train reverses or ends, and that of the halt."""
         held, passages, stops = {}, self.passages, self.train.stops
         for halt, passage in enumerate(passages):
-            if passage.halts and (at := passage.stop):
-                if stops[at].reverses or at == len(stops) - 1:
-                    platform, position = self.platform(at), halt
-                    while position >= 0 and self.legs[position] == self.legs[halt]:
-                        if passages[position].section in platform:
-                            held[position] = halt
-                        position -= 1
+            at = passage.stop if passage.halts else None
+            if at and (stops[at].reverses or at == len(stops) - 1):
+                platform, position = self.platform(at), halt
+                while position >= 0 and self.legs[position] == self.legs[halt]:
+                    if passages[position].section in platform:
+                        held[position] = halt
+                    position -= 1
         return held
 
     def under_it_at_the_end(self) -> list[str]:
-        """The sections that are not clear when the train has arrived at its last stop."""
-        last = len(self.passages)
-        return [p.section for at, p in enumerate(self.passages) if self._cleared(at)[1] == last]
+        """The sections that the train cannot release until it has left its last stop."""
+        return [hold.section for hold in self.holds if hold.freed_by == len(self.passages)]
 
     def platform(self, stop: int) -> frozenset[str]:
         """The sections of the platform that the train uses at a stop."""

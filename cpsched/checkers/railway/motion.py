@@ -44,24 +44,24 @@ class Profile:
     """The speed and the time at each point where the acceleration changes."""
 
     def __init__(self, points: Sequence[tuple[float, float]]) -> None:
-        self._metres = [metres for metres, _ in points]
+        self.metres = [metres for metres, _ in points]
         self.speeds = [math.sqrt(max(0, square)) for _, square in points]
         self._times = [0.0]
         for (here, there), (old, new) in zip(
-            pairwise(self._metres), pairwise(self.speeds), strict=True
+            pairwise(self.metres), pairwise(self.speeds), strict=True
         ):
             self._times.append(self._times[-1] + 2 * (there - here) / (old + new or math.inf))
         self.seconds = self._times[-1]
 
     def time_at(self, metres: float) -> float:
         """The seconds from the leg's start until the head is this far."""
-        at = bisect_right(self._metres, metres) - 1
-        if at >= len(self._metres) - 1:
+        at = bisect_right(self.metres, metres) - 1
+        if at >= len(self.metres) - 1:
             return self.seconds
-        if at < 0 or not (run := metres - self._metres[at]):
+        if at < 0 or not (run := metres - self.metres[at]):
             return self._times[max(0, at)]
         old, new = self.speeds[at : at + 2]
-        share = run / (self._metres[at + 1] - self._metres[at])
+        share = run / (self.metres[at + 1] - self.metres[at])
         speed = math.sqrt(old * old + share * (new * new - old * old))
         return self._times[at] + 2 * run / (old + speed or math.inf)
 
@@ -116,7 +116,9 @@ class Stretch:
             for step, end in zip(steps, reversed(ends), strict=True):
                 points += [(head + at, square) for at, square in _corners(step, end, fall)]
                 head += step.metres
-            self._profiles[entry, exit_speed] = Profile(points or [(0, min(entry, exit_speed) ** 2)])
+            self._profiles[entry, exit_speed] = Profile(
+                points or [(0, min(entry, exit_speed) ** 2)]
+            )
         return self._profiles[entry, exit_speed]
 
     def _forward(self, entry: float) -> tuple[list[_Step], float]:

@@ -64,7 +64,10 @@ class _Pace:
         self._journey = journey
         passages, booked = journey.passages, journey.booked
         self._legs = [list(at) for _, at in groupby(range(len(passages)), journey.legs.__getitem__)]
-        self.times: list[float] = [*(journey.entries[leg[0]] for leg in self._legs), journey.arrival]
+        self.times: list[float] = [
+            *(journey.entries[leg[0]] for leg in self._legs),
+            journey.arrival,
+        ]
         self.earliest, self.latest = self.times.copy(), self.times.copy()
         self._least: list[float] = []
         self._most: list[float] = []

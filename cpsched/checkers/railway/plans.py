@@ -159,5 +159,3 @@ def _clears_by_newer_rules(journey: Journey) -> bool:
 
 def _span(start: int, end: int) -> str:
     return f"from {clock(start)} to {clock(end)}"
-
-

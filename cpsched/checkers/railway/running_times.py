@@ -35,7 +35,7 @@ class _Leg(NamedTuple):
     rests: bool
 
 
-class _Crossing(NamedTuple):
+class Crossing(NamedTuple):
     """The head's run over one section, between two distances in its leg's `profile`."""
 
     track: SectionTrack
@@ -69,14 +69,15 @@ class Stopwatch:
         if key not in self._routes:
             passages: list[Passage] = []
             drawn_out = None
-            for part in reversed(list(_one_way_parts(route.passages))):
-                clock = _Clock(part, self._crossings(route.blocks, part), 1 + recovery / 100)
+            for part in reversed(list(one_way_parts(route.passages))):
+                clock = _Clock(part, self.crossings(route.blocks, part), 1 + recovery / 100)
                 passages[:0] = clock.passages(self.traction.stock.length, drawn_out)
                 drawn_out = clock.drawn_out(self.traction.stock.length, drawn_out)
             self._routes[key] = route, evolve(route, passages=tuple(passages))
         return self._routes[key][1]
 
-    def _crossings(self, blocks: Sequence[str], part: Sequence[Passage]) -> list[_Crossing]:
+    def crossings(self, blocks: Sequence[str], part: Sequence[Passage]) -> list[Crossing]:
+        """The run over each section of one of a route's `one_way_parts`."""
         legs: list[_Leg] = []
         speeds = [math.inf]
         for passages in _legs_of(part):
@@ -85,7 +86,7 @@ class Stopwatch:
                 speeds.append(0 if legs[-1].rests else legs[-1].stretch.hands_on(speeds[-1]))
             except Stall:
                 raise InputError(f"it stalls on the way to {passages[-1].section}") from None
-        crossings: list[_Crossing] = []
+        crossings: list[Crossing] = []
         speed = math.inf
         for leg, entry in zip(reversed(legs), reversed(speeds[:-1]), strict=True):
             speed = 0 if leg.rests else speed
@@ -94,10 +95,14 @@ class Stopwatch:
             except Stall:
                 raise InputError("it stalls on the way to a halt") from None
             speed = leg.stretch.hands_back(speed)
-            short, end, ended = sum(piece.metres for piece in leg.beyond), leg.ends[-1], profile.seconds
+            short, end, ended = (
+                sum(piece.metres for piece in leg.beyond),
+                leg.ends[-1],
+                profile.seconds,
+            )
             for track, start in zip(reversed(leg.tracks), [*leg.ends[-2::-1], 0], strict=True):
                 began = profile.time_at(start) if start else 0
-                crossings.append(_Crossing(track, profile, start, end, ended - began, short))
+                crossings.append(Crossing(track, profile, start, end, ended - began, short))
                 short, end, ended = 0, start, began
         return crossings[::-1]
 
@@ -141,7 +146,7 @@ def timed(railway: Railway, train: Train, route: Route) -> Route:
     return stopwatch(railway, train).timed(route, train.recovery)
 
 
-def _one_way_parts(passages: Sequence[Passage]) -> Iterator[Sequence[Passage]]:
+def one_way_parts(passages: Sequence[Passage]) -> Iterator[Sequence[Passage]]:
     """The route, cut where the train reverses."""
     start = 0
     for at in range(1, len(passages)):
@@ -168,7 +173,7 @@ class _Clock:
     """
 
     def __init__(
-        self, part: Sequence[Passage], crossings: Sequence[_Crossing], margin: float
+        self, part: Sequence[Passage], crossings: Sequence[Crossing], margin: float
     ) -> None:
         self._part = part
         self._crossings = crossings
@@ -178,7 +183,7 @@ class _Clock:
     def _rounded(self, seconds: float) -> int:
         return math.floor(seconds * self._margin + 0.5 + 1e-9)
 
-    def _running_time(self, passage: Passage, crossing: _Crossing) -> int:
+    def _running_time(self, passage: Passage, crossing: Crossing) -> int:
         if passage.standing:
             return 0
         if crossing.track.running is not None:

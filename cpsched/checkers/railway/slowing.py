@@ -32,7 +32,9 @@ def slowed(
         running = max(passage.running, math.ceil(KMH * metres / speed - 1e-9))
         if signals:
             block = railway.network.blocks[route.blocks[passage.block]]
-            running += math.floor(_lost(railway, train, block, passage, speed) * margin + 0.5 + 1e-9)
+            running += math.floor(
+                _lost(railway, train, block, passage, speed) * margin + 0.5 + 1e-9
+            )
         clearing = max(passage.clearing, math.ceil(KMH * length / speed - 1e-9))
         return passage._replace(running=running, clearing=clearing)
 

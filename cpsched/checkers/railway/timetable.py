@@ -1,6 +1,7 @@
 """The timetable as written: each train's journey at its booked times, and the runs that fail."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from cpsched.checkers.railway.booked import BookedTimes
 from cpsched.checkers.railway.journey import Journey, with_turns
 from cpsched.checkers.railway.pacing import paced_apart
 from cpsched.domain.railway import Possession, Railway, Train
+from cpsched.domain.railway.routing.network import Network
 
 
 class RunTime(NamedTuple):
@@ -58,8 +60,15 @@ def given_possessions(railway: Railway) -> tuple[Possession, ...]:
     return tuple(Possession(w.name, w.start, w.start + w.duration) for w in railway.works)
 
 
-def given_journeys(railway: Railway) -> dict[str, Journey]:
+def given_journeys(railway: Railway) -> Mapping[str, Journey]:
     """Each train on its timetable route, keeping its times as well as it can alone."""
+    return _given_journeys(railway.network)
+
+
+@lru_cache(maxsize=1)
+def _given_journeys(network: Network) -> Mapping[str, Journey]:
+    """A report asks for them again after the check."""
+    railway = network.railway
     journeys = with_turns(railway, {t.name: _evenly(railway, t) for t in railway.trains})
     return paced_apart(railway, {name: _appeared(j, journeys) for name, j in journeys.items()})
 

@@ -97,7 +97,10 @@ class Course:
                 targets += [(self.departures[at], *departure)] if at < self.last else []
                 for event, target, sooner, later in targets:
                     if target is not None:
-                        rates = early if sooner is None else sooner, late if later is None else later
+                        rates = (
+                            early if sooner is None else sooner,
+                            late if later is None else later,
+                        )
                         yield Charge(event, target, *(rate * weights[at] for rate in rates))
 
     def prices(self) -> Iterator[tuple[int, int]]:
