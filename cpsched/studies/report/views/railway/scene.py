@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from cpsched.base.errors import InputError
 from cpsched.base.results import Verdict, Violation
-from cpsched.checkers.railway.slowing import slowed
+from cpsched.checkers.railway.works import slowed
 from cpsched.domain.railway import Plan, Railway, Train, TrainRun
 from cpsched.domain.railway.routing.routes import Passage, Route
 from cpsched.studies.report import formats
