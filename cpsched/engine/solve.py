@@ -25,8 +25,17 @@ _SMALL = 2000
 """Up to this many steps, a proof may come sooner than a second process could start."""
 
 
-def solve_core(problem: Problem, run: Run, start: Schedule | None = None) -> Result[Schedule]:
+def solve_core(
+    problem: Problem,
+    run: Run,
+    start: Schedule | None = None,
+    *,
+    guide: Schedule | None = None,
+    restricted: bool = False,
+    first_only: bool = False,
+) -> Result[Schedule]:
     """Search within the run's limits, from `start` if that is a valid schedule."""
+    start = start or guide
     if run.strategy not in STRATEGIES:
         raise InputError(f"unknown strategy {run.strategy!r}: choose from {', '.join(STRATEGIES)}")
     layout = Layout(problem)
@@ -43,7 +52,7 @@ def solve_core(problem: Problem, run: Run, start: Schedule | None = None) -> Res
         _resume(context, start)
     if not problem.jobs:
         context.offer(context.best, "")
-    _search(context)
+    _search(context, first_only)
     if context.has_schedule:
         if layout.detours:
             context.offer(drop_needless_detours(context), context.source)
@@ -53,12 +62,12 @@ def solve_core(problem: Problem, run: Run, start: Schedule | None = None) -> Res
     return run.result(None, infeasible=context.infeasible, notes=tuple(context.notes))
 
 
-def _search(context: Context) -> None:
+def _search(context: Context, first_only: bool) -> None:
     """What needs CP-SAT is imported only after the first schedule, which it would hold up."""
     strategy, fresh = context.meter.run.strategy, not context.has_schedule
     if fresh and strategy != "plain":
         Construction(context).build()
-    if context.is_done():
+    if context.is_done() or (first_only and context.has_schedule):
         return
     if strategy != "auto" or not context.has_schedule:
         from cpsched.engine.bound.exact import solve_exactly

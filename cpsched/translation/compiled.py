@@ -23,11 +23,26 @@ class Compiled(Protocol[S]):
         """A valid solution as a schedule."""
 
 
-def solve_line(compiled: Compiled[S], run: Run, start_from: S | None = None) -> Result[S]:
+def solve_line(
+    compiled: Compiled[S],
+    run: Run,
+    start_from: S | None = None,
+    *,
+    guide: S | None = None,
+    restricted: bool = False,
+    first_only: bool = False,
+) -> Result[S]:
     """The engine's result in the user's terms."""
     from cpsched.engine.solve import solve_core
 
     start = None if start_from is None else compiled.encode(start_from)
-    result = solve_core(compiled.problem, run, start)
+    result = solve_core(
+        compiled.problem,
+        run,
+        start,
+        guide=None if guide is None else compiled.encode(guide),
+        restricted=restricted,
+        first_only=first_only,
+    )
     solution = None if result.solution is None else compiled.decode(result.solution)
     return run.result(solution, infeasible=result.status is Status.INFEASIBLE, notes=result.notes)
