@@ -19,6 +19,7 @@ PLAN = Format("cpsched-plan", Plan)
 
 _KEYS = ("infrastructure", *fields_dict(Railway))
 _TIMETABLE_KEYS = ("trains", "connections", "turns", "orders", "works", "now")
+_MOST_ERRORS = 20
 _DELAYS = ("arrival_delay", "departure_delay", "secondary_delay")
 
 
@@ -28,10 +29,7 @@ def parse_railway(document: Any, file: object = None) -> Railway:
     _check_size(body, file)
     with in_file(file), collector_paused():
         check_known("key", body, _KEYS, "")
-        if "infrastructure" in body:
-            body = _with_infrastructure(body, file)
-        _check_tracks(body)
-        railway = structure(body, Railway)
+        railway = _with_infrastructure(body, file) if "infrastructure" in body else _built(body)
         _check_routes(railway)
     if assumed := railway.assumptions():
         warn(f"assumed {'; '.join(assumed)}", file)
@@ -68,7 +66,7 @@ def dump_timetable(plan: Plan) -> bytes:
     return dump_csv(rows)
 
 
-def _with_infrastructure(body: dict[str, Any], file: object) -> dict[str, Any]:
+def _with_infrastructure(body: dict[str, Any], file: object) -> Railway:
     """The timetable's own lists extend the infrastructure's, and its other values override them."""
     name = body.pop("infrastructure")
     if not isinstance(name, str) or "\0" in name:
@@ -80,9 +78,15 @@ def _with_infrastructure(body: dict[str, Any], file: object) -> dict[str, Any]:
     for key in _TIMETABLE_KEYS:
         if key in shared:
             raise InputError("an infrastructure file holds no timetable", path, key)
-    with in_file(path):
-        _check_tracks(shared)
-        structure(shared, Railway)
+    try:
+        return _built(_merged(shared, body))
+    except InputError:
+        with in_file(path):  # The fault may be the infrastructure's own.
+            _built(shared)
+        raise
+
+
+def _merged(shared: dict[str, Any], body: dict[str, Any]) -> dict[str, Any]:
     merged = shared | body
     for key in shared.keys() & body.keys():
         base, own = shared[key], body[key]
@@ -95,10 +99,11 @@ def _with_infrastructure(body: dict[str, Any], file: object) -> dict[str, Any]:
     return merged
 
 
-def _check_tracks(body: dict[str, Any]) -> None:
+def _built(body: dict[str, Any]) -> Railway:
     for key in ("sections", "blocks"):
         if key not in body and "lines" not in body:
             raise InputError(f"the key {key!r} is missing; give sections and blocks, or `lines`")
+    return structure(body, Railway)
 
 
 def _check_size(body: dict[str, Any], file: object) -> None:
@@ -113,8 +118,11 @@ def _check_size(body: dict[str, Any], file: object) -> None:
 
 
 def _check_routes(railway: Railway) -> None:
-    """Find a train with no way through its stops now, while the error can name the file."""
-    for train in railway.trains:
-        for route in train.routes:
-            railway.network.legs(train, route)
-        railway.network.timetable_route(train)
+    """Find the trains with no way through their stops now, while the error can name the file."""
+    errors = railway.network.route_errors()
+    if len(errors) > 1:
+        lines = [str(error) for error in errors[:_MOST_ERRORS]]
+        lines += [f"and {len(errors) - _MOST_ERRORS:,} more"] * (len(errors) > _MOST_ERRORS)
+        raise InputError("\n  ".join([f"{len(errors):,} trains cannot run:", *lines]))
+    if errors:
+        raise errors[0]
