@@ -6,6 +6,7 @@ from itertools import accumulate, count, pairwise
 
 from cpsched.base.errors import InputError
 from cpsched.domain.railway import Line, LineStation, LineStretch
+from cpsched.domain.railway.lines.description import MAX_STATION_TRACKS
 from cpsched.parsers.findings import Findings, counted, listed
 from cpsched.parsers.gtfs.day import Day
 from cpsched.parsers.gtfs.network import FeedNetwork
@@ -95,7 +96,7 @@ class _Planner:
         self._down_end: dict[str, bool] = {}
         for chain in self.chains:
             for at, station in enumerate(chain):
-                self._down_end.setdefault(station, self._onward_end(chain, at))
+                self._down_end.setdefault(station, self._network.heading(chain, at))
         self._turning: set[str] = set()
         self._codes: dict[str, dict[bool, Counter[str]]] = defaultdict(
             lambda: {True: Counter(), False: Counter()}
@@ -108,14 +109,8 @@ class _Planner:
             }
             for at, presence in enumerate(path):
                 if presence.platform:
-                    is_down = self._onward_end(stations, at) == self._down_end[presence.station]
+                    is_down = self._network.heading(stations, at) == self._down_end[presence.station]
                     self._codes[presence.station][is_down][presence.platform] += 1
-
-    def _onward_end(self, stations: Sequence[str], at: int) -> bool:
-        """The end of a station that a train over these stations heads for."""
-        if at + 1 < len(stations):
-            return self._network.side(stations[at], stations[at + 1])
-        return not self._network.side(stations[at], stations[at - 1])
 
     def line(self, chain: Sequence[str]) -> Line:
         """A line through these stations."""
@@ -135,7 +130,7 @@ class _Planner:
     def _station(self, chain: Sequence[str], at: int, km: float) -> LineStation:
         name = chain[at]
         if name in self._described:
-            opposite = self._onward_end(chain, at) != self._down_end[name]
+            opposite = self._network.heading(chain, at) != self._down_end[name]
             return LineStation(name, km, opposite=opposite)
         self._described.add(name)
         neighbours = self._network.links[name]
@@ -143,7 +138,7 @@ class _Planner:
         is_plain = len(neighbours) == 2 and name not in self._turning
         least = 1 if is_single and is_plain else 2
         down, up = self._codes[name][True], self._codes[name][False]
-        tracks = max(least, self._needed[name], len(down | up))
+        tracks = max(least, min(self._needed[name], MAX_STATION_TRACKS), len(down | up))
         if tracks > least:
             self.with_loops.append(name)
         platforms = _platforms(down, up, tracks) if down or up else []

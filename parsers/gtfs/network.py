@@ -66,6 +66,12 @@ class FeedNetwork:
         """Tells the two ends of a station apart: the one by which this neighbour is reached."""
         return self._sides[station][neighbour]
 
+    def heading(self, stations: Sequence[str], at: int) -> bool:
+        """The end of one of these stations that a train over them heads for."""
+        if at + 1 < len(stations):
+            return self.side(stations[at], stations[at + 1])
+        return not self.side(stations[at], stations[at - 1])
+
     def _straightness(self, one: str, station: str, other: str) -> float:
         """1 for a straight run through a station, and -1 for going back the same way."""
         here = self._at[station]
@@ -132,7 +138,10 @@ class FeedNetwork:
             ]
             if not options:
                 return
-            after = max(options)[1]
+            straightness, after = max(options)
+            rivals = (at for at in left[here] if self.side(here, at) == self.side(here, before))
+            if any(self._straightness(at, here, after) > straightness for at in rivals):
+                return
             del left[here][after], left[after][here]
             chain.append(after)
             seen.add(after)

@@ -67,8 +67,8 @@ class Traffic:
         return max(_SLOWEST, 10 * math.ceil(needed / 10))
 
     def tracks(self, single: Collection[frozenset[str]]) -> Counter[str]:
-        """The tracks that each station needs, beyond one for each track of its line."""
-        needed = self._standing()
+        """The tracks that each station needs, for trains to stand, meet and overtake."""
+        needed = self._standing(single)
         passages = defaultdict(list)
         for path in self.paths:
             for one, other in pairwise(path):
@@ -81,18 +81,30 @@ class Traffic:
                     needed[station] = max(needed[station], 4)
         return needed
 
-    def _standing(self) -> Counter[str]:
-        """The most trains that are in each station at once, with turns as one train."""
-        leaves = {id(a): b.start for a, b in following(self._runs) if is_turn(a, b)}
-        formed = {id(b) for a, b in following(self._runs) if is_turn(a, b)}
-        events = defaultdict(list)
+    def _standing(self, single: Collection[frozenset[str]]) -> Counter[str]:
+        """The most trains that are in each station at once, with turns as one train.
+
+        On double track, each direction needs tracks on its own side.
+        """
+        turns = [pair for pair in following(self._runs) if is_turn(*pair)]
+        leaves = {one.service.name: other.start for one, other in turns}
+        formed = {other.service.name for _, other in turns}
+        events: dict[tuple[str, bool | None], list[tuple[float, int]]] = defaultdict(list)
         for run, path in zip(self._runs, self.paths, strict=True):
-            for at in path[id(run) in formed :]:
-                until = leaves.get(id(run), at.departure) if at is path[-1] else at.departure
-                events[at.station] += [(at.arrival, 1), (until + 1, -1)]
-        return Counter(
-            {at: max(accumulate(step for _, step in sorted(own))) for at, own in events.items()}
-        )
+            name, stations = run.service.name, [at.station for at in path]
+            for number in range(name in formed, len(path)):
+                at = path[number]
+                until = leaves.get(name, at.departure) if at is path[-1] else at.departure
+                for heading in (None, self._network.heading(stations, number)):
+                    events[at.station, heading] += [(at.arrival, 1), (until + 1, -1)]
+        needed: Counter[str] = Counter()
+        for (station, heading), own in events.items():
+            links = [frozenset((station, other)) for other in self._network.links[station]]
+            has_sides = len(links) > 1 and any(link not in single for link in links)
+            most = max(accumulate(step for _, step in sorted(own)))
+            tracks = 2 * most if has_sides and heading is not None else most
+            needed[station] = max(needed[station], tracks)
+        return needed
 
 
 def _speed_needed(metres: float, seconds: float) -> float:

@@ -102,7 +102,7 @@ def shifts(result):
     return [run.calls[0].departure_delay for run in result.solution.trains if run.name[0] == "S"]
 
 
-@pytest.mark.parametrize("solver", ["cp", "milp"])
+@pytest.mark.parametrize("solver", ["cpsat", "milp"])
 @pytest.mark.parametrize("turns", [(), (Turn("S", "R"), Turn("R", "S"))], ids=["apart", "one unit"])
 def test_with_the_same_minutes_all_runs_move_as_far_as_the_one_that_must(solver, turns):
     free, bound = (

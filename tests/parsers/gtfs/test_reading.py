@@ -97,12 +97,8 @@ def test_stops_keep_what_lies_between_them(feed):
 def test_a_non_stop_train_runs_through_the_stations_of_the_others(feed):
     """104 calls only at the ends. 0.045° of latitude are 5,004 m."""
     main, branch = feed.read().lines
-    assert [(at.name, at.km) for at in main.stations] == [
-        ("Ayton", 0),
-        ("Burn", 5.004),
-        ("Cove", 10.008),
-        ("Dunmouth", 15.012),
-    ]
+    assert [at.name for at in main.stations] == ["Dunmouth", "Cove", "Burn", "Ayton"]
+    assert [at.km for at in main.stations] == [0, 5.004, 10.008, 15.012]
     assert {at.name for at in branch.stations} == {"Cove", "Harbour"}
 
 
@@ -113,8 +109,10 @@ def test_single_track_has_loops_only_where_trains_meet_turn_or_branch(feed):
 
 
 def test_part_of_a_line_is_marked_as_single(feed):
-    sections = {at.name for at in feed.read(single_between=[("Burn", "Dunmouth")]).sections}
-    assert {"Ayton-Burn down 1", "Burn-Cove 1", "Cove-Dunmouth 1"} <= sections
+    main, branch = feed.read(single_between=[("Burn", "Dunmouth")]).lines
+    single = [each.between for each in main.stretches if each.tracks == 1]
+    assert single == [("Dunmouth", "Cove"), ("Cove", "Burn")]
+    assert (main.tracks, branch.tracks) == (2, 2)
 
 
 def test_an_overtaking_gets_loops(feed):
@@ -161,7 +159,7 @@ def test_a_zip_with_a_subfolder_and_other_saved_forms_reads_alike(feed, tmp_path
         ("trips.txt", "t2", "t1", "trips.txt, line 3: trip 't1' appears twice"),
         ("stops.txt", "55.045", "95.045", "stops.txt, line 5: .* is no latitude"),
         ("stops.txt", "55.045,-2.000", ",", "no coordinates for Burn"),
-        ("stops.txt", "Burn,", "Burn, North,", "line 5: .*quote text with commas"),
+        ("stops.txt", "Ayton platform", "Ayton, platform", "line 3: .*quote text with commas"),
         ("stops.txt", "1,,\nA1", "1,A1,\nA1", "form a circle"),
         ("calendar.txt", "20301231", "31/12/2030", "calendar.txt, line 2: .* not a date"),
         ("frequencies.txt", "1200", "0", "a headway above 0"),

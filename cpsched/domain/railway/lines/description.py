@@ -13,6 +13,9 @@ from cpsched.domain.railway.infrastructure import GRADIENT
 
 Direction: TypeAlias = Literal["down", "up"]
 
+MAX_STATION_TRACKS = 50
+
+_STATION_TRACKS = {"minimum": 1, "maximum": MAX_STATION_TRACKS}
 _LINE_TRACKS = {"minimum": 1, "maximum": 2}
 _BLOCK_LENGTH = {"minimum": 100}
 _KM = {"minimum": -100_000, "maximum": 100_000}
@@ -32,7 +35,7 @@ class LineStation:
 
     name: str
     km: float = field(metadata=_KM)
-    tracks: int | None = field(default=None, kw_only=True, metadata={"minimum": 1, "maximum": 50})
+    tracks: int | None = field(default=None, kw_only=True, metadata=_STATION_TRACKS)
     platforms: tuple[str, ...] = field(default=(), converter=_platform_names, kw_only=True)
     length: float | None = field(default=None, kw_only=True, metadata={"minimum": 1})
     crossovers: bool = field(default=True, kw_only=True)
