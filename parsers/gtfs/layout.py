@@ -109,7 +109,9 @@ class _Planner:
             }
             for at, presence in enumerate(path):
                 if presence.platform:
-                    is_down = self._network.heading(stations, at) == self._down_end[presence.station]
+                    is_down = (
+                        self._network.heading(stations, at) == self._down_end[presence.station]
+                    )
                     self._codes[presence.station][is_down][presence.platform] += 1
 
     def line(self, chain: Sequence[str]) -> Line:

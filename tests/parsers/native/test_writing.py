@@ -71,7 +71,8 @@ def test_the_schema_takes_the_example_and_refuses_a_mistake(sample, old, new):
 
 @pytest.mark.parametrize("name", ["railway", "plan"])
 def test_the_reference_lists_exactly_the_keys_of_each_table(name):
-    parts = re.split(r"(?m)^#+ (.*)$", (DOCS / "format.md").read_text(encoding="utf-8"))
+    pages = [(DOCS / page).read_text(encoding="utf-8") for page in ("lines.md", "format.md")]
+    parts = re.split(r"(?m)^#+ (.*)$", "\n".join(pages))
     chapters = dict(zip(parts[1::2], parts[2::2], strict=True))
     schema = published(name)
     for title, table in {name.title(): schema, **schema["$defs"]}.items():
