@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from cpsched.domain.railway.infrastructure import Block
+from cpsched.domain.railway.physics.profile import stopping_point
 from cpsched.domain.railway.routing.index import Index
 from cpsched.domain.railway.routing.routes import Leg
 
@@ -17,14 +18,15 @@ def overhang(index: Index, standing: Leg, length: float) -> tuple[str, ...]:
     """
     if None in standing.lengths:
         return ()
+    block, end = index.blocks[standing.block], standing.offset + len(standing.sections)
     left = length - sum(metres or 0 for metres in standing.lengths)
-    if left <= 0:
+    short = stopping_point(block, index.sections, end - 1)
+    if left + short <= 0:
         return ()
-    block = index.blocks[standing.block]
     track = _track(index, block)
-    found = list(_behind(index, block, track[: standing.offset][::-1], left))
+    found = list(_behind(index, block, track[: standing.offset][::-1], left + short))
     if not found:
-        found = _ahead(index, block, track[standing.offset + len(standing.sections) :], left)
+        found = _ahead(index, block, track[end:], left)
     return tuple(name for name in dict.fromkeys(found) if name not in standing.sections)
 
 

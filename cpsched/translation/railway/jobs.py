@@ -12,6 +12,7 @@ from cpsched.core.problem import FOREVER
 from cpsched.domain.railway import Railway, Train
 from cpsched.domain.railway.routing.graph import Graph, explore
 from cpsched.domain.railway.routing.routes import Leg
+from cpsched.translation.railway.calls import with_calls
 from cpsched.translation.railway.limits import TrainLimits, Window
 from cpsched.translation.railway.stages import Stage, StageClaim, Stager
 
@@ -35,6 +36,7 @@ class TrainJob:
     """A job whose `parts` match its steps. Its first step, its last and `drop` have no part."""
 
     trains: tuple[Train, ...]
+    limits: tuple[TrainLimits, ...]
     job: core.Job
     parts: tuple[Part | None, ...]
     drop: int | None
@@ -92,6 +94,7 @@ class JobBuilder:
                 for price in limits[at].prices(stage)
                 if price.late or price.early
             ]
+            costs += [core.Cost(number, len(steps), fixed=fee) for fee in limits[at].charges(stage)]
             steps.append(self._step(limits[at], stage, window, after))
             parts.append(Part(trains[at], stage))
         if drop:
@@ -100,23 +103,30 @@ class JobBuilder:
         steps.append(core.Step(name=f"arrival at {trains[-1].stops[-1].at}"))
         parts += [None] * (len(steps) - len(parts))
         job = core.Job(" + ".join(train.name for train in trains), tuple(steps))
-        return TrainJob(trains, job, tuple(parts), drop, tuple(costs))
+        return TrainJob(trains, tuple(limits), job, tuple(parts), drop, tuple(costs))
 
     def _staged(self, limits: TrainLimits) -> Graph[Stage]:
         train = limits.train
         legs = self._network.graph(train)
         variants = {leg: tuple(self._vary(train, leg)) for leg in legs.nodes} if self._vary else {}
-        key = (legs, limits.ends, *variants.values())
+        key = (legs, limits.ends, limits.slow_restarts, *variants.values())
         if key not in self._stages:
             if variants:
                 legs = legs.forward(lambda _, leg: variants[leg])
-            self._stages[key] = Stager(self._network, limits.ends).stages(legs)
-        return self._stages[key]
+            self._stages[key] = Stager(self._network, limits.ends, limits.slow_restarts).stages(
+                legs
+            )
+        stages = self._stages[key]
+        if (stages, limits.calls) not in self._stages:
+            self._stages[stages, limits.calls] = with_calls(self._network, stages, limits.calls)
+        return self._stages[stages, limits.calls]
 
     def _first_step(self, limits: TrainLimits, successors: tuple[int, ...]) -> core.Step:
         """The common start of all routes: the departure, or the start of an open wait for it."""
         train = limits.train
-        if not limits.stands_first:
+        if limits.calls.site_before is not None:
+            earliest, event = 0, "departure from"
+        elif not limits.stands_first:
             earliest, event = limits.departure(0).earliest, "departure from"
         elif train.stands_from is not None:
             earliest, event = train.stands_from, "arrival at"
@@ -139,6 +149,10 @@ class JobBuilder:
         running, wait = sum(leg.running), limits.wait(stage)
         if stage.departs is not None:
             name = f"departure from {train.stops[stage.departs].at}"
+        elif stage.role == "parking":
+            name = "parking beside the works"
+        elif stage.role == "call":
+            name = f"arrival at {train.stops[stage.toward].at}"
         elif leg.stop == 0:
             name = (
                 f"{'arrival at' if limits.stands_first else 'departure from'} {train.stops[0].at}"
@@ -153,14 +167,15 @@ class JobBuilder:
         return core.Step(successors, shortest, longest, *window, claims, name, detour)
 
     def _is_usual(self, train: Train, leg: Leg) -> bool:
-        """Whether a leg is on the train's timetable route."""
+        """Whether a leg is on the train's timetable route, with no stand."""
         if train.name not in self._usual:
             self._usual[train.name] = set()
             with suppress(InputError):  # Without such a route, every other is as good.
                 route = self._network.timetable_route(train)
                 self._usual[train.name] = {*route.blocks, *enumerate(route.platforms)}
         usual = self._usual[train.name]
-        return leg.block in usual and (leg.stop is None or (leg.stop, leg.platform) in usual)
+        booked = leg.stop is None or (leg.stop, leg.platform) in usual
+        return leg.block in usual and booked and not leg.stands
 
     def _claims_of(self, train: Train, stage: Stage) -> tuple[core.Claim, ...]:
         turns = (

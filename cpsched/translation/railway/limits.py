@@ -1,12 +1,15 @@
 """When a train's stages may start, how long they may last, and what their times cost."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
 from cpsched.core.problem import FOREVER
-from cpsched.domain.railway import Railway, Train
+from cpsched.domain.railway import Railway, Stop, Train
+from cpsched.domain.railway.booked import Booked
 from cpsched.domain.railway.routing.graph import Graph
+from cpsched.translation.railway.calls import Calls, at_signal
 from cpsched.translation.railway.stages import Ends, Stage
 
 
@@ -43,7 +46,24 @@ class TrainLimits:
         self._last = len(train.stops) - 1
         self._before = network.turn_before.get(train.name)
         self._after = network.turn_after.get(train.name)
-        self._due = network.due_times(train) if self._rules.goal.endswith("delay") else []
+        self._may_wait = self._rules.may_wait(train)
+        self._waits_freely = self._may_wait and self._rules.running_rule == "fixed_speed"
+        self._stock = network.stock[train.stock] if train.stock else None
+        self.serves_works = any(train.name in works.trains for works in railway.works)
+
+    @cached_property
+    def booked(self) -> Booked:
+        """The train's booked times and slack."""
+        return Booked(self._network, self.train, self._network.timetable_route(self.train))
+
+    @cached_property
+    def due(self) -> list[int | None]:
+        """The due time at each stop."""
+        return self.booked.due_times()
+
+    @cached_property
+    def _platforms(self) -> tuple[str | None, ...]:
+        return self._network.timetable_platforms(self.train)
 
     @property
     def stands_first(self) -> bool:
@@ -57,14 +77,74 @@ class TrainLimits:
         first, last = self.train.stops[0], self.train.stops[-1]
         dwells_first = self._network.halts(first) and not (self._before or self.stands_first)
         dwells_last = self._network.halts(last) and not self._after
-        return Ends(first.shortest_dwell * dwells_first, last.shortest_dwell * dwells_last)
+        appears = self._stock is not None and self._network.halts(first) and not self._before
+        return Ends(
+            first.shortest_dwell * dwells_first,
+            last.shortest_dwell * dwells_last,
+            self._stock.length if self._stock and appears else 0,
+            self._turns_around,
+        )
+
+    @property
+    def _turns_around(self) -> bool:
+        return self._after is not None and self._after.kind == "turnaround"
+
+    @property
+    def slow_restarts(self) -> bool:
+        """Whether the train may stand at signals, and then takes time to gather speed."""
+        gradual = self._stock and (self._stock.acceleration or self._stock.tractive_effort)
+        return bool(gradual) and self._rules.running_rule == "signals"
+
+    @cached_property
+    def calls(self) -> Calls:
+        """Where an arrival can be put off, and where that needs an event of its own."""
+        train, network = self.train, self._network
+        eased = frozenset(at for at, pace in enumerate(self.booked.paces) if pace.slack)
+        feeds = {
+            network.connected_stops(connection)[0]
+            for connection in self._railway.connections
+            if connection.arriving == train.name
+        }
+        exact = frozenset(at for at in eased if at in feeds or self._arrival_is_bound(at))
+        before = next((at for at in self._railway.works if train.name in at.outbound), None)
+        after = next((at for at in self._railway.works if train.name in at.inbound), None)
+        return Calls(
+            eased,
+            exact,
+            self._waits_freely,
+            before.sections if before and not (self.stands_first or self._before) else None,
+            after.sections if after and not self._after else None,
+        )
+
+    def _arrival_is_bound(self, at: int) -> bool:
+        """Whether an early arrival may cost something, or cannot be made up by waiting there."""
+        stop = self.train.stops[at]
+        if stop.pinned or self.serves_works or not self._rules.goal.endswith("delay"):
+            return True
+        if at == self._last:
+            return not self._turns_around or (stop.earliest, stop.latest) != (None, None)
+        limited = self._rules.dwell == "fixed" or stop.max_dwell is not None
+        return limited and self._network.halts(stop)
+
+    def allowance(self, stage: Stage) -> int:
+        """The most slack that the train may use on a stage's leg."""
+        return self.booked.paces[stage.toward].allowance(sum(stage.leg.running))
 
     def wait(self, stage: Stage) -> Window:
-        """Trains wait at their halts, and at signals unless under the green wave (Arenas §3.4)."""
+        """How much longer than its running time a stage may last.
+
+        Trains wait at their halts, and at signals unless under the green wave (Arenas §3.4).
+        Elsewhere they can only use their slack.
+        """
         leg = stage.leg
+        if stage.role == "parking":
+            return Window()
+        if stage.role == "approach":
+            return Window(0, self.allowance(stage))
         if leg.stop == self._last:
-            turn = self._after
-            return Window(turn.min_time) if turn and turn.kind == "turnaround" else Window(0, 0)
+            return (
+                Window(self._after.min_time) if self._after and self._turns_around else Window(0, 0)
+            )
         if leg.standing:
             if leg.stop != 0 or not self.stands_first:
                 return Window(0, 0)
@@ -74,16 +154,32 @@ class TrainLimits:
             if self._rules.dwell == "fixed":
                 return Window(stop.planned_dwell, stop.planned_dwell)
             return Window(stop.shortest_dwell).within(None, stop.max_dwell)
-        at_signal = leg.closes and not self._network.sections[leg.sections[-1]].no_stop
-        return Window() if at_signal and self._rules.may_wait(self.train) else Window(0, 0)
+        if leg.stands:
+            return Window(1)
+        if self._waits_freely and at_signal(self._network, leg):
+            return Window()
+        return Window(0, self.allowance(stage))
 
     def departure(self, at: int) -> Window:
         """A train leaves no earlier than its timetable and primary delay allow (Pellegrini §4)."""
         stop, delay = self.train.stops[at], self.train.primary_delay(at)
         window = Window().within(stop.earliest, stop.latest)
-        if stop.departure is not None and (delay or not self._rules.may_run_early):
-            window = window.within(stop.departure + delay, None)
+        if stop.departure is not None:
+            if delay or not self._rules.may_run_early:
+                window = window.within(stop.departure + delay, None)
+        elif delay:
+            window = window.within(self.booked.ready(at), None)
+        elif at == 0 and self._keeps_implied_entry and self.booked.implied is not None:
+            window = window.within(min(self.booked.implied, window.latest), None)
         return window.within(stop.departure, stop.departure) if stop.pinned else window
+
+    @property
+    def _keeps_implied_entry(self) -> bool:
+        """A train with no time at its first stop does not enter hours before it is needed."""
+        train = self.train
+        present = self._before or self.stands_first or (train.past and train.past.entries)
+        free = self._rules.may_run_early or self.serves_works or train.stops[0].earliest is not None
+        return not (present or free)
 
     def window(self, stage: Stage) -> Window:
         """When a stage may start, for the departure at its start and the arrival at its end."""
@@ -111,7 +207,8 @@ class TrainLimits:
             before: tuple[Stage, Window, int] | None, stage: Stage
         ) -> list[tuple[Stage, Window, int]]:
             done, window, leg = before[2] if before else 0, self.window(stage), stage.leg
-            offsets = [] if leg.stop == 0 else accumulate(leg.running[:-1], initial=0)
+            moves = leg.stop != 0 and leg.sections
+            offsets = accumulate(leg.running[:-1], initial=0) if moves else ()
             for at, offset in enumerate(offsets, done):
                 if at < len(entries):
                     window = window.within(entries[at], entries[at], offset)
@@ -122,22 +219,43 @@ class TrainLimits:
         return stages.forward(carry).merged(lambda node: node[:2])
 
     def prices(self, stage: Stage) -> Iterator[Price]:
-        """Secondary delay (Pellegrini §5.2), or the gap to the request (Arenas §3.4.4)."""
+        """Secondary delay (Pellegrini §5.2), or the gap to the request (Arenas §3.4.4).
+
+        Works trains cost nothing (Arenas, objective 4.1).
+        """
         goal, train, arrives = self._rules.goal, self.train, stage.leg.stop
         running = sum(stage.leg.running)
+        if self.serves_works or goal == "travel_time":
+            return
         if goal in ("total_delay", "max_delay"):
-            if arrives and (due := self._due[arrives]) is not None:
+            if arrives and (due := self.due[arrives]) is not None:
                 yield Price(due - running, train.weight * train.stops[arrives].weight)
-        elif goal != "travel_time":
-            if stage.departs is not None and (goal == "inner" or stage.departs == 0):
-                yield from self._gap(stage.departs, train.stops[stage.departs].departure, 0)
-            if arrives and (goal == "inner" or arrives == self._last):
-                yield from self._gap(arrives, train.stops[arrives].arrival, running)
+            return
+        if stage.departs is not None and (goal == "inner" or stage.departs == 0):
+            stop = train.stops[stage.departs]
+            if stop.departure is not None:
+                rates = stop.late_departure_weight, stop.early_departure_weight
+                yield self._gap(stop, stop.departure, *rates)
+        if arrives and (goal == "inner" or arrives == self._last):
+            stop = train.stops[arrives]
+            if stop.arrival is not None:
+                rates = stop.late_arrival_weight, stop.early_arrival_weight
+                yield self._gap(stop, stop.arrival - running, *rates)
 
-    def _gap(self, at: int, time: int | None, offset: int) -> Iterator[Price]:
+    def _gap(self, stop: Stop, time: int, late: int | None, early: int | None) -> Price:
         train, rules = self.train, self._rules
-        weight = train.weight * train.stops[at].weight
-        late = rules.late_weight if train.late_weight is None else train.late_weight
-        early = rules.early_weight if train.early_weight is None else train.early_weight
-        if time is not None:
-            yield Price(time - offset, weight * late, weight * early)
+        weight = train.weight * stop.weight
+        late = next(at for at in (late, train.late_weight, rules.late_weight) if at is not None)
+        early = next(at for at in (early, train.early_weight, rules.early_weight) if at is not None)
+        return Price(time, weight * late, weight * early)
+
+    def charges(self, stage: Stage) -> Iterator[int]:
+        """The cost of a stage's block, and of each platform that is not the timetable's."""
+        leg, change = stage.leg, self._rules.platform_change_cost
+        if self.serves_works:
+            return
+        if leg.opens and (cost := self._network.blocks[leg.block].cost):
+            yield cost
+        for stop, platform in ((0, leg.entered_at), (leg.stop, leg.platform)) if change else ():
+            if stop is not None and platform and self._platforms[stop] not in (None, platform):
+                yield change

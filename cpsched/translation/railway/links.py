@@ -8,7 +8,6 @@ from typing import NamedTuple
 from cpsched import core
 from cpsched.domain.railway import Connection, Order, Railway, Turn
 from cpsched.translation.railway.jobs import TrainJob
-from cpsched.translation.railway.limits import TrainLimits
 from cpsched.translation.railway.stages import Stage, StageClaim
 
 
@@ -59,6 +58,9 @@ class Linker:
             yield from self._handover(turn)
         for order in self._railway.orders:
             yield from self._order(order)
+        if self._railway.rules.keep_entry_order:
+            for queue in self._queues():
+                yield from self._entry_order(queue)
 
     def ties(self) -> Iterator[core.Tie]:
         """The trains of a join or a split use one platform (Pellegrini §5.2)."""
@@ -78,10 +80,12 @@ class Linker:
         """
         for number, job in enumerate(self._jobs):
             drop = [job.drop] if job.drop else []
-            for train in job.trains:
+            for train, limits in zip(job.trains, job.limits, strict=True):
+                if limits.serves_works:
+                    continue
                 first = [placed.step for placed in self.departures(train.name)] + drop
                 last = [placed.step for placed in self.arrivals(train.name)] + drop
-                if train is job.trains[0] and not TrainLimits(self._railway, train).stands_first:
+                if train is job.trains[0] and not limits.stands_first:
                     first = [0]
                 if train is job.trains[-1]:
                     last = [len(job.parts) - 1]
@@ -90,8 +94,8 @@ class Linker:
     def final_runs(self) -> Iterator[core.Cost]:
         """The travel time over the last leg of each train that turns around."""
         for job in self._jobs:
-            for train in job.trains[:-1]:
-                for placed in self.arrivals(train.name):
+            for train, limits in zip(job.trains[:-1], job.limits, strict=False):
+                for placed in () if limits.serves_works else self.arrivals(train.name):
                     yield core.Cost(placed.job, placed.step, fixed=train.weight * placed.running)
 
     def _couplings(self) -> list[Turn]:
@@ -127,6 +131,37 @@ class Linker:
         for (one, freed), (other, taken) in product(frees, takes):
             lag = freed.tail + self._railway.rules.buffer + taken.lead
             yield core.Link(one.event(freed.until_end), other.event(), lag, name=name)
+
+    def _queues(self) -> list[list[int]]:
+        """The jobs that come in on each line, in the order in which they reach the railway."""
+        network = self._railway.network
+        position = {name: at for at, name in enumerate(network.trains)}
+        queues: dict[tuple[str, str], list[tuple[int, int, int, int]]] = defaultdict(list)
+        for number, job in enumerate(self._jobs):
+            train, limits = job.trains[0], job.limits[0]
+            entered = train.past is not None and bool(train.past.entries)
+            if network.halts(train.stops[0]) or entered or limits.serves_works:
+                continue
+            if (start := limits.booked.start) is not None:
+                section = network.timetable_route(train).passages[0].section
+                place = (limits.booked.ready(0) or 0, start, position[train.name], number)
+                queues[network.place(train.stops[0]).name, section].append(place)
+        return [[number for *_, number in sorted(queue)] for queue in queues.values()]
+
+    def _entry_order(self, queue: list[int]) -> Iterator[core.Link]:
+        """Each train enters after those ahead of it, back to the last that cannot be dropped."""
+        ahead: list[tuple[str, core.Event]] = []
+        for number in queue:
+            job = self._jobs[number]
+            train = job.trains[0].name
+            own = (
+                [at.event() for at in self.departures(train)]
+                if job.drop
+                else [core.Event(number, 0)]
+            )
+            for (other, first), second in product(ahead, own):
+                yield core.Link(first, second, name=f"the order of entry of {other} before {train}")
+            ahead = (ahead if job.drop else []) + [(train, event) for event in own]
 
     def _holding(self, train: str, section: str) -> list[tuple[Placed, StageClaim]]:
         if train not in self._holds:

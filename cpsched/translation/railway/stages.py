@@ -9,10 +9,11 @@ half a second: tick 2t is on reaching a point after t seconds, and tick 2t + 1 o
 """
 
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from attrs import frozen
 
+from cpsched.domain.railway.overhang import overhang
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.network import Network
 from cpsched.domain.railway.routing.routes import Leg
@@ -38,18 +39,31 @@ class StageClaim(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """The head's time in a leg. Its start is the departure from stop `departs`, if that is set."""
+    """The head's time in a leg. Its start is the departure from stop `departs`, if that is set.
+
+    `calls.py` sets the rest: the next stop that the train runs `toward`, and the stage's `role`
+    where it is not a whole leg. A works train is `parked` on these sections.
+    """
 
     leg: Leg
     holds: tuple[StageClaim, ...]
     departs: int | None
+    toward: int = 0
+    role: Literal["leg", "approach", "call", "parking"] = "leg"
+    parked: tuple[str, ...] = ()
 
 
 class Ends(NamedTuple):
-    """How long a train stands before its first stage starts and after its last one ends."""
+    """How long a train stands before its first stage starts and after its last one ends.
+
+    A train that appears on a platform may overhang it with its `length`. One that `turns` around
+    leaves its tail behind for the next train to draw away.
+    """
 
     before: int
     after: int
+    length: float = 0
+    turns: bool = False
 
 
 class _Reserved(NamedTuple):
@@ -86,24 +100,36 @@ class _Uncleared(NamedTuple):
 
 @frozen
 class Stager:
-    """Builds the stages of one train."""
+    """Builds the stages of one train. With `slow_restarts`, it takes time to gather speed."""
 
     network: Network
     ends: Ends
+    slow_restarts: bool = False
 
     def stages(self, legs: Graph[Leg]) -> Graph[Stage]:
         """The same routes as stages, shared wherever possible."""
         reach = max((time for leg in legs.nodes for time in leg.clearing), default=0)
-        outlooks: Graph[_Outlook] = legs.backward(lambda leg, after: self._look(leg, after, reach))
+        outlooks: Graph[_Outlook]
+        if self.slow_restarts and any(self.network.aspects(leg.block) < 3 for leg in legs.nodes):
+            outlooks = legs.forward(_restarted).backward(
+                lambda node, after: self._look(node[0], after, reach, restarted=node[1])
+            )
+        else:
+            outlooks = legs.backward(lambda leg, after: self._look(leg, after, reach))
         return outlooks.forward(self._stage).merged(lambda node: node[0]).shared()
 
-    def _look(self, leg: Leg, after: _Outlook | None, reach: int) -> _Outlook:
-        """A block is reserved from n − 2 blocks before it, but never from before a halt."""
+    def _look(
+        self, leg: Leg, after: _Outlook | None, reach: int, *, restarted: bool = False
+    ) -> _Outlook:
+        """A block is reserved from n − 2 blocks before it, but never from before a halt or a stand.
+
+        In the block where it has `restarted`, a train has the next one too.
+        """
         reserved = [_Reserved(_bare(leg), 0, self.network.aspects(leg.block) - 2, True)]
         for other, shift, back, same_block in after.reserved if after else ():
             if after and after.leg.opens:
-                back, same_block = back - 1, False
-            if back >= 0 and (same_block or not leg.halts):
+                back, same_block = max(back - 1, 0 if restarted and same_block else -1), False
+            if back >= 0 and (same_block or not (leg.halts or leg.stands)):
                 reserved.append(_Reserved(other, shift + 1, back, same_block))
         if after is None:
             to_halt = 0 if leg.halts else None
@@ -136,9 +162,18 @@ class Stager:
             for section in (before[1] if before else ())
             if section.tick > end or section.leg.tag is not None
         ]
+        ticks, covered = _cleared(leg), own.leg
+        if leg.held and not leg.standing and not outlook.last:
+            ticks = [
+                end + 1 if at in leg.held else t for at, t in zip(leg.sections, ticks, strict=True)
+            ]
+        if before is None and leg.standing and self.ends.length:
+            beside = overhang(self.network, leg, self.ends.length)
+            covered = covered._replace(sections=(*leg.sections, *beside))
+            ticks += ticks[-1:] * len(beside)
         uncleared += [
-            _Uncleared(own.leg, position, 0, max(tick, outlook.part_end))
-            for position, tick in enumerate(_cleared(leg))
+            _Uncleared(covered, position, 0, max(tick, outlook.part_end))
+            for position, tick in enumerate(ticks)
         ]
         lead = self._lead(own, leg, first=before is None)
         holds = []
@@ -146,6 +181,8 @@ class Stager:
             tail = (tick - end if tick > end else tick) // 2
             if tick > end and outlook.to_halt is not None:
                 tail = self.ends.after if outlook.last else min(tail, outlook.to_halt)
+                if outlook.last and self.ends.turns and other.sections[position] not in leg.held:
+                    tail += leg.clearing[-1]
             tail += self.network.release_time(other.block)
             holds.append(StageClaim(other, position, shift, 0 if shift else lead, tail, tick > end))
         for reserved in ahead:
@@ -172,14 +209,19 @@ class Stager:
         return lead + reserved.back * self.network.approach_time(leg.block)
 
 
+def _restarted(before: tuple[Leg, bool] | None, leg: Leg) -> list[tuple[Leg, bool]]:
+    """A leg, and whether the train stood at the entry signal of its block."""
+    return [(leg, before is not None and (before[0].stands if leg.opens else before[1]))]
+
+
 def _bare(leg: Leg) -> Leg:
     return leg._replace(running=(), clearing=())
 
 
 def _cleared(leg: Leg) -> list[int]:
-    """The tick at which the tail leaves each section."""
+    """The tick at which the tail leaves each section. A standing train must depart first."""
     ticks = [
         2 * (left + time) for left, time in zip(accumulate(leg.running), leg.clearing, strict=True)
     ]
     ticks[-1] += not leg.clearing[-1]
-    return ticks
+    return [max(tick, 1) for tick in ticks] if leg.standing else ticks

@@ -18,7 +18,8 @@ class CompiledWorks:
 
     def decode(self, schedule: core.Schedule) -> Plan:
         """A schedule as a plan."""
-        return self.full.decode(self._simplified.expand(schedule))
+        expanded = self._simplified.expand(schedule)
+        return self.full.decode(self.full.translation.on_time(self.full.problem, expanded))
 
     def encode(self, solution: Plan) -> core.Schedule:
         """A valid plan as a schedule."""

@@ -25,7 +25,8 @@ class RunLeg(NamedTuple):
 def run_legs(railway: Railway, run: TrainRun) -> Iterator[RunLeg]:
     """The legs of a run, in order."""
     network = railway.network
-    legs = network.legs(network.trains[run.name], run.route, [at.platform for at in run.calls])
+    platforms = [call.platform for call in run.calls]
+    legs = network.legs(network.trains[run.name], run.route, platforms, network.stands_of(run))
     positions = accumulate((len(leg.sections) for leg in legs), initial=0)
     for leg, position in zip(legs, positions, strict=False):
         yield RunLeg(run.name, position, leg, run.blocking[position : position + len(leg.sections)])

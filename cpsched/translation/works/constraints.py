@@ -21,6 +21,9 @@ START, END = 0, 1
 _TRAINS = 1
 """The sharing class in which trains claim what they must not hold during works."""
 
+_PARKED = 2
+"""The sharing class of the trains that are parked beside one site."""
+
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 
 
@@ -42,6 +45,7 @@ class Constraints:
             self._works_trains(number)
             for section in each.sections:
                 closing[section].append(number)
+        self._parking = self._parked_trains(closing)
         for job, built in enumerate(translation.jobs):
             for step, part in enumerate(built.parts):
                 if part:
@@ -108,23 +112,60 @@ class Constraints:
             for placed in linker.departures(train):
                 self._bind(placed.event(), number, END, 0, 0, name)
 
+    def _parked_trains(self, closing: dict[str, list[int]]) -> dict[str, dict[int, int]]:
+        """A works train beside its site keeps its track for as long as the works last.
+
+        For each such section, gives the resource on which each works keeps other trains off it.
+        """
+        parking: dict[str, dict[int, int]] = defaultdict(dict)
+        parked: list[tuple[int, Placed]] = []
+        for train in dict.fromkeys(name for works in self._works for name in works.trains):
+            for placed in self._translation.linker.steps[train]:
+                if placed.stage.role == "parking":
+                    inbound = bool(placed.stage.toward)
+                    lists = [at.inbound if inbound else at.outbound for at in self._works]
+                    number = next(at for at, names in enumerate(lists) if train in names)
+                    name = f"the parking of {train} beside works {self._works[number].name}"
+                    self._bind(placed.event(inbound), number, END if inbound else START, 0, 0, name)
+                    parked.append((number, placed))
+        for number, placed in parked:
+            for section in placed.stage.parked:
+                if number not in parking[section]:
+                    parking[section][number] = self._first_resource + len(self._resources)
+                    self._resources.append(core.Resource(section))
+        for number, placed in parked:
+            sections = placed.stage.parked
+            claims = {
+                resource: _PARKED if works == number else _TRAINS
+                for section in sections
+                for works, resource in parking[section].items()
+            }
+            others = {works for section in sections for works in closing.get(section, ())}
+            claims |= {self._first_resource + works: _TRAINS for works in sorted(others - {number})}
+            for resource, share in claims.items():
+                self._claim(placed, core.Claim(resource, share=share))
+        return parking
+
     def _keep_clear(self, placed: Placed, part: Part, closing: dict[str, list[int]]) -> None:
         """During works, no train holds a closed section, or a limited one at full speed.
 
-        The works' own trains may use the closed sections (Arenas 2016, §4.4.5).
+        Nor does it hold one on which a works train is parked. The works' own trains may use the
+        closed sections (Arenas 2016, §4.4.5).
         """
         offsets: dict[tuple[int, bool], list[StageClaim]] = defaultdict(list)
         for hold in part.stage.holds:
             for number in closing.get(hold.section, ()):
                 if part.train.name not in self._works[number].trains:
-                    offsets[number, hold.until_end].append(hold)
+                    offsets[self._first_resource + number, hold.until_end].append(hold)
+            for number, resource in self._parking.get(hold.section, {}).items():
+                if part.train.name not in self._works[number].trains:
+                    offsets[resource, hold.until_end].append(hold)
             if isinstance(hold.leg.tag, Variant):
                 for zone in hold.leg.tag.outside:
                     if hold.section in zone.sections:
-                        offsets[zone.works, hold.until_end].append(hold)
-        for (number, until_end), holds in offsets.items():
+                        offsets[self._first_resource + zone.works, hold.until_end].append(hold)
+        for (resource, until_end), holds in offsets.items():
             lead, tail = max(hold.lead for hold in holds), max(hold.tail for hold in holds)
-            resource = self._first_resource + number
             self._claim(placed, core.Claim(resource, lead, tail, until_end, _TRAINS))
 
     def _slow_only_during_works(self, placed: Placed) -> None:
@@ -138,9 +179,13 @@ class Constraints:
             return
         steps = self._steps[job]
         earlier = [at for at in range(step) if step in steps[at].successors]
-        begun = {(zone, shift - 1) for at in earlier for zone, shift in self._slow_uses(job, at)}
+        begun = {
+            (zone, shift - self._moves_on(job, step))
+            for at in earlier
+            for zone, shift in self._slow_uses(job, at)
+        }
         going_on = {
-            (zone, shift + 1)
+            (zone, shift + self._moves_on(job, at))
             for at in steps[step].successors
             for zone, shift in self._slow_uses(job, at)
         }
@@ -153,6 +198,11 @@ class Constraints:
                 last = max(holds, key=lambda hold: (hold.until_end, hold.tail))
                 event = placed.event(last.until_end)
                 self._bind(event, zone.works, START, 1 - last.tail, FOREVER, name)
+
+    def _moves_on(self, job: int, step: int) -> bool:
+        """Whether the head is in another leg than in the step before."""
+        part = self._translation.jobs[job].parts[step]
+        return part is None or part.stage.role != "call"
 
     def _slow_uses(self, job: int, step: int) -> dict[tuple[Zone, int], list[StageClaim]]:
         """A step's holds under each limit, by how many legs ahead of the head they are."""

@@ -1,0 +1,100 @@
+"""Adds the stages in which a train does not move: calls at its stops, and parking beside works.
+
+A leg is one stage, and its arrival comes one running time after its start. Where slack can put the
+arrival off, the leg becomes an *approach* and a *call*, which starts with the arrival.
+"""
+
+from typing import NamedTuple
+
+from cpsched.domain.railway.routing.graph import Graph
+from cpsched.domain.railway.routing.index import Index
+from cpsched.domain.railway.routing.routes import Leg
+from cpsched.translation.railway.stages import Stage
+
+
+class Calls(NamedTuple):
+    """What decides a train's further stages.
+
+    It has slack on the way to the `eased` stops. At those that are not `exact`, an early arrival
+    with a longer wait is as good as a late one, wherever the wait is free. `site_before` and
+    `site_after` are the closed sections of the works that it comes from and runs to.
+    """
+
+    eased: frozenset[int]
+    exact: frozenset[int]
+    waits_at_signals: bool
+    site_before: tuple[str, ...] | None
+    site_after: tuple[str, ...] | None
+
+
+def at_signal(index: Index, leg: Leg) -> bool:
+    """Whether a leg ends at a signal where trains may wait."""
+    block = index.blocks[leg.block]
+    return leg.closes and not index.sections[block.sections[-1]].no_stop
+
+
+def with_calls(index: Index, stages: Graph[Stage], calls: Calls) -> Graph[Stage]:
+    """The same routes, with each stage's `toward` and `role`."""
+    toward = [1] * len(stages.nodes)
+    for node, (stage, successors) in enumerate(zip(stages.nodes, stages.successors, strict=True)):
+        for after in successors:
+            toward[after] = toward[node] if stage.leg.stop is None else stage.leg.stop + 1
+    nodes: list[Stage] = []
+    following: list[list[int]] = []
+    resting: dict[tuple[Stage, frozenset[int]], int] = {}
+    position = [0] * len(stages.nodes)
+    for node in reversed(range(len(stages.nodes))):
+        stage = stages.nodes[node]._replace(toward=toward[node])
+        after = [position[other] for other in stages.successors[node]]
+        for part in reversed(_parts(index, stage, calls, last=not after)):
+            at = len(nodes)
+            if not part.leg.sections:
+                at = resting.setdefault((part, frozenset(after)), at)
+            if at == len(nodes):
+                nodes.append(part)
+                following.append(after)
+            after = [at]
+        position[node] = after[0]
+    last = len(nodes) - 1
+    forwards = [tuple(last - at for at in after) for after in reversed(following)]
+    return Graph(nodes[::-1], forwards, tuple(last - position[node] for node in stages.starts))
+
+
+def _parts(index: Index, stage: Stage, calls: Calls, *, last: bool) -> list[Stage]:
+    leg, parts = stage.leg, [stage]
+    if leg.stop in calls.eased:
+        free = leg.halts or leg.stands or (calls.waits_at_signals and at_signal(index, leg))
+        if leg.stop in calls.exact or not free:
+            kept = tuple(hold._replace(lead=0) for hold in stage.holds if hold.until_end)
+            parts = [
+                stage._replace(leg=approach_of(leg), role="approach"),
+                Stage(_end_of(leg), kept, None, stage.toward, "call"),
+            ]
+    if leg.stop == 0 and _beside(leg, calls.site_before):
+        parts.insert(0, _parking(stage, 0))
+    if last and leg.halts and _beside(leg, calls.site_after):
+        parts.append(_parking(stage, stage.toward))
+    return parts
+
+
+def approach_of(leg: Leg) -> Leg:
+    """A leg without the stop at its end."""
+    return leg._replace(stop=None, halts=False)
+
+
+def _end_of(leg: Leg) -> Leg:
+    """The point where a leg ends, as a leg with no sections."""
+    return leg._replace(
+        sections=(), lengths=(), running=(), clearing=(), opens=False, entered_at=None, tag=None
+    )
+
+
+def _beside(leg: Leg, site: tuple[str, ...] | None) -> bool:
+    return site is not None and leg.sections[-1] not in site
+
+
+def _parking(stage: Stage, stop: int) -> Stage:
+    """A wait on the sections that a train holds at its first or last stop."""
+    held = (hold.section for hold in stage.holds if hold.until_end and hold.shift <= 0)
+    leg = approach_of(_end_of(stage.leg))._replace(standing=False)
+    return Stage(leg, (), None, stop, "parking", tuple(dict.fromkeys(held)))
