@@ -54,7 +54,7 @@ class TrainLimits:
     @cached_property
     def booked(self) -> Booked:
         """The train's booked times and slack."""
-        return Booked(self._network, self.train, self._network.timetable_route(self.train))
+        return self._network.booked(self.train)
 
     @cached_property
     def due(self) -> list[int | None]:

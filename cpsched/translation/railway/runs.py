@@ -56,7 +56,7 @@ def train_run(limits: TrainLimits, stages: Sequence[Timed]) -> TrainRun:
 def _whole_legs(limits: TrainLimits, stages: Sequence[Timed]) -> list[_Run]:
     legs: list[_Run] = []
     for timed in stages:
-        stage, start, end = timed
+        stage, _, end = timed
         if stage.role == "call":
             (approach, began, _), slack = legs.pop()
             leg = approach.leg._replace(stop=stage.leg.stop, halts=stage.leg.halts)

@@ -10,6 +10,7 @@ from cpsched.translation.railway.links import Linker
 from cpsched.translation.railway.pacing import booked_starts
 from cpsched.translation.railway.postponing import postponed
 from cpsched.translation.railway.runs import Timed, train_run
+from cpsched.translation.railway.series import series_links
 
 
 class Translation:
@@ -27,7 +28,7 @@ class Translation:
         self.problem = core.Problem(
             jobs=tuple(job.job for job in self.jobs),
             resources=tuple(core.Resource(section.name) for section in railway.sections),
-            links=tuple(linker.links()),
+            links=(*linker.links(), *series_links(railway, linker)),
             ties=tuple(linker.ties()),
             costs=tuple(costs),
             travel_times=tuple(linker.travel_times()) if goal == "travel_time" else (),
