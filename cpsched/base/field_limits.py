@@ -9,6 +9,7 @@ import math
 import typing
 from collections.abc import Mapping
 from typing import Any, Literal
+from weakref import WeakValueDictionary
 
 import attrs
 
@@ -20,6 +21,10 @@ LARGEST = 10**9
 
 SMALLEST = 1e-3
 """A number that must be positive is at least this."""
+
+
+_SOUND: WeakValueDictionary[int, Any] = WeakValueDictionary()
+"""The named, frozen parts that have passed, by identity. A changed copy shares most of them."""
 
 
 def number_fault(number: float, bounds: Mapping[str, Any]) -> str | None:
@@ -60,13 +65,15 @@ def _check(value: Any, field: "attrs.Attribute[Any]", hint: Any, place: str) -> 
             raise InputError(fault, place=place)
     elif isinstance(value, tuple):
         for number, item in enumerate(value, 1):
-            if not isinstance(item, str):
+            if not isinstance(item, str) and _SOUND.get(id(item)) is not item:
                 _check(item, field, hint, item_place(place, number, getattr(item, "name", None)))
     elif isinstance(value, Mapping):
         for key, item in value.items():
             _check(item, field, hint, f"{place}.{key}")
     elif attrs.has(type(value)):
         check_fields(value, place)
+        if isinstance(getattr(value, "name", None), str):
+            _SOUND[id(value)] = value
 
 
 def item_place(place: str, number: int, name: object) -> str:
