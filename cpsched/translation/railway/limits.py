@@ -119,7 +119,8 @@ class TrainLimits:
     def _arrival_is_bound(self, at: int) -> bool:
         """Whether an early arrival may cost something, or cannot be made up by waiting there."""
         stop = self.train.stops[at]
-        if stop.pinned or self.serves_works or not self._rules.goal.endswith("delay"):
+        tied = stop.pinned or self.serves_works or self.train.series is not None
+        if tied or not self._rules.goal.endswith("delay"):
             return True
         if at == self._last:
             return not self._turns_around or (stop.earliest, stop.latest) != (None, None)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cpsched import core
 from cpsched.domain.railway import Connection, Order, Railway, Turn
+from cpsched.domain.railway.series import Interval, intervals
 from cpsched.translation.railway.jobs import TrainJob
 from cpsched.translation.railway.stages import Stage, StageClaim
 
@@ -58,6 +59,8 @@ class Linker:
             yield from self._handover(turn)
         for order in self._railway.orders:
             yield from self._order(order)
+        for interval in intervals(self._railway.trains):
+            yield from self._same_minutes(interval)
         if self._railway.rules.keep_entry_order:
             for queue in self._queues():
                 yield from self._entry_order(queue)
@@ -131,6 +134,22 @@ class Linker:
         for (one, freed), (other, taken) in product(frees, takes):
             lag = freed.tail + self._railway.rules.buffer + taken.lead
             yield core.Link(one.event(freed.until_end), other.event(), lag, name=name)
+
+    def _same_minutes(self, interval: Interval) -> Iterator[core.Link]:
+        """Each arrival and departure follows that of the train before by exactly their interval.
+
+        Where turnarounds lead from one of the trains to the other, both events are in one job.
+        """
+        first, second, seconds = interval
+        name = f"the same minutes for {first.name} and {second.name}"
+        for stop in range(len(first.stops) - 1):
+            departures = (self.departures(train.name, stop) for train in (first, second))
+            for one, other in product(*departures):
+                yield core.Link(one.event(), other.event(), seconds, seconds, name)
+            arrivals = (self.arrivals(train.name, stop + 1) for train in (first, second))
+            for one, other in product(*arrivals):
+                lag = seconds + one.running - other.running
+                yield core.Link(one.event(), other.event(), lag, lag, name)
 
     def _queues(self) -> list[list[int]]:
         """The jobs that come in on each line, in the order in which they reach the railway."""

@@ -10,7 +10,6 @@ from cpsched.translation.railway.links import Linker
 from cpsched.translation.railway.pacing import booked_starts
 from cpsched.translation.railway.postponing import postponed
 from cpsched.translation.railway.runs import Timed, train_run
-from cpsched.translation.railway.series import series_links
 
 
 class Translation:
@@ -28,7 +27,7 @@ class Translation:
         self.problem = core.Problem(
             jobs=tuple(job.job for job in self.jobs),
             resources=tuple(core.Resource(section.name) for section in railway.sections),
-            links=(*linker.links(), *series_links(railway, linker)),
+            links=tuple(linker.links()),
             ties=tuple(linker.ties()),
             costs=tuple(costs),
             travel_times=tuple(linker.travel_times()) if goal == "travel_time" else (),
