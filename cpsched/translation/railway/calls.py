@@ -70,10 +70,10 @@ def _parts(index: Index, stage: Stage, calls: Calls, *, last: bool) -> list[Stag
                 stage._replace(leg=approach_of(leg), role="approach"),
                 Stage(_end_of(leg), kept, None, stage.toward, "call"),
             ]
-    if leg.stop == 0 and _beside(leg, calls.site_before):
-        parts.insert(0, _parking(stage, 0))
-    if last and leg.halts and _beside(leg, calls.site_after):
-        parts.append(_parking(stage, stage.toward))
+    if leg.stop == 0 and calls.site_before is not None:
+        parts[:0] = _parking(stage, 0, calls.site_before)
+    if last and leg.halts and calls.site_after is not None:
+        parts += _parking(stage, stage.toward, calls.site_after)
     return parts
 
 
@@ -89,12 +89,9 @@ def _end_of(leg: Leg) -> Leg:
     )
 
 
-def _beside(leg: Leg, site: tuple[str, ...] | None) -> bool:
-    return site is not None and leg.sections[-1] not in site
-
-
-def _parking(stage: Stage, stop: int) -> Stage:
-    """A wait on the sections that a train holds at its first or last stop."""
+def _parking(stage: Stage, stop: int, site: tuple[str, ...]) -> list[Stage]:
+    """A wait on those sections outside the site that a train holds at its first or last stop."""
     held = (hold.section for hold in stage.holds if hold.until_end and hold.shift <= 0)
+    outside = tuple(section for section in dict.fromkeys(held) if section not in site)
     leg = approach_of(_end_of(stage.leg))._replace(standing=False)
-    return Stage(leg, (), None, stop, "parking", tuple(dict.fromkeys(held)))
+    return [Stage(leg, (), None, stop, "parking", outside)] if outside else []

@@ -125,7 +125,7 @@ class JobBuilder:
         """The common start of all routes: the departure, or the start of an open wait for it."""
         train = limits.train
         if limits.calls.site_before is not None:
-            earliest, event = 0, "departure from"
+            earliest, event = 0, "departure from"  # It may be parked there long before.
         elif not limits.stands_first:
             earliest, event = limits.departure(0).earliest, "departure from"
         elif train.stands_from is not None:
