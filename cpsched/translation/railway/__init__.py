@@ -19,7 +19,8 @@ class CompiledRailway:
 
     def decode(self, schedule: core.Schedule) -> Plan:
         """A schedule as a plan."""
-        return self._translation.decode(self._simplified.expand(schedule))
+        translation, expanded = self._translation, self._simplified.expand(schedule)
+        return translation.decode(translation.on_time(translation.problem, expanded))
 
     def encode(self, solution: Plan) -> core.Schedule:
         """A valid plan as a schedule."""
