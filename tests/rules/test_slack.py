@@ -126,5 +126,5 @@ def test_a_delay_needs_a_time_to_count_from():
 
 
 def test_a_running_time_is_at_least_one_second():
-    with pytest.raises(cpsched.InputError, match=r"running_time.*at least 1"):
+    with pytest.raises(cpsched.InputError, match=r"running_time: must be above 0"):
         case("zero-running-time.toml")

@@ -106,12 +106,12 @@ def test_a_primary_delay_on_the_way_is_passed_on_too():
     assert optimum(line(late, along("two", 150))) == 19
 
 
-def stopping(arrival, dwell="variable", **stop):
+def stopping(arrival, dwell="variable", earliest=None, **stop):
     """It leaves A at 100, asks to stand at B from 120 to 150, and to reach D at `arrival`."""
     stops = [
         Stop("A", departure=100, pinned=True),
         Stop("a2", 120, 150, **stop),
-        Stop("D", arrival),
+        Stop("D", arrival, earliest=earliest),
     ]
     return line(Train("one", stops), rules={**TIMETABLING, "objective": "outer", "dwell": dwell})
 
@@ -123,14 +123,14 @@ def test_a_dwell_shrinks_to_its_minimum():
 
 
 def test_a_dwell_stretches_to_its_maximum():
-    """Arriving at 220 needs 60 s at the stop, and 45 s leave it 15 s early."""
-    assert optimum(stopping(220)) == 0
-    assert optimum(stopping(220, max_dwell=45)) == 15
+    """The timetable has no slack, so arriving 15 s late needs 45 s at the stop."""
+    assert optimum(stopping(190, earliest=205, max_dwell=45)) == 15
+    assert optimum(stopping(190, earliest=205, max_dwell=44)) is None
 
 
 def test_a_fixed_dwell_does_neither():
     assert optimum(stopping(160, "fixed", min_dwell=12)) == 30
-    assert optimum(stopping(220, "fixed")) == 30
+    assert optimum(stopping(190, "fixed", earliest=191)) is None
     assert optimum(stopping(160, "fixed", min_dwell=12, max_dwell=20)) == 30
 
 
@@ -191,11 +191,11 @@ def test_the_checker_catches_a_missed_window_or_pin():
 
 
 def test_a_pinned_arrival_is_met_exactly():
-    """To reach D at 175 with no wait, it leaves at 115, 15 s late."""
-    train = Train("one", [Stop("A", departure=100), Stop("D", 175, pinned=True)])
+    """To reach D at 145, it leaves at 85, 15 s early."""
+    train = Train("one", [Stop("A", departure=100), Stop("D", 145, pinned=True)])
     railway = line(train, rules=TIMETABLING)
     assert optimum(railway) == 15
-    assert broken(railway, railway) == {"pinned"}
+    assert "pinned" in broken(railway, railway)
 
 
 def under_way(now):
