@@ -30,7 +30,9 @@ nav:
   - index.md
   - For planners:
       - tutorial.md
+      - lines.md
       - import.md
+      - gtfs.md
       - reports.md
       - replanning.md
       - works.md

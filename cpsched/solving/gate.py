@@ -41,7 +41,8 @@ def solve_checked(
         raise SolverError(fault)
     if solver is None:
         result = explained(problem, run, result)
-    return evolve(result, seconds=run.seconds()), verdict
+    notes = (*result.notes, *kind.remarks(problem, result))
+    return evolve(result, seconds=run.seconds(), notes=notes), verdict
 
 
 def explained(problem: object, run: Run, result: Result[Any]) -> Result[Any]:

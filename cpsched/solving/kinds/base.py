@@ -51,6 +51,10 @@ class Kind(ABC, Generic[P, S]):
         """Why a problem that is proven infeasible has no solution, in lines for its user."""
         return ()
 
+    def remarks(self, problem: P, result: Result[S]) -> tuple[str, ...]:
+        """What a user should know about a result, whichever solver gave it."""
+        return ()
+
     def validate(self, problem: P) -> None:
         """Raise `InputError` if a problem that was built in code is unsound."""
 
