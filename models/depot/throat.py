@@ -220,13 +220,13 @@ class Throat:
         for name, ways in platforms.items():
             platform = self.depot.resources[name]
             lengths = [self._length(journey, platform) for journey in convoy]
-            fitting = [pair for pair in zip(covered, lengths, strict=True) if pair[1] is not None]
-            too_long = platform.length is not None and (
-                sum(length or 0 for length in lengths) > platform.length
-            )
+            metres = [length or 0 for length in lengths]
             # A train that passes in no time takes no room.
-            for way in ways if too_long and self.depot.rules.min_stay else ():
-                model.when([way], sum(one * length for one, length in fitting) <= platform.length)
+            if self.depot.rules.min_stay and platform.length is not None:
+                for way in ways if sum(metres) > platform.length else ():
+                    model.when(
+                        [way], model.weighted(zip(covered, metres, strict=True)) <= platform.length
+                    )
             for index, journey in enumerate(convoy):
                 suitable[index] += ways if lengths[index] is not None else []
                 if journey.preferred_platforms and name not in journey.preferred_platforms:

@@ -41,6 +41,15 @@ def test_an_imposed_move_across_the_throat_shuts_out_an_arrival():
     assert bound(evolve(depot, imposed_moves=(across,))) == 1000
 
 
+def test_a_convoy_that_is_too_long_for_every_platform_loses_a_unit():
+    """Two units of 100 m come coupled to platforms of 199 m, so one is left out."""
+    case = arriving(100, 100).set(joint_arrivals={"Joint": ("ArrX", "ArrY")})
+    assert bound(case.depot) == 0
+    for name in PLATFORMS:
+        case.change(name, length=199)
+    assert bound(case.depot) >= 1000
+
+
 def test_a_closed_or_short_platform_costs_the_preference():
     depot = arriving(100).change("ArrX", preferred_platforms=frozenset({"P1"})).depot
     short = {**depot.resources, "P1": evolve(depot.resources["P1"], length=99)}

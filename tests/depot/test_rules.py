@@ -1,7 +1,6 @@
 """For each rule of §4, a plan that just obeys it and one that just breaks it."""
 
 import pytest
-from attrs import evolve
 
 from cpsched.depot import Closure, EventKind, Gate, ImposedMove
 from tests.depot.cases import END, HOUR, MINUTE, Case, at, join, maintain, split
@@ -347,7 +346,7 @@ def test_a_message_names_the_place_the_time_the_train_and_the_section():
 
 def test_a_site_may_forbid_parking_in_a_workshop():
     def strict(case):
-        return case.set(rules=evolve(case.depot.rules, workshop_parking=False)).broken
+        return case.change("rules", workshop_parking=False).broken
 
     assert parked("ShedD").broken == OK
     assert strict(parked("ShedD")) == {"2.7.4"}

@@ -11,7 +11,7 @@ In such a function, a record's name stands for a pointer to one, so that
 import ctypes
 from collections.abc import Iterable, MutableSequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast, dataclass_transform
 
 import cython
 
@@ -58,7 +58,7 @@ def native(function: T) -> T:
 
 def copy_record(target: T, source: T) -> None:
     """Give a record, or `Rows`, the values of another of its size."""
-    memoryview(target).cast("B")[:] = memoryview(source).cast("B")  # type: ignore[arg-type]
+    memoryview(target).cast("B")[:] = memoryview(source).cast("B")
 
 
 def zeroed(kind: type[T], count: int) -> Rows[T]:
@@ -78,13 +78,13 @@ def rows_of(kind: type[T], values: Iterable[T]) -> Rows[T]:
 def duplicate(value: T) -> T:
     """A record, `Rows`, a list of them or `tables`, in memory of its own."""
     kind: Any = type(value)
-    made: T
+    made: Any
     if isinstance(value, ctypes.Structure | ctypes.Array):
         made = kind.from_buffer_copy(value)
     else:
         parts = map(duplicate, _parts(value))
         made = kind(parts) if kind is list else kind(*parts)
-    return made
+    return cast(T, made)
 
 
 def overwrite(target: T, source: T) -> None:

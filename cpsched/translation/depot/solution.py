@@ -76,5 +76,5 @@ class Solution:
         self.search.reprice()
         cost, tables, state = round(self.ledger.cost, 6), self.tables, self.state
         trips, halts, moves = duplicate(state.trips), duplicate(state.halts), duplicate(state.moves)
-        kept = replace(state, trips=trips, halts=halts, moves=moves)  # type: ignore[type-var]
+        kept = replace(state, trips=trips, halts=halts, moves=moves)
         self.best.promise(cost, lambda: decode(tables, routes_of(kept)), source)
