@@ -4,17 +4,21 @@ Every plan of a round is a plan of the railway. Only a round with all routes pro
 """
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Protocol
+from functools import cache
+from typing import NamedTuple, Protocol
 
-from attrs import define, field, frozen, validators
+from attrs import field, frozen, validators
 
+from cpsched import core
 from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result
 from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
+from cpsched.translation.compiled import solve_line
+from cpsched.translation.deadline import OutOfTime
+from cpsched.translation.phase import Phase
 from cpsched.translation.railway import NoRouteError
 from cpsched.translation.widening import Widening
 
@@ -37,7 +41,7 @@ class RoundParameters:
 
     small: int = field(default=1500, validator=validators.ge(0))
     largest: int = field(default=400_000, validator=validators.gt(0))
-    effort_per_leg: float = field(default=4e-5, validator=validators.gt(0))
+    effort_per_leg: float = field(default=8e-5, validator=validators.gt(0))
     compiling_share: float = field(default=0.2, validator=_SHARE)
     first_plan_share: float = field(default=0.3, validator=_SHARE)
     search_shares: tuple[float, ...] = field(
@@ -46,127 +50,147 @@ class RoundParameters:
     unlimited_effort: float = field(default=120, validator=validators.gt(0))
 
 
-class RoundSolver(Protocol):
-    """Compiles and solves one round's railway. The arguments are those of `solve_line`."""
+class CompiledPlans(Protocol):
+    """A railway in core form, with or without works."""
 
-    def __call__(
-        self,
-        railway: Railway,
-        run: Run,
-        start_from: Plan | None,
-        /,
-        *,
-        guide: Plan | None = None,
-        restricted: bool = False,
-        first_only: bool = False,
-    ) -> Result[Plan]: ...
+    @property
+    def problem(self) -> core.Problem:
+        """The core problem."""
+
+    def decode(self, schedule: core.Schedule, *, on_time: bool = True) -> Plan:
+        """A schedule as a plan, whose early trains are put off to run `on_time`."""
+
+    def encode(self, solution: Plan) -> core.Schedule:
+        """The jobs of a plan that fit the problem, as a schedule."""
 
 
-@define(kw_only=True, eq=False)
-class _Round(Run):
-    """A part of the `whole` run, which hears of its plans but not of its bounds."""
+class _Draft(NamedTuple):
+    """A round's plan, which is decoded only as needed: for the next round, or for the user."""
 
-    whole: Run
+    early: Callable[[], Plan]
+    final: Callable[[], Plan]
 
-    def time_left(self) -> float:
-        return min(Run.time_left(self), self.whole.time_left())
+    @classmethod
+    def of(cls, plan: Plan | None) -> "_Draft | None":
+        """A plan that was given."""
+        return None if plan is None else cls(lambda: plan, lambda: plan)
 
-    def part(self, share: float, strategy: str = "auto") -> Run:
-        part = self.whole.part(share, strategy)
-        part.deadline = time.monotonic() + share * self.time_left()
-        part.work_limit = share * self.work_limit
-        return part
 
-    def report(
-        self, objective: float | None = None, bound: float | None = None, source: str = ""
-    ) -> None:
-        Run.report(self, objective, bound, source)
-        self.whole.report(objective, source=source)
+class _Drafting:
+    """A compiled railway whose solutions are drafts."""
 
-    def keep(self, objective: float, build: Callable[[], Any]) -> None:
-        self.whole.keep(objective, build)
+    def __init__(self, compiled: CompiledPlans) -> None:
+        self._compiled = compiled
+        self.problem = compiled.problem
+
+    def decode(self, schedule: core.Schedule) -> _Draft:
+        decode = self._compiled.decode
+        return _Draft(cache(lambda: decode(schedule, on_time=False)), lambda: decode(schedule))
+
+    def encode(self, solution: _Draft) -> core.Schedule:
+        with collector_paused():
+            return self._compiled.encode(solution.early())
 
 
 class Rounds:
-    """One solve. `guide` is an earlier plan, whose routes and order take the timetable's part."""
+    """One solve. `guide` is an earlier plan, whose routes and order take the timetable's part.
+
+    `compiler` compiles a round's railway. `solve_whole` solves the railway with all its routes,
+    from the best plan so far, in the rest of the run. Both give up compiling with a given run.
+    """
 
     def __init__(
         self,
         railway: Railway,
         run: Run,
-        solver: RoundSolver,
+        compiler: Callable[[Railway, Run | None], CompiledPlans],
+        solve_whole: Callable[[Plan | None, Run | None], Result[Plan]],
         start_from: Plan | None = None,
         guide: Plan | None = None,
         parameters: RoundParameters | None = None,
     ) -> None:
         self._railway = railway
         self._run = run
-        self._solver = solver
-        self._best = start_from
-        self._guide = guide
+        self._compiler = compiler
+        self._solve_whole = solve_whole
+        self._best, self._guide = _Draft.of(start_from), _Draft.of(guide)
+        self._objective = math.inf
+        self._compiled: CompiledPlans | None = None
         self._parameters = parameters or RoundParameters()
 
-    def solve(self) -> Result[Plan]:
-        """The best plan within the run's limits."""
-        run, parameters = self._run, self._parameters
-        if run.strategy != "auto":
-            return self._solve_whole()
+    def solve(self, *, first_only: bool = False) -> Result[Plan]:
+        """The best plan within the run's limits, or the first that is found."""
+        with suppress(OutOfTime):
+            if self._run.strategy != "auto" or not self._restricted(first_only=first_only):
+                result = self._solve_whole(
+                    self._best.early() if self._best else None, self._limits()
+                )
+                if result.solution is not None or self._best is None:
+                    return result
         with collector_paused():
-            widening = Widening(self._railway)
+            return self._run.result(self._best.final() if self._best else None)
+
+    def _restricted(self, *, first_only: bool) -> bool:
+        """Run the rounds on some of the routes, and say whether they are the end of it."""
+        parameters, known = self._parameters, self._best or self._guide
+        with collector_paused():
+            widening = Widening(self._railway, self._limits())
             if widening.whole_size <= parameters.small or not widening.has_choices():
-                return self._solve_whole()
-            widening.keep_to(self._best or self._guide)
-        run.report(bound=0)  # No cost is negative.
+                return False
+            widening.keep_to(known.early() if known else None)
+        self._run.report(bound=0)  # No cost is negative.
         self._find_a_plan(widening)
+        if self._best is None or first_only:
+            return self._best is not None
         for number, share in enumerate((*parameters.search_shares, 1)):
-            if self._best is None or self._is_done() or widening.whole_size <= self._affordable():
+            if self._is_done() or widening.whole_size <= self._affordable():
                 break
-            if number:
-                with collector_paused():
-                    widening.widen(self._best, self._affordable())
-            self._search(widening.railway(), share)
-        if self._is_done() or (self._best is not None and widening.whole_size > self._affordable()):
-            return run.result(self._best)
-        return self._solve_whole()
+            with collector_paused():
+                if number and widening.widen(self._best.early(), self._affordable()):
+                    self._compiled = None
+            self._search(widening, share)
+        return self._is_done() or widening.whole_size > self._affordable()
 
     def _find_a_plan(self, widening: Widening) -> None:
         """Where the first routes are too tight and the stands too many, try all routes alone."""
         share = self._parameters.first_plan_share
-        if self._best is None:
-            self._search(widening.railway(), share, first_only=True)
+        self._search(widening, share, first_only=True)
         stands = self._railway.rules.running_rule == "signals"
         if self._best is None and stands and widening.whole_size > self._affordable():
             widening.open_routes()
-            self._search(widening.railway(), share, first_only=True)
+            self._compiled = None
+            self._search(widening, share, first_only=True)
 
-    def _search(self, railway: Railway, share: float, *, first_only: bool = False) -> None:
+    def _search(self, widening: Widening, share: float, *, first_only: bool = False) -> None:
         run = self._run
-        part = _Round(
-            whole=run,
-            started=run.started,
-            deadline=time.monotonic() + share * run.time_left(),
-            work_limit=share * run.work_limit,
-            workers=run.workers,
-            seed=run.seed,
-            stop=run.stop,
-        )
-        if share < 1 and math.isinf(min(part.deadline, part.work_limit)):
-            part.work_limit = share * self._parameters.unlimited_effort
+        try:
+            with collector_paused():
+                if self._compiled is None:
+                    self._compiled = self._compiler(widening.railway(), self._limits())
+        except NoRouteError:
+            return
+        phase = Phase.of(run, share, finish=lambda draft: draft.final())
+        if share < 1 and math.isinf(min(phase.time_left(), phase.work_limit)):
+            phase.work_limit = share * self._parameters.unlimited_effort
         elif math.isfinite(run.work_limit) and not first_only:
-            run.work_limit -= part.work_limit
-        with suppress(NoRouteError):
-            result = self._solver(
-                railway, part, self._best, guide=self._guide, restricted=True, first_only=first_only
-            )
-            self._best = result.solution or self._best
+            run.work_limit -= phase.work_limit
+        result = solve_line(
+            _Drafting(self._compiled),
+            phase,
+            self._best,
+            guide=None if self._best else self._guide,
+            restricted=True,
+            first_only=first_only,
+        )
+        if result.solution and result.objective is not None and result.objective <= self._objective:
+            self._best, self._objective = result.solution, result.objective
 
-    def _solve_whole(self) -> Result[Plan]:
-        result = self._solver(self._railway, self._run, self._best, guide=self._guide)
-        return result if result.solution or not self._best else self._run.result(self._best)
+    def _limits(self) -> Run | None:
+        """The run that ends compiling. A given plan is returned in any case, so needs its price."""
+        return None if self._best and math.isinf(self._objective) else self._run
 
     def _is_done(self) -> bool:
-        run = self._run
-        return run.is_over() or run.work_limit <= 0 or run.history[-1].objective == 0
+        return self._run.is_over() or self._run.work_limit <= 0 or self._objective == 0
 
     def _affordable(self) -> float:
         """The size that may be compiled now."""

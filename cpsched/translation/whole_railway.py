@@ -1,51 +1,46 @@
 """Compiles and solves any railway, with or without works."""
 
 from cpsched.base.memory import collector_paused
-from cpsched.base.results import Progress, Result
+from cpsched.base.results import Result
 from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
-from cpsched.translation.compiled import Compiled, solve_line
+from cpsched.translation.compiled import solve_line
 from cpsched.translation.railway import CompiledRailway, NoRouteError
-from cpsched.translation.rounds import Rounds
+from cpsched.translation.rounds import CompiledPlans, Rounds
 
 
-def compile_railway(problem: Railway) -> Compiled[Plan]:
-    """The railway in core form, with every route that its trains may take."""
-    if problem.works:
-        from cpsched.translation.works import compile_works
-
-        return compile_works(problem)
+def compile_railway(problem: Railway, run: Run | None = None) -> CompiledPlans:
+    """The railway in core form. It raises `OutOfTime` if the `run` ends first."""
     with collector_paused():
-        return CompiledRailway(problem)
+        if problem.works:
+            from cpsched.translation.works import compile_works
+
+            return compile_works(problem, run)
+        return CompiledRailway(problem, run)
 
 
 def solve_railway(
-    problem: Railway, run: Run, start_from: Plan | None = None, guide: Plan | None = None
-) -> Result[Plan]:
-    """The best plan in the run's limits. `start_from` is valid, while a `guide` need not be."""
-    try:
-        if problem.works:
-            from cpsched.translation.works import solve_works
-
-            return solve_works(problem, run, start_from)
-        return Rounds(problem, run, _solve_round, start_from, guide).solve()
-    except NoRouteError:
-        return run.result(None, infeasible=True)
-
-
-def _solve_round(
-    railway: Railway,
+    problem: Railway,
     run: Run,
-    start_from: Plan | None,
+    start_from: Plan | None = None,
     *,
     guide: Plan | None = None,
-    restricted: bool = False,
     first_only: bool = False,
 ) -> Result[Plan]:
-    def stop_if_found(progress: Progress) -> None:
-        if progress.objective is not None:
-            run.deadline = run.started
+    """The best plan in the run's limits, or the first. A `guide` need not be a valid plan."""
 
-    if first_only:
-        run.on_progress = stop_if_found
-    return solve_line(compile_railway(railway), run, start_from)
+    def solve_whole(start: Plan | None, limits: Run | None) -> Result[Plan]:
+        compiled = compile_railway(problem, limits)
+        return solve_line(
+            compiled, run, start, guide=None if start else guide, first_only=first_only
+        )
+
+    try:
+        if problem.works and not first_only:
+            from cpsched.translation.works import solve_works
+
+            return solve_works(problem, run, start_from, guide)
+        rounds = Rounds(problem, run, compile_railway, solve_whole, start_from, guide)
+        return rounds.solve(first_only=first_only)
+    except NoRouteError:
+        return run.result(None, infeasible=True)

@@ -9,9 +9,12 @@ from typing import NamedTuple
 from attrs import field, frozen, validators
 
 from cpsched.base.errors import InputError
+from cpsched.base.memory import collector_paused
+from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway, Train, TrainRun
 from cpsched.domain.railway.routing.detours import detours
 from cpsched.domain.railway.routing.network import Leeway
+from cpsched.translation.deadline import in_time
 
 
 @frozen(kw_only=True)
@@ -40,12 +43,15 @@ class _Conflict(NamedTuple):
 class Widening:
     """The choices that each train has been given so far. Sizes count the legs of all trains."""
 
-    def __init__(self, railway: Railway, parameters: WideningParameters | None = None) -> None:
+    def __init__(
+        self, railway: Railway, run: Run | None = None, parameters: WideningParameters | None = None
+    ) -> None:
         self._railway = railway
+        self._run = run
         self._network = railway.network
         self._parameters = parameters or WideningParameters()
         self._leeway: dict[str, Leeway] = {}
-        self.whole_size = sum(self._size(train, Leeway()) for train in railway.trains)
+        self.whole_size = sum(self._size(train, Leeway()) for train in in_time(railway.trains, run))
 
     def railway(self) -> Railway:
         """The railway with these choices only."""
@@ -66,7 +72,7 @@ class Widening:
         """
         runs = {run.name: run for run in plan.trains} if plan else {}
         stuck = []
-        for train in self._railway.trains:
+        for train in in_time(self._railway.trains, self._run):
             self._leeway[train.name] = leeway = self._first_leeway(train, runs.get(train.name))
             if not self._network.graph(train, leeway).starts:
                 stuck.append(train.name)
@@ -77,8 +83,12 @@ class Widening:
         """Give every train all its routes, but no further stands."""
         self._leeway = {name: at._replace(blocks=None) for name, at in self._leeway.items()}
 
-    def widen(self, plan: Plan, most: float) -> None:
-        """Open the ways round a plan's worst conflicts, until the changed trains are this large."""
+    def widen(self, plan: Plan, most: float) -> bool:
+        """Open the ways round a plan's worst conflicts, until the changed trains are this large.
+
+        Returns whether any train has gained something.
+        """
+        before = dict(self._leeway)
         runs = {run.name: run for run in plan.trains}
         sections: dict[str, set[str]] = defaultdict(set)
         losses: dict[str, int] = defaultdict(int)
@@ -93,6 +103,7 @@ class Widening:
                     most -= self._open(train, runs[train.name], places)
             else:
                 most -= self._give(self._network.trains[name], Leeway())
+        return self._leeway != before
 
     def _first_leeway(self, train: Train, run: TrainRun | None) -> Leeway:
         """A train that is under way cannot wait outside, so it may stand wherever it goes."""
@@ -178,3 +189,11 @@ class Widening:
         ways = len(self._network.ways(train).nodes) if leeway.blocks is None else len(leeway.blocks)
         stands = ways if leeway.stands is None else len(leeway.stands)
         return ways + stands * self._parameters.legs_per_stand * self._network.may_stand(train)
+
+
+def on_routes(railway: Railway, plan: Plan | None) -> Railway:
+    """The railway with only its timetable's routes, and those of the plan."""
+    with collector_paused():
+        widening = Widening(railway)
+        widening.keep_to(plan)
+    return widening.railway()

@@ -37,7 +37,6 @@ class RailwayKind(LineKind[Railway, Plan]):
         return explain_railway(problem, run)
 
     def check(self, problem: Railway, solution: Plan | None) -> Verdict:
-        _need_traffic(problem)
         with collector_paused():
             return check(problem, solution)
 

@@ -17,6 +17,7 @@ from cpsched.solving.kinds.railway import KIND
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.rolling import roll_day
 from cpsched.studies.replanning.situation import check_shape
+from cpsched.translation.whole_railway import solve_railway
 
 
 class Limits(TypedDict, total=False):
@@ -67,13 +68,13 @@ def roll(
 
 
 def keeper(plan: Plan, keep: Keep) -> Solver:
-    """A solver that keeps decisions of this plan, and starts from it if it still fits."""
+    """A solver that keeps decisions of this plan, and starts from it, or from what still fits."""
 
     def solve(railway: Railway, run: Run) -> Result[Plan]:
         check_shape(railway, plan)
         problem = keeping(railway, plan, keep)
         start = plan if KIND.check(problem, plan).valid else None
-        return explained(problem, run, KIND.solve(problem, run, start))
+        return explained(problem, run, solve_railway(problem, run, start, guide=plan))
 
     return solve
 

@@ -1,12 +1,16 @@
 """Runs a day as a dispatcher would: plan ahead, let time pass, and plan again."""
 
+import math
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 
-from attrs import evolve
+from attrs import evolve, field, frozen, validators
 
 from cpsched.base.errors import InputError
-from cpsched.base.results import Progress, Result, Status
+from cpsched.base.memory import collector_paused
+from cpsched.base.results import Result, Status
 from cpsched.base.run import Run
 from cpsched.base.times import clock
 from cpsched.domain.railway import Plan, Railway, Train
@@ -15,10 +19,26 @@ from cpsched.solving.kinds.railway import KIND
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.situation import advance
 from cpsched.translation.railway import NoRouteError
+from cpsched.translation.whole_railway import compile_railway, solve_railway
+from cpsched.translation.widening import on_routes
 
-_SHARE_FOR_FIRST_PLAN = 0.5
-_CLOSING = 4
-"""Joining and checking the day's plan takes up to so many times as long as compiling the day."""
+
+@frozen(kw_only=True)
+class RollParameters:
+    """How the rounds share the day's time limit.
+
+    Attributes:
+        crowding: A round's share grows with this power of the number of trains that start in it.
+        borrowing: The share of the day's time left that a round may take to find its first plan.
+        closing: Joining the day's plan takes so many times as long as compiling its timetable.
+    """
+
+    crowding: float = field(default=2, validator=validators.ge(0))
+    borrowing: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
+    closing: float = field(default=3, validator=validators.ge(0))
+
+
+_PARAMETERS = RollParameters()
 
 
 def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) -> Result[Plan]:
@@ -28,60 +48,79 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
     """
     if not 0 < period <= horizon:
         raise InputError("the period must be above 0, and no longer than the horizon")
-    before = run.seconds()
-    try:
-        compiled = KIND.compile(railway)
-    except NoRouteError as error:
-        return run.result(None, infeasible=True, notes=(error.cause,))
     day = run.part(1, run.strategy)
-    day.deadline -= min(_CLOSING * (run.seconds() - before), run.time_left() / 3)
+    day.deadline -= min(_closing_time(railway, run), run.time_left() / 3)
     starts = {train.name: _start(railway, train) for train in railway.trains}
-    first = min(starts.values(), default=0) if railway.now is None else railway.now
-    rounds = sorted({0, *(max(0, (at - horizon - first) // period + 1) for at in starts.values())})
-    plan = Plan([])
-    for number, at in enumerate(rounds):
-        limits = day.part(1 / (len(rounds) - number), run.strategy)
-        limits.work_limit = run.work_limit / len(rounds)
-        now = first + at * period
-        part = _part(railway, _in_view(railway, plan, starts, now, horizon))
-        problem = keeping(advance(part, plan, now), plan, keep) if number else part
+    rounds = _rounds(starts.values(), railway.now, horizon, period)
+    lead, plan = _longest_lead(railway), Plan([])
+    weight_left = total_weight = sum(rounds.values())
+    for number, (now, weight) in enumerate(rounds.items()):
+        with collector_paused():
+            part = _part(railway, _in_view(railway, plan, starts, now, horizon, lead))
+            problem = keeping(advance(part, plan, now), plan, keep) if number else part
+        limits = day.part(weight / max(weight, weight_left), run.strategy)
+        limits.work_limit = run.work_limit * weight / total_weight
+        weight_left -= weight
         result = _solve(problem, plan, limits, run)
         if result.solution is None:
-            proven = result.status is Status.INFEASIBLE and len(rounds) == 1
-            reason = "exists" if result.status is Status.INFEASIBLE else "was found"
-            why = explained(problem, run, result).notes
-            notes = (f"No plan {reason} for the trains in view at {clock(now)}.", *why)
-            return run.result(None, infeasible=proven, notes=notes)
+            return _dead_end(part, problem, result, run, now, alone=len(rounds) == 1)
         plan = _updated(plan, result.solution, problem)
+    compiled = compile_railway(on_routes(railway, plan))
     plan = compiled.decode(compiled.encode(plan))
     run.report(KIND.check(railway, plan).objective, source="rolling horizon")
     note = f"Planned {len(rounds)} times, each for {horizon / 60:g} minutes ahead."
     return run.result(plan, notes=(note,))
 
 
+def _closing_time(railway: Railway, run: Run) -> float:
+    """The compiling that is timed here also serves every round, whose trains have these routes."""
+    before = run.seconds()
+    if math.isfinite(run.deadline):
+        with suppress(NoRouteError):
+            compile_railway(on_routes(railway, None))
+    return _PARAMETERS.closing * (run.seconds() - before)
+
+
+def _rounds(starts: Iterable[int], now: int | None, horizon: int, period: int) -> dict[int, float]:
+    """The times at which new trains have come into view, each with its weight."""
+    times = sorted(starts)
+    first = min(times, default=0) if now is None else now
+    numbers = sorted({0, *(max(0, (at - horizon - first) // period + 1) for at in times)})
+    return {
+        at: max(1, bisect_left(times, at + horizon) - bisect_left(times, at))
+        ** _PARAMETERS.crowding
+        for at in (first + number * period for number in numbers)
+    }
+
+
 def _solve(problem: Railway, last: Plan, limits: Run, whole: Run) -> Result[Plan]:
-    """Fit the new trains around the last plan first, since trains under way can block each other.
+    """Carry the last plan on. A round that finds no plan borrows time from the later ones.
 
-    A round borrows time from the later ones until it has a plan.
+    It then fits the new trains around the last plan, since trains under way can block each other.
     """
-    found = _first_plan(keeping(problem, last, "times"), whole) if last.trains else None
-    if found is None or found.solution is None:
-        found = _first_plan(problem, whole)
-        if found.status is not Status.FEASIBLE:
-            return found
-    return found if limits.is_over() else KIND.solve(problem, limits, found.solution)
+    found = solve_railway(problem, limits, guide=last)
+    if found.status is not Status.UNKNOWN:
+        return found
+    for each in [*([keeping(problem, last, "times")] if last.trains else []), problem]:
+        found = solve_railway(each, whole.part(_PARAMETERS.borrowing), guide=last, first_only=True)
+        if found.solution is not None:
+            break
+    return found
 
 
-def _first_plan(problem: Railway, whole: Run) -> Result[Plan]:
-    run = whole.part(_SHARE_FOR_FIRST_PLAN)
-    run.workers = 1
-
-    def stop_if_found(progress: Progress) -> None:
-        if progress.objective is not None:
-            run.deadline = run.started
-
-    run.on_progress = stop_if_found
-    return KIND.solve(problem, run, None)
+def _dead_end(
+    part: Railway, problem: Railway, result: Result[Plan], run: Run, now: int, *, alone: bool
+) -> Result[Plan]:
+    """That proves nothing about the day, unless it has one round or a train has no route at all."""
+    infeasible = result.status is Status.INFEASIBLE
+    if infeasible:
+        try:
+            compile_railway(part)
+        except NoRouteError as error:
+            return run.result(None, infeasible=True, notes=(error.cause,))
+    reason, why = "exists" if infeasible else "was found", explained(problem, run, result).notes
+    notes = (f"No plan {reason} for the trains in view at {clock(now)}.", *why)
+    return run.result(None, infeasible=infeasible and alone, notes=notes)
 
 
 def _start(railway: Railway, train: Train) -> int:
@@ -92,10 +131,10 @@ def _start(railway: Railway, train: Train) -> int:
 
 
 def _in_view(
-    railway: Railway, plan: Plan, starts: dict[str, int], now: int, horizon: int
+    railway: Railway, plan: Plan, starts: dict[str, int], now: int, horizon: int, lead: int
 ) -> set[str]:
     """The trains that start within the horizon and may still matter, and those they wait for."""
-    since = now - _longest_lead(railway)
+    since = now - lead
     over = {run.name for run in plan.trains if max(use.end for use in run.blocking) < since}
     over |= {name for name in plan.dropped if starts[name] < now}
     names = {name for name, start in starts.items() if start < now + horizon}

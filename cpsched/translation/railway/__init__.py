@@ -1,6 +1,8 @@
 """Compiles a railway to the core problem."""
 
 from cpsched import core
+from cpsched.base.memory import collector_paused
+from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
 from cpsched.translation.railway.jobs import NoRouteError
 from cpsched.translation.railway.staged import Translation
@@ -12,16 +14,19 @@ __all__ = ["CompiledRailway", "NoRouteError", "Simplified", "Translation"]
 class CompiledRailway:
     """A railway's trains in the smallest core form, without its works."""
 
-    def __init__(self, railway: Railway) -> None:
-        self._translation = Translation(railway)
-        self._simplified = Simplified(self._translation.problem)
+    def __init__(self, railway: Railway, run: Run | None = None) -> None:
+        self._translation = Translation(railway, run=run)
+        self._simplified = Simplified(self._translation.problem, run)
         self.problem = self._simplified.problem
 
-    def decode(self, schedule: core.Schedule) -> Plan:
-        """A schedule as a plan."""
+    def decode(self, schedule: core.Schedule, *, on_time: bool = True) -> Plan:
+        """A schedule as a plan, whose early trains are put off to run `on_time`."""
         translation, expanded = self._translation, self._simplified.expand(schedule)
-        return translation.decode(translation.on_time(translation.problem, expanded))
+        with collector_paused():
+            if on_time:
+                expanded = translation.on_time(translation.problem, expanded)
+            return translation.decode(expanded)
 
     def encode(self, solution: Plan) -> core.Schedule:
-        """A valid plan as a schedule."""
+        """The jobs of a plan that fit the problem, as a schedule."""
         return self._simplified.contract(self._translation.encode(solution))

@@ -4,6 +4,7 @@ A leg is one stage, and its arrival comes one running time after its start. Wher
 arrival off, the leg becomes an *approach* and a *call*, which starts with the arrival.
 """
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from cpsched.domain.railway.routing.graph import Graph
@@ -33,47 +34,71 @@ def at_signal(index: Index, leg: Leg) -> bool:
     return leg.closes and not index.sections[block.sections[-1]].no_stop
 
 
-def with_calls(index: Index, stages: Graph[Stage], calls: Calls) -> Graph[Stage]:
-    """The same routes, with each stage's `toward` and `role`."""
-    toward = [1] * len(stages.nodes)
-    for node, (stage, successors) in enumerate(zip(stages.nodes, stages.successors, strict=True)):
-        for after in successors:
-            toward[after] = toward[node] if stage.leg.stop is None else stage.leg.stop + 1
-    nodes: list[Stage] = []
-    following: list[list[int]] = []
-    resting: dict[tuple[Stage, frozenset[int]], int] = {}
-    position = [0] * len(stages.nodes)
-    for node in reversed(range(len(stages.nodes))):
-        stage = stages.nodes[node]._replace(toward=toward[node])
-        after = [position[other] for other in stages.successors[node]]
-        for part in reversed(_parts(index, stage, calls, last=not after)):
-            at = len(nodes)
-            if not part.leg.sections:
-                at = resting.setdefault((part, frozenset(after)), at)
-            if at == len(nodes):
-                nodes.append(part)
-                following.append(after)
-            after = [at]
-        position[node] = after[0]
-    last = len(nodes) - 1
-    forwards = [tuple(last - at for at in after) for after in reversed(following)]
-    return Graph(nodes[::-1], forwards, tuple(last - position[node] for node in stages.starts))
+class CallMaker:
+    """Makes the further stages of each stage once, for all the trains that have it."""
+
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self._known: dict[Hashable, tuple[Stage, list[Stage]]] = {}
+        self._resting: dict[Stage, Stage] = {}
+
+    def with_calls(self, stages: Graph[Stage], calls: Calls) -> Graph[Stage]:
+        """The same routes, with each stage's `toward` and `role`."""
+        toward = [1] * len(stages.nodes)
+        for node, (stage, successors) in enumerate(
+            zip(stages.nodes, stages.successors, strict=True)
+        ):
+            for after in successors:
+                toward[after] = toward[node] if stage.leg.stop is None else stage.leg.stop + 1
+        nodes: list[Stage] = []
+        following: list[list[int]] = []
+        resting: dict[tuple[int, frozenset[int]], int] = {}
+        position = [0] * len(stages.nodes)
+        for node in reversed(range(len(stages.nodes))):
+            after = [position[other] for other in stages.successors[node]]
+            for part in reversed(
+                self._parts(stages.nodes[node], toward[node], calls, last=not after)
+            ):
+                at = len(nodes)
+                if not part.leg.sections:
+                    at = resting.setdefault((id(part), frozenset(after)), at)
+                if at == len(nodes):
+                    nodes.append(part)
+                    following.append(after)
+                after = [at]
+            position[node] = after[0]
+        last = len(nodes) - 1
+        forwards = [tuple(last - at for at in after) for after in reversed(following)]
+        return Graph(nodes[::-1], forwards, tuple(last - position[node] for node in stages.starts))
+
+    def _parts(self, stage: Stage, toward: int, calls: Calls, *, last: bool) -> list[Stage]:
+        leg, split = stage.leg, False
+        if leg.stop in calls.eased:
+            waits = calls.waits_at_signals and at_signal(self._index, leg)
+            split = leg.stop in calls.exact or not (leg.halts or leg.stands or waits)
+        before = calls.site_before if leg.stop == 0 else None
+        after = calls.site_after if last and leg.halts else None
+        if (known := self._known.get(key := (id(stage), toward, split, before, after))) is None:
+            parts = _parts(stage._replace(toward=toward), before, after, split=split)
+            parts = [at if at.leg.sections else self._resting.setdefault(at, at) for at in parts]
+            known = self._known[key] = stage, parts
+        return known[1]
 
 
-def _parts(index: Index, stage: Stage, calls: Calls, *, last: bool) -> list[Stage]:
+def _parts(
+    stage: Stage, before: tuple[str, ...] | None, after: tuple[str, ...] | None, *, split: bool
+) -> list[Stage]:
     leg, parts = stage.leg, [stage]
-    if leg.stop in calls.eased:
-        free = leg.halts or leg.stands or (calls.waits_at_signals and at_signal(index, leg))
-        if leg.stop in calls.exact or not free:
-            kept = tuple(hold._replace(lead=0) for hold in stage.holds if hold.until_end)
-            parts = [
-                stage._replace(leg=approach_of(leg), role="approach"),
-                Stage(_end_of(leg), kept, None, stage.toward, "call"),
-            ]
-    if leg.stop == 0 and calls.site_before is not None:
-        parts[:0] = _parking(stage, 0, calls.site_before)
-    if last and leg.halts and calls.site_after is not None:
-        parts += _parking(stage, stage.toward, calls.site_after)
+    if split:
+        kept = tuple(hold._replace(lead=0) for hold in stage.holds if hold.until_end)
+        parts = [
+            stage._replace(leg=approach_of(leg), role="approach"),
+            Stage(_end_of(leg), kept, None, stage.toward, "call"),
+        ]
+    if before is not None:
+        parts[:0] = _parking(stage, 0, before)
+    if after is not None:
+        parts += _parking(stage, stage.toward, after)
     return parts
 
 

@@ -1,6 +1,6 @@
 """Builds a core job for each train, or for each chain of turnarounds."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
@@ -10,14 +10,17 @@ from cpsched import core
 from cpsched.base.errors import InputError
 from cpsched.core.problem import FOREVER
 from cpsched.domain.railway import Railway, Train
-from cpsched.domain.railway.routing.graph import Graph, explore
+from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
-from cpsched.translation.railway.calls import with_calls
 from cpsched.translation.railway.limits import TrainLimits, Window
-from cpsched.translation.railway.stages import Stage, StageClaim, Stager
+from cpsched.translation.railway.stages import Stage, StageClaim
+from cpsched.translation.railway.staging import Pattern, staging_for
+from cpsched.translation.railway.turnarounds import Chain, chain_of
 
 Vary: TypeAlias = Callable[[Train, Leg], Sequence[Leg]]
 """Gives the variants of a leg, such as those under a speed limit."""
+
+_ANY_TIME = Window()
 
 
 class NoRouteError(InputError):
@@ -43,6 +46,17 @@ class TrainJob:
     costs: tuple[core.Cost, ...]
 
 
+class _Form(NamedTuple):
+    """What a step is, whenever it starts. Its start has a price for each of `prices`."""
+
+    shortest: int
+    longest: int
+    window: Window
+    name: str
+    detour: bool
+    prices: list[tuple[int, ...]]
+
+
 class JobBuilder:
     """Trains with the same routes and ends share their stages and claims."""
 
@@ -50,55 +64,43 @@ class JobBuilder:
         self._railway = railway
         self._network = railway.network
         self._vary = vary
-        self._resources = {section.name: at for at, section in enumerate(railway.sections)}
+        self._staging = staging_for(railway)
         self._shares = {turn: at for at, turn in enumerate(railway.turns, 1)}
         self._optional = railway.network.optional_trains()
-        self._stages: dict[Hashable, Graph[Stage]] = {}
-        self._usual: dict[str, set[object]] = {}
-        self._claims: dict[int, tuple[core.Claim, ...]] = {}
+        self._chains: dict[tuple[Graph[Stage], ...], Chain] = {}
 
     def build(self, trains: tuple[Train, ...], number: int) -> TrainJob:
-        """Each train of a chain starts on the platform where the one before it ends.
-
-        That holds the platform in between (Pellegrini §5.2), with no link between jobs.
-        """
+        """The job of a train, or of several that turnarounds link."""
         limits = [TrainLimits(self._railway, train) for train in trains]
-        graphs = [limit.windows(self._staged(limit)) for limit in limits]
-
-        def following(node: tuple[int, int]) -> list[tuple[int, int]] | None:
-            at, position = node
-            if successors := graphs[at].successors[position]:
-                return [(at, after) for after in successors]
-            if at + 1 == len(trains):
-                return None
-            platform, formed = graphs[at].nodes[position][0].leg.platform, graphs[at + 1]
-            return [
-                (at + 1, n) for n in formed.starts if formed.nodes[n][0].leg.platform == platform
-            ]
-
-        graph = explore([(0, start) for start in graphs[0].starts], following)
+        graphs, windows = zip(*(at.since_now(self._staged(at)) for at in limits), strict=True)
+        if (chain := self._chains.get(graphs)) is None:
+            chain = self._chains[graphs] = chain_of(graphs)
         optional = trains[0].name in self._optional
-        if not graph.starts and not optional:
+        if not chain.starts and not optional:
             raise NoRouteError(self._why_no_route(trains, graphs))
-        drop = len(graph.nodes) + 1 if optional else None
-        last = len(graph.nodes) + 1 + optional
-        first_steps = tuple(node + 1 for node in graph.starts) + ((drop,) if drop else ())
-        steps = [self._first_step(limits[0], first_steps)]
+        drop = len(chain.successors) + 1 if optional else None
+        last = (len(chain.successors) + 1 + optional,)
+        steps = [self._first_step(limits[0], chain.starts + ((drop,) if drop else ()))]
         parts: list[Part | None] = [None]
-        costs = []
-        for (at, position), successors in zip(graph.nodes, graph.successors, strict=True):
-            stage, window = graphs[at].nodes[position]
-            after = tuple(node + 1 for node in successors) or (last,)
-            costs += [
-                core.Cost(number, len(steps), *price)
-                for price in limits[at].prices(stage)
-                if price.late or price.early
-            ]
-            costs += [core.Cost(number, len(steps), fixed=fee) for fee in limits[at].charges(stage)]
-            steps.append(self._step(limits[at], stage, window, after))
-            parts.append(Part(trains[at], stage))
+        costs: list[core.Cost] = []
+        for own, graph, fixed, nodes in zip(limits, graphs, windows, chain.nodes, strict=True):
+            train, usual, claims_of = own.train, self._usual(own.train), self._claims_of(own.train)
+            forms: dict[tuple[int, int | None, int], _Form] = {}
+            for node in nodes:
+                stage, step = graph.nodes[node], len(steps)
+                if (form := forms.get(key := (id(stage.leg), stage.departs, stage.toward))) is None:
+                    form = forms[key] = self._form(own, stage, usual)
+                shortest, longest, window, name, detour, prices = form
+                earliest, latest = window.within(*fixed[node]) if fixed else window
+                after, claims = chain.successors[step - 1] or last, claims_of(stage)
+                steps.append(
+                    core.Step(after, shortest, longest, earliest, latest, claims, name, detour)
+                )
+                parts.append(Part(train, stage))
+                for price in prices:
+                    costs.append(core.Cost(number, step, *price))
         if drop:
-            steps.append(core.Step((last,), 0, 0, name="cancellation"))
+            steps.append(core.Step(last, 0, 0, name="cancellation"))
             costs += [core.Cost(number, drop, fixed=train.value or 0) for train in trains]
         steps.append(core.Step(name=f"arrival at {trains[-1].stops[-1].at}"))
         parts += [None] * (len(steps) - len(parts))
@@ -106,20 +108,13 @@ class JobBuilder:
         return TrainJob(trains, tuple(limits), job, tuple(parts), drop, tuple(costs))
 
     def _staged(self, limits: TrainLimits) -> Graph[Stage]:
-        train = limits.train
+        train, vary = limits.train, self._vary
         legs = self._network.graph(train)
-        variants = {leg: tuple(self._vary(train, leg)) for leg in legs.nodes} if self._vary else {}
-        key = (legs, limits.ends, limits.slow_restarts, *variants.values())
-        if key not in self._stages:
-            if variants:
-                legs = legs.forward(lambda _, leg: variants[leg])
-            self._stages[key] = Stager(self._network, limits.ends, limits.slow_restarts).stages(
-                legs
-            )
-        stages = self._stages[key]
-        if (stages, limits.calls) not in self._stages:
-            self._stages[stages, limits.calls] = with_calls(self._network, stages, limits.calls)
-        return self._stages[stages, limits.calls]
+        variants = tuple(tuple(vary(train, leg)) for leg in legs.nodes) if vary else ()
+        if all(own == (leg,) for own, leg in zip(variants, legs.nodes, strict=False)):
+            variants = ()
+        pattern = Pattern(legs, variants, limits.ends, limits.slow_restarts)
+        return self._staging.stages(pattern, limits.calls)
 
     def _first_step(self, limits: TrainLimits, successors: tuple[int, ...]) -> core.Step:
         """The common start of all routes: the departure, or the start of an open wait for it."""
@@ -142,11 +137,22 @@ class JobBuilder:
         running = sum(sum(legs.nodes[node].running) for node in fastest)
         return TrainLimits(self._railway, train).departure(0).earliest + running
 
-    def _step(
-        self, limits: TrainLimits, stage: Stage, window: Window, successors: tuple[int, ...]
-    ) -> core.Step:
-        train, leg = limits.train, stage.leg
+    def _form(self, limits: TrainLimits, stage: Stage, usual: set[object]) -> _Form:
+        leg = stage.leg
         running, wait = sum(leg.running), limits.wait(stage)
+        booked = leg.stop is None or (leg.stop, leg.platform) in usual
+        detour = not booked or leg.stands or leg.block not in usual
+        prices: list[tuple[int, ...]] = [(0, 0, 0, fee) for fee in limits.charges(stage)]
+        window = _ANY_TIME
+        if leg.stop is not None or stage.departs is not None:
+            window = limits.window(stage)
+            prices[:0] = [price for price in limits.prices(stage) if price.late or price.early]
+        longest = min(running + wait.latest, FOREVER)
+        name = self._name(limits, stage)
+        return _Form(running + wait.earliest, longest, window, name, detour, prices)
+
+    def _name(self, limits: TrainLimits, stage: Stage) -> str:
+        train, leg = limits.train, stage.leg
         if stage.departs is not None:
             name = f"departure from {train.stops[stage.departs].at}"
         elif stage.role == "parking":
@@ -161,37 +167,23 @@ class JobBuilder:
             name = f"entry to block {leg.block}"
         if (turn := self._network.turn_before.get(train.name)) and turn.kind == "turnaround":
             name += f" as {train.name}"
-        longest = min(running + wait.latest, FOREVER)
-        claims = self._claims_of(train, stage)
-        shortest, detour = running + wait.earliest, not self._is_usual(train, leg)
-        return core.Step(successors, shortest, longest, *window, claims, name, detour)
+        return name
 
-    def _is_usual(self, train: Train, leg: Leg) -> bool:
-        """Whether a leg is on the train's timetable route, with no stand."""
-        if train.name not in self._usual:
-            self._usual[train.name] = set()
-            with suppress(InputError):  # Without such a route, every other is as good.
-                route = self._network.timetable_route(train)
-                self._usual[train.name] = {*route.blocks, *enumerate(route.platforms)}
-        usual = self._usual[train.name]
-        booked = leg.stop is None or (leg.stop, leg.platform) in usual
-        return leg.block in usual and booked and not leg.stands
+    def _usual(self, train: Train) -> set[object]:
+        """The blocks of the timetable route, and its stops with their platforms."""
+        with suppress(InputError):  # Without such a route, every other is as good.
+            route = self._network.timetable_route(train)
+            return {*route.blocks, *enumerate(route.platforms)}
+        return set()
 
-    def _claims_of(self, train: Train, stage: Stage) -> tuple[core.Claim, ...]:
-        turns = (
-            self._network.turn_before.get(train.name),
-            self._network.turn_after.get(train.name),
-        )
-        if any(turn and turn.kind != "turnaround" for turn in turns):
-            return tuple(self._claim(hold, self._share(train, hold)) for hold in stage.holds)
-        if id(stage) not in self._claims:
-            self._claims[id(stage)] = tuple(self._claim(hold, 0) for hold in stage.holds)
-        return self._claims[id(stage)]
+    def _claims_of(self, train: Train) -> Callable[[Stage], tuple[core.Claim, ...]]:
+        def shared(stage: Stage) -> tuple[core.Claim, ...]:
+            pairs = zip(self._staging.claims(stage), stage.holds, strict=True)
+            return tuple(claim._replace(share=self._share(train, hold)) for claim, hold in pairs)
 
-    def _claim(self, hold: StageClaim, share: int) -> core.Claim:
-        """The buffer lengthens each blocking time."""
-        tail = hold.tail + (self._railway.rules.buffer if hold.shift <= 0 else 0)
-        return core.Claim(self._resources[hold.section], hold.lead, tail, hold.until_end, share)
+        turns = self._network.turn_before.get(train.name), self._network.turn_after.get(train.name)
+        couples = any(turn and turn.kind != "turnaround" for turn in turns)
+        return shared if couples else self._staging.claims
 
     def _share(self, train: Train, hold: StageClaim) -> int:
         """The trains of a join or a split share its platform (Pellegrini §5.2)."""
@@ -204,9 +196,7 @@ class JobBuilder:
         platform = self._network.place(train.stops[stop]).platforms[hold.leg.platform or ""]
         return self._shares[turn] if hold.section in platform else 0
 
-    def _why_no_route(
-        self, trains: tuple[Train, ...], graphs: Sequence[Graph[tuple[Stage, Window]]]
-    ) -> str:
+    def _why_no_route(self, trains: tuple[Train, ...], graphs: Sequence[Graph[Stage]]) -> str:
         for train, graph in zip(trains, graphs, strict=True):
             if not graph.starts:
                 return self._network.why_no_route(train)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cpsched.core.problem import FOREVER
 from cpsched.domain.railway import Railway, Stop, Train
-from cpsched.domain.railway.booked import Booked
+from cpsched.domain.railway.routing.booked import Booked
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.translation.railway.calls import Calls, at_signal
 from cpsched.translation.railway.stages import Ends, Stage
@@ -197,27 +197,35 @@ class TrainLimits:
                 window = window.within(stop.earliest, stop.latest, sum(leg.running))
         return window
 
-    def windows(self, stages: Graph[Stage]) -> Graph[tuple[Stage, Window]]:
-        """The stages with their windows. What has happened is fixed (Pellegrini §5.4)."""
+    def since_now(self, stages: Graph[Stage]) -> tuple[Graph[Stage], list[Window] | None]:
+        """The stages, each with the window that the past and the present set it, if they do.
+
+        What has happened is fixed (Pellegrini §5.4).
+        """
         entries, now = self.train.past.entries if self.train.past else (), self._railway.now
-        if not entries and now is None:
-            nodes = [(stage, self.window(stage)) for stage in stages.nodes]
-            return Graph(nodes, stages.successors, stages.starts)
+        if not entries:
+            if now is None:
+                return stages, None
+            coming, free = Window().within(now, None), Window()
+            return stages, [coming if _enters(stage) else free for stage in stages.nodes]
 
-        def carry(
-            before: tuple[Stage, Window, int] | None, stage: Stage
-        ) -> list[tuple[Stage, Window, int]]:
-            done, window, leg = before[2] if before else 0, self.window(stage), stage.leg
-            moves = leg.stop != 0 and leg.sections
-            offsets = accumulate(leg.running[:-1], initial=0) if moves else ()
+        def carry(before: tuple[int, int, int] | None, node: int) -> list[tuple[int, int, int]]:
+            done = before[2] if before else 0
+            return [(node, done, min(done + len(stages.nodes[node].leg.sections), len(entries)))]
+
+        def window(stage: Stage, done: int) -> Window:
+            found = Window()
+            offsets = accumulate(stage.leg.running[:-1], initial=0) if _enters(stage) else ()
             for at, offset in enumerate(offsets, done):
-                if at < len(entries):
-                    window = window.within(entries[at], entries[at], offset)
-                elif at <= len(entries) or at == done:
-                    window = window.within(now, None, offset)
-            return [(stage, window, min(done + len(leg.sections), len(entries)))]
+                if at >= len(entries):
+                    return found.within(now, None, offset)
+                found = found.within(entries[at], entries[at], offset)
+            return found
 
-        return stages.forward(carry).merged(lambda node: node[:2])
+        split = Graph(range(len(stages.nodes)), stages.successors, stages.starts).forward(carry)
+        nodes = [stages.nodes[node] for node, _, _ in split.nodes]
+        windows = [window(stages.nodes[node], done) for node, done, _ in split.nodes]
+        return Graph(nodes, split.successors, split.starts), windows
 
     def prices(self, stage: Stage) -> Iterator[Price]:
         """Secondary delay (Pellegrini §5.2), or the gap to the request (Arenas §3.4.4).
@@ -260,3 +268,8 @@ class TrainLimits:
         for stop, platform in ((0, leg.entered_at), (leg.stop, leg.platform)) if change else ():
             if stop is not None and platform and self._platforms[stop] not in (None, platform):
                 yield change
+
+
+def _enters(stage: Stage) -> bool:
+    """Whether a stage starts with an entry into a section that the train does not start on."""
+    return stage.leg.stop != 0 and bool(stage.leg.sections)

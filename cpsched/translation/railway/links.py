@@ -36,20 +36,26 @@ class Linker:
         self._railway = railway
         self._jobs = jobs
         self._holds: dict[str, dict[str, list[tuple[Placed, StageClaim]]]] = {}
-        self.steps: dict[str, list[Placed]] = {train.name: [] for train in railway.trains}
-        for number, job in enumerate(jobs):
-            for step, part in enumerate(job.parts):
+        self._steps: dict[str, list[Placed]] = {}
+
+    def steps(self, train: str) -> list[Placed]:
+        """All of a train's steps."""
+        if train not in self._steps:
+            number = self._railway.network.chain_number[train]
+            self._steps |= {each.name: [] for each in self._jobs[number].trains}
+            for step, part in enumerate(self._jobs[number].parts):
                 if part:
-                    self.steps[part.train.name].append(Placed(number, step, part.stage))
+                    self._steps[part.train.name].append(Placed(number, step, part.stage))
+        return self._steps[train]
 
     def arrivals(self, train: str, stop: int = -1) -> list[Placed]:
         """The steps that end at a stop. One of them runs, unless the train is dropped."""
         stop %= len(self._railway.network.trains[train].stops)
-        return [placed for placed in self.steps[train] if placed.stage.leg.stop == stop]
+        return [placed for placed in self.steps(train) if placed.stage.leg.stop == stop]
 
     def departures(self, train: str, stop: int = 0) -> list[Placed]:
         """The steps that start with the departure from a stop."""
-        return [placed for placed in self.steps[train] if placed.stage.departs == stop]
+        return [placed for placed in self.steps(train) if placed.stage.departs == stop]
 
     def links(self) -> Iterator[core.Link]:
         """Every link."""
@@ -185,7 +191,7 @@ class Linker:
     def _holding(self, train: str, section: str) -> list[tuple[Placed, StageClaim]]:
         if train not in self._holds:
             self._holds[train] = defaultdict(list)
-            for placed in self.steps[train]:
+            for placed in self.steps(train):
                 for hold in placed.stage.holds:
                     self._holds[train][hold.section].append((placed, hold))
         return self._holds[train][section]

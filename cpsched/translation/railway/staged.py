@@ -1,9 +1,13 @@
 """A railway as a core problem with one step for each stage, and the way there and back."""
 
+from contextlib import suppress
 from itertools import pairwise
 
 from cpsched import core
+from cpsched.base.errors import InputError
+from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
+from cpsched.translation.deadline import in_time
 from cpsched.translation.railway.encoding import Encoder, Pick
 from cpsched.translation.railway.jobs import JobBuilder, Vary
 from cpsched.translation.railway.links import Linker
@@ -13,12 +17,16 @@ from cpsched.translation.railway.runs import Timed, train_run
 
 
 class Translation:
-    """Leaves out the works. `jobs[j].parts[s]` says what step `s` of job `j` stands for."""
+    """Leaves out the works. `jobs[j].parts[s]` says what step `s` of job `j` stands for.
 
-    def __init__(self, railway: Railway, vary: Vary | None = None) -> None:
+    It raises `OutOfTime` if the `run` ends first.
+    """
+
+    def __init__(self, railway: Railway, vary: Vary | None = None, run: Run | None = None) -> None:
         self.railway = railway
         builder = JobBuilder(railway, vary)
-        self.jobs = [builder.build(trains, at) for at, trains in enumerate(railway.network.chains)]
+        chains = enumerate(in_time(railway.network.chains, run))
+        self.jobs = [builder.build(trains, at) for at, trains in chains]
         self.limits = {each.train.name: each for job in self.jobs for each in job.limits}
         self.linker = linker = Linker(railway, self.jobs)
         goal = railway.rules.goal
@@ -64,9 +72,16 @@ class Translation:
         )
 
     def encode(self, solution: Plan, pick: Pick = lambda *_: True) -> core.Schedule:
-        """A valid plan as a schedule."""
+        """The jobs of a plan that fit the problem, as a schedule. Of a valid plan, all do."""
         encoder = Encoder(self.railway, solution, pick)
-        return core.Schedule.from_paths(map(encoder.path, self.jobs))
+        paths: list[list[tuple[int, int]]] = [[] for _ in self.jobs]
+        running, dropped = {run.name for run in solution.trains}, set(solution.dropped)
+        for number, job in enumerate(self.jobs):
+            names = [train.name for train in job.trains]
+            if running.issuperset(names) or (job.drop and names[0] in dropped):
+                with suppress(InputError):
+                    paths[number] = encoder.path(job)
+        return core.Schedule.from_paths(paths)
 
     def on_time(self, problem: core.Problem, schedule: core.Schedule) -> core.Schedule:
         """The schedule at the same cost, with early trains as near their booked times as can be.

@@ -11,10 +11,8 @@ half a second: tick 2t is on reaching a point after t seconds, and tick 2t + 1 o
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
-from attrs import frozen
-
 from cpsched.domain.railway.overhang import overhang
-from cpsched.domain.railway.routing.graph import Graph
+from cpsched.domain.railway.routing.graph import Graph, Remembered
 from cpsched.domain.railway.routing.network import Network
 from cpsched.domain.railway.routing.routes import Leg
 
@@ -98,29 +96,35 @@ class _Uncleared(NamedTuple):
     tick: int
 
 
-@frozen
 class Stager:
-    """Builds the stages of one train. With `slow_restarts`, it takes time to gather speed."""
+    """Builds the stages of trains with these ends, none of whose clearing times exceeds `reach`.
 
-    network: Network
-    ends: Ends
-    slow_restarts: bool = False
+    With `slow_restarts`, they take time to gather speed.
+    """
+
+    def __init__(self, network: Network, ends: Ends, reach: int, slow_restarts: bool) -> None:
+        self.network = network
+        self.ends = ends
+        self._reach = reach
+        self._slow_restarts = slow_restarts
+        self._restarts = Remembered(_restarted)
+        self._outlooks = Remembered(self._look)
+        self._outlooks_on_restart = Remembered(
+            lambda node, after: self._look(node[0], after, restarted=node[1])
+        )
+        self._stages = Remembered(self._stage)
+        self._stage_alone = Remembered(lambda node: node[0])
 
     def stages(self, legs: Graph[Leg]) -> Graph[Stage]:
         """The same routes as stages, shared wherever possible."""
-        reach = max((time for leg in legs.nodes for time in leg.clearing), default=0)
         outlooks: Graph[_Outlook]
-        if self.slow_restarts and any(self.network.aspects(leg.block) < 3 for leg in legs.nodes):
-            outlooks = legs.forward(_restarted).backward(
-                lambda node, after: self._look(node[0], after, reach, restarted=node[1])
-            )
+        if self._slow_restarts and any(self.network.aspects(leg.block) < 3 for leg in legs.nodes):
+            outlooks = legs.forward(self._restarts).backward(self._outlooks_on_restart)
         else:
-            outlooks = legs.backward(lambda leg, after: self._look(leg, after, reach))
-        return outlooks.forward(self._stage).merged(lambda node: node[0]).shared()
+            outlooks = legs.backward(self._outlooks)
+        return outlooks.forward(self._stages).merged(self._stage_alone).shared()
 
-    def _look(
-        self, leg: Leg, after: _Outlook | None, reach: int, *, restarted: bool = False
-    ) -> _Outlook:
+    def _look(self, leg: Leg, after: _Outlook | None, *, restarted: bool = False) -> _Outlook:
         """A block is reserved from n − 2 blocks before it, but never from before a halt or a stand.
 
         In the block where it has `restarted`, a train has the next one too.
@@ -143,7 +147,7 @@ class Stager:
             part_end = _cleared(leg)[-1]
         else:
             part_end = 2 * sum(leg.running) + after.part_end
-        near = to_halt if to_halt is not None and to_halt <= reach else None
+        near = to_halt if to_halt is not None and to_halt <= self._reach else None
         return _Outlook(leg, tuple(reserved), part_end, near, after is None)
 
     def _stage(

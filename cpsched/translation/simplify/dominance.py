@@ -3,8 +3,6 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from attrs import evolve
-
 from cpsched import core
 
 
@@ -15,17 +13,21 @@ class _Use(NamedTuple):
     duration: int
 
 
-def without_dominated_claims(problem: core.Problem) -> core.Problem:
-    """A problem with the same schedules, in which fewer resources are claimed."""
-    shapes: dict[tuple[tuple[core.Claim, ...], int], set[int]] = defaultdict(set)
+def undominated_claims(problem: core.Problem) -> dict[int, tuple[core.Claim, ...]]:
+    """For the identity of each step's claims, those that must stay to keep the same schedules."""
+    tuples: dict[int, tuple[core.Claim, ...]] = {}
+    shapes: dict[tuple[int, int], set[int]] = {}
     for number, job in enumerate(problem.jobs):
         for step in job.steps:
-            shapes[step.claims, step.min_duration].add(number)
+            if (users := shapes.get(key := (id(step.claims), step.min_duration))) is None:
+                tuples[key[0]], shapes[key] = step.claims, {number}
+            elif len(users) == 1:  # A second user is enough to make a resource contested.
+                users.add(number)
     uses: dict[int, list[_Use]] = defaultdict(list)
     jobs: dict[int, set[int]] = defaultdict(set)
     for (claims, duration), users in shapes.items():
         use = _Use({}, duration)
-        for claim in claims:
+        for claim in tuples[claims]:
             use.claims.setdefault(claim.resource, []).append(claim)
         for resource in use.claims:
             uses[resource].append(use)
@@ -37,15 +39,11 @@ def without_dominated_claims(problem: core.Problem) -> core.Problem:
         uncontested = len(jobs[resource]) == 1 or (len(shares) == 1 and 0 not in shares)
         if uncontested or _guarded(resource, uses[resource], dropped):
             dropped.add(resource)
-    kept = {
-        claims: tuple(claim for claim in claims if claim.resource not in dropped)
-        for claims, _ in shapes
-    }
-    jobs_left = (
-        evolve(job, steps=tuple(step._replace(claims=kept[step.claims]) for step in job.steps))
-        for job in problem.jobs
+    equal: dict[tuple[core.Claim, ...], tuple[core.Claim, ...]] = {}
+    kept = (
+        tuple([at for at in claims if at.resource not in dropped]) for claims in tuples.values()
     )
-    return evolve(problem, jobs=tuple(jobs_left))
+    return {key: equal.setdefault(claims, claims) for key, claims in zip(tuples, kept, strict=True)}
 
 
 def _guarded(resource: int, uses: list[_Use], dropped: set[int]) -> bool:

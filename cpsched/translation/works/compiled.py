@@ -3,6 +3,7 @@
 from attrs import evolve
 
 from cpsched import core
+from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
 from cpsched.translation.railway import Simplified
 from cpsched.translation.works.staged import WorksTranslation
@@ -11,18 +12,20 @@ from cpsched.translation.works.staged import WorksTranslation
 class CompiledWorks:
     """`problem` has the jobs of `full`, with fewer steps and claims."""
 
-    def __init__(self, full: WorksTranslation) -> None:
+    def __init__(self, full: WorksTranslation, run: Run | None = None) -> None:
         self.full = full
-        self._simplified = Simplified(full.problem)
+        self._simplified = Simplified(full.problem, run)
         self.problem = self._simplified.problem
 
-    def decode(self, schedule: core.Schedule) -> Plan:
-        """A schedule as a plan."""
+    def decode(self, schedule: core.Schedule, *, on_time: bool = True) -> Plan:
+        """A schedule as a plan, whose early trains are put off to run `on_time`."""
         expanded = self._simplified.expand(schedule)
-        return self.full.decode(self.full.translation.on_time(self.full.problem, expanded))
+        if on_time:
+            expanded = self.full.translation.on_time(self.full.problem, expanded)
+        return self.full.decode(expanded)
 
     def encode(self, solution: Plan) -> core.Schedule:
-        """A valid plan as a schedule."""
+        """The jobs of a plan that fit the problem, as a schedule."""
         return self._simplified.contract(self.full.encode(solution))
 
     def trains_alone(self) -> core.Problem:
@@ -41,6 +44,6 @@ class CompiledWorks:
         return self.full.translation.decode(self._simplified.expand(schedule))
 
 
-def compile_works(railway: Railway) -> CompiledWorks:
+def compile_works(railway: Railway, run: Run | None = None) -> CompiledWorks:
     """The trains and the works as one core problem."""
-    return CompiledWorks(WorksTranslation(railway))
+    return CompiledWorks(WorksTranslation(railway, run=run), run)

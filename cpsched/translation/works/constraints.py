@@ -120,7 +120,7 @@ class Constraints:
         parking: dict[str, dict[int, int]] = defaultdict(dict)
         parked: list[tuple[int, Placed]] = []
         for train in dict.fromkeys(name for works in self._works for name in works.trains):
-            for placed in self._translation.linker.steps[train]:
+            for placed in self._translation.linker.steps(train):
                 if placed.stage.role == "parking":
                     inbound = bool(placed.stage.toward)
                     lists = [at.inbound if inbound else at.outbound for at in self._works]

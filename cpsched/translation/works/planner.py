@@ -8,10 +8,10 @@ from attrs import evolve
 from cpsched.base.results import Progress, Status
 from cpsched.base.run import Run
 from cpsched.core.timing import Timing
-from cpsched.domain.railway import Plan, Railway
+from cpsched.domain.railway import Plan
 from cpsched.engine import solve_core
 from cpsched.translation.compiled import solve_line
-from cpsched.translation.works.compiled import CompiledWorks, compile_works
+from cpsched.translation.works.compiled import CompiledWorks
 from cpsched.translation.works.greedy import Greedy
 from cpsched.translation.works.staged import WorksTranslation
 
@@ -22,18 +22,14 @@ _UNLIMITED_WORK = 120
 class Planner:
     """Only `solve_whole` proves anything. The other searches offer plans, and report no bound."""
 
-    def __init__(self, railway: Railway, run: Run) -> None:
-        self.railway = railway
+    def __init__(self, compiled: CompiledWorks, run: Run) -> None:
+        self.compiled = compiled
+        self.railway = compiled.full.railway
         self.run = run
         self.best: Plan | None = None
         self.objective = math.inf
         self.infeasible = False
         self.notes: list[str] = []
-
-    @cached_property
-    def compiled(self) -> CompiledWorks:
-        """The whole problem."""
-        return compile_works(self.railway)
 
     @cached_property
     def greedy(self) -> Greedy:
@@ -64,6 +60,7 @@ class Planner:
         if objective <= self.objective:
             self.best, self.objective = plan, objective
             self.run.report(objective, source=source)
+            self.run.keep(objective, lambda: plan)
 
     def offer_timing(self, timing: Timing, source: str) -> None:
         """Keep a valid schedule of the whole problem, unless a better one is known."""

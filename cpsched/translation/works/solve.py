@@ -5,15 +5,18 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from attrs import evolve
-
 from cpsched.base.errors import InputError
+from cpsched.base.memory import collector_paused
 from cpsched.base.names import unknown
-from cpsched.base.results import Result
+from cpsched.base.results import Result, Status
 from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
+from cpsched.translation.phase import Phase
+from cpsched.translation.rounds import Rounds
+from cpsched.translation.widening import on_routes
 from cpsched.translation.works import published
 from cpsched.translation.works.baseline import without_works
+from cpsched.translation.works.compiled import CompiledWorks, compile_works
 from cpsched.translation.works.planner import Planner
 from cpsched.translation.works.search import search
 from cpsched.translation.works.summary import summarise
@@ -33,32 +36,53 @@ STRATEGIES: dict[str, Callable[[Planner], None]] = {
 _BASELINE_SHARE, _BASELINE_EFFORT = 0.05, 1.0
 """The plan without works, for the summary, gets this share of the run, up to this effort."""
 
+_SUMMARY_EFFORT = 1.5
+"""The rest of the summary takes so many times as long as compiling the first round."""
 
-def solve_works(railway: Railway, run: Run, start_from: Plan | None = None) -> Result[Plan]:
+
+def solve_works(
+    railway: Railway, run: Run, start_from: Plan | None = None, guide: Plan | None = None
+) -> Result[Plan]:
     """Plan the trains and the works. The notes say which trains the works affect."""
     if run.strategy not in STRATEGIES:
         raise InputError(unknown("strategy", run.strategy, STRATEGIES))
-    planner = Planner(railway, evolve(run))
-    began = time.monotonic()
-    compiled, greedy = planner.compiled, planner.greedy
-    decoding = (time.monotonic() - began) / 2
     spare = min(_BASELINE_SHARE * run.time_left(), _BASELINE_EFFORT)
-    planner.run.deadline -= spare + 2 * decoding
-    if start_from is not None:
-        planner.offer(start_from, planner.timing(start_from).objective, "the given plan")
-    STRATEGIES[run.strategy](planner)
-    plan = planner.best
-    if plan is not None:
+    searching = Phase.of(run, proves=True, spare=spare)
+
+    def compiler(restricted: Railway, limits: Run | None) -> CompiledWorks:
+        """The summary compiles the plan's routes again, so it needs the time of the first round."""
+        began, first = time.monotonic(), searching.spare == spare
+        with collector_paused():
+            compiled = compile_works(restricted, limits)
+        searching.spare += first * _SUMMARY_EFFORT * (time.monotonic() - began)
+        return compiled
+
+    def solve_whole(start: Plan | None, limits: Run | None) -> Result[Plan]:
+        planner = Planner(compiler(railway, limits), searching)
+        if start is not None:
+            planner.offer(start, planner.timing(start).objective, "the given plan")
+        STRATEGIES[run.strategy](planner)
+        notes = tuple(planner.notes)
+        return searching.result(planner.best, infeasible=planner.infeasible, notes=notes)
+
+    result = Rounds(railway, searching, compiler, solve_whole, start_from, guide).solve()
+    if result.solution is None:
+        return run.result(None, infeasible=result.status is Status.INFEASIBLE, notes=result.notes)
+    plan, summary = _finished(railway, result.solution, run)
+    return run.result(plan, notes=(*result.notes, *summary))
+
+
+def _finished(railway: Railway, plan: Plan, run: Run) -> tuple[Plan, list[str]]:
+    """The plan with its works trains just in time, and what the works do to the other trains."""
+    began = time.monotonic()
+    with collector_paused():
+        planner = Planner(compile_works(on_routes(railway, plan)), run)
         timing = planner.timing(plan)
-        if any(works.inbound for works in railway.works):
-            plan = compiled.decode(greedy.just_in_time(timing).to_schedule())
-        deadline = run.deadline - decoding
-        if math.isfinite(deadline):
-            deadline = min(deadline, time.monotonic() + 2 * _BASELINE_EFFORT)
-        part = Run(
-            deadline=deadline,
-            work_limit=min(_BASELINE_SHARE * run.work_limit, _BASELINE_EFFORT),
-            stop=run.stop,
-        )
-        planner.notes += summarise(railway, plan, without_works(planner, timing, part))
-    return run.result(plan, infeasible=planner.infeasible, notes=tuple(planner.notes))
+    if any(works.inbound for works in railway.works):
+        plan = planner.compiled.decode(planner.greedy.just_in_time(timing).to_schedule())
+    deadline = run.deadline - (time.monotonic() - began)
+    if math.isfinite(deadline):
+        deadline = min(deadline, time.monotonic() + 2 * _BASELINE_EFFORT)
+    work_limit = min(_BASELINE_SHARE * run.work_limit, _BASELINE_EFFORT)
+    part = Run(deadline=deadline, work_limit=work_limit, stop=run.stop)
+    return plan, list(summarise(railway, plan, without_works(planner, timing, part)))

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from attrs import evolve
 
 from cpsched import core
+from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Possession, Railway, Train, Works
 from cpsched.domain.railway.routing.routes import Leg
 from cpsched.translation.railway import Translation
@@ -29,6 +30,7 @@ class WorksTranslation:
         works: Sequence[Works] | None = None,
         routes: Mapping[str, frozenset[Leg]] | None = None,
         ranked: bool = True,
+        run: Run | None = None,
     ) -> None:
         self.railway = railway
         self.works = railway.works if works is None else works
@@ -40,14 +42,14 @@ class WorksTranslation:
             barred = routes is not None and train.name in routes and leg not in routes[train.name]
             return [] if barred else variants(train, leg)
 
-        self.translation = Translation(railway, vary)
+        self.translation = Translation(railway, vary, run)
         self.problem = Constraints(self.translation, self.works).problem()
         self.works_jobs = range(len(self.translation.jobs), len(self.problem.jobs))
 
     def jobs_of(self, trains: Sequence[str]) -> list[int]:
         """The jobs that run these trains."""
         steps = self.translation.linker.steps
-        return list(dict.fromkeys(placed.job for name in trains for placed in steps[name][:1]))
+        return list(dict.fromkeys(placed.job for name in trains for placed in steps(name)[:1]))
 
     def decode(self, schedule: core.Schedule) -> Plan:
         """A schedule as a plan."""
@@ -60,7 +62,10 @@ class WorksTranslation:
         return Conditions(self.railway, self._zones, plan).with_limits()
 
     def encode(self, solution: Plan) -> core.Schedule:
-        """A valid plan as a schedule."""
+        """The jobs of a plan that fit the problem, as a schedule. New works start at once."""
+        earliest = [Possession(at.name, at.start, at.start + at.duration) for at in self.works]
+        runs = [run for run in solution.trains if run.name in self.railway.network.trains]
+        solution = evolve(solution, trains=runs, works=[*earliest, *solution.works])
         conditions = Conditions(self.railway, self._zones, solution)
         trains = self.translation.encode(solution, conditions.fit)
         times = {at.name: [(START, at.start), (END, at.end)] for at in solution.works}

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 from cpsched.base.errors import InputError
 from cpsched.base.names import check_known
-from cpsched.domain.railway.booked import Booked
 from cpsched.domain.railway.physics.driver import Stalled
 from cpsched.domain.railway.plan import TrainRun
+from cpsched.domain.railway.routing.booked import Booked
 from cpsched.domain.railway.routing.dead_ends import why_no_way
 from cpsched.domain.railway.routing.finder import Query, Way, finder_for
 from cpsched.domain.railway.routing.graph import Graph
@@ -186,10 +186,7 @@ class Network(Index):
 
     def due_times(self, train: Train) -> list[int | None]:
         """The time at each stop after which an arrival has secondary delay."""
-        if _ready(train, 0) is None:
-            return [None, *(stop.arrival for stop in train.stops[1:])]
-        times = list(zip(train.stops, self.unhindered(train), strict=True))
-        return [None, *(max(arrival, stop.arrival or 0) for stop, (arrival, _) in times[1:])]
+        return self.booked(train).due_times()
 
     def why_no_route(self, train: Train) -> str:
         """In words, what leaves a train with no route that it may take."""
@@ -362,10 +359,3 @@ class Network(Index):
 
 def _only(platforms: Sequence[str | None]) -> _Choices:
     return [None if platform is None else (platform,) for platform in platforms]
-
-
-def _ready(train: Train, at: int) -> int | None:
-    """The earliest departure from a stop that keeps to the timetable."""
-    stop = train.stops[at]
-    planned = None if stop.departure is None else stop.departure + train.primary_delay(at)
-    return max((time for time in (planned, stop.earliest) if time is not None), default=None)
