@@ -12,6 +12,7 @@ from cpsched.base.results import Result, Verdict
 from cpsched.base.run import Run
 from cpsched.checkers.railway import check
 from cpsched.domain.railway import Plan, Railway, Rules
+from cpsched.domain.railway.remarks import running_rule
 from cpsched.parsers.native import PLAN, RAILWAY, dump_timetable
 from cpsched.solving.kinds.base import LineKind
 from cpsched.translation.compiled import Compiled
@@ -35,6 +36,9 @@ class RailwayKind(LineKind[Railway, Plan]):
         from cpsched.solving.explain.railway import explain_railway
 
         return explain_railway(problem, run)
+
+    def remarks(self, problem: Railway, result: Result[Plan]) -> tuple[str, ...]:
+        return tuple(running_rule(problem, result.solution, result.objective))
 
     def check(self, problem: Railway, solution: Plan | None) -> Verdict:
         with collector_paused():
