@@ -90,7 +90,7 @@ def _parts(
 ) -> list[Stage]:
     leg, parts = stage.leg, [stage]
     if split:
-        kept = tuple(hold._replace(lead=0) for hold in stage.holds if hold.until_end)
+        kept = tuple(hold for hold in stage.holds if hold.until_end)
         parts = [
             stage._replace(leg=approach_of(leg), role="approach"),
             Stage(_end_of(leg), kept, None, stage.toward, "call"),

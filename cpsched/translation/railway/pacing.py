@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from cpsched.domain.railway.booked import Pace
+from cpsched.domain.railway.routing.booked import Pace
 from cpsched.translation.railway.jobs import TrainJob
 
 
