@@ -38,6 +38,10 @@ class Number(str):
     """The text of a cell that a workbook holds as a number, so its point is a decimal point."""
 
 
+class Merged(str):
+    """The text of a merged cell, repeated in a column after its first."""
+
+
 def folded(name: str) -> str:
     """A name without case, accents, spaces or punctuation, for matching."""
     letters = unicodedata.normalize("NFKD", name[:200].casefold()).translate(_UNDECOMPOSED)

@@ -11,6 +11,7 @@ from cpsched.parsers.railml.infrastructure import read_infrastructure
 from cpsched.parsers.railml.timetable import read_services
 from cpsched.parsers.text import StrPath, read_bytes
 from cpsched.parsers.timetables import sheets
+from cpsched.parsers.timetables.places import Places
 from cpsched.parsers.timetables.placing import add_trains
 from cpsched.parsers.xml import is_xml, parse_xml
 
@@ -36,9 +37,9 @@ def import_railml(
     """The railway in a railML file, with the file's own trains if they are wanted."""
     path = str(findings.file)
     with collector_paused():
-        document = Document(parse_xml(read_bytes(path), path), findings)
-        services = read_services(document, date)
-        railway = read_infrastructure(document, line_speed)
+        document = Document(parse_xml(read_bytes(path), path), findings, date)
+        services = read_services(document)
+        railway = read_infrastructure(document, line_speed, services)
     if railway is None and services:
         raise InputError(
             f"this is a timetable of {counted(len(services), 'train')} with no tracks; give them "
@@ -46,7 +47,7 @@ def import_railml(
             path,
         )
     if railway is None:
-        raise InputError("the file has no tracks at the microscopic level", path)
+        raise InputError("the file has no tracks", path)
     if services and own_trains:
         return add_trains(railway, services, findings, crop=True)
     if services:
@@ -57,19 +58,20 @@ def import_railml(
 
 
 def import_timetable(
-    railway: Railway, findings: Findings, *, date: datetime.date | None = None, crop: bool = False
+    railway: Railway,
+    findings: Findings,
+    *,
+    date: datetime.date | None = None,
+    crop: bool = False,
+    choice: sheets.SheetChoice | None = None,
 ) -> Railway:
-    """A railway with the trains of a sheet or a railML 2.x file too."""
+    """A railway with the trains of a sheet or a railML file too."""
     path = str(findings.file)
     data = read_bytes(path)
     with collector_paused():
         if is_xml(data):
-            document = Document(parse_xml(data, path), findings)
-            if document.is_version_3:
-                raise InputError("timetables are read from railML 2.x only; use a sheet", path)
-            services = read_services(document, date)
+            document = Document(parse_xml(data, path), findings, date)
+            services = read_services(document)
         else:
-            services = sheets.read_services(data, findings)
-            if date:
-                findings.ignored.append("--date, since a sheet has no operating days")
+            services = sheets.read_services(data, findings, Places(railway), choice, date)
         return add_trains(railway, services, findings, crop=crop)

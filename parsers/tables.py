@@ -5,22 +5,25 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from cpsched.base.errors import InputError, warn
 from cpsched.base.memory import collector_paused
 from cpsched.parsers import limits
 from cpsched.parsers.archives import is_zip
-from cpsched.parsers.cells import folded, parse_number, parse_time
+from cpsched.parsers.cells import Merged, folded, parse_number, parse_time
 from cpsched.parsers.delimited import Line, dump_csv, split
 from cpsched.parsers.text import StrPath, decode, read_bytes, shown
 
 __all__ = [
+    "HEADER_WITHIN",
     "Line",
     "Row",
+    "Sheet",
     "Table",
     "dump_csv",
     "has_header",
+    "parse_sheets",
     "parse_table",
     "read_table",
     "split_lines",
@@ -32,11 +35,49 @@ Columns = Sequence[str] | Mapping[str, Sequence[str]]
 """Column names, or each name with the other headings that it may have."""
 
 _DELIMITERS = ";\t,|"
-_HEADER_WITHIN = 50
+HEADER_WITHIN = 50
+"""The rows among which a header is looked for."""
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "vrai", "wahr", "ja", "oui"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "faux", "falsch", "nein", "nei", "non"), False)
+_FAILED = re.compile(
+    r"#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|VALEUR!|DIV/0!|NAME\?|NOM\?|NUM!|ZAHL!|NULL!|SPILL!|CALC!|#{3,})"
+)
+
+
+class Sheet(NamedTuple):
+    """The rows of a CSV file, which has no title, or of one sheet of a workbook."""
+
+    title: str
+    lines: list[Line]
+    file: object
+
+    @property
+    def unit(self) -> str:
+        """What a message calls a row."""
+        return f"sheet {shown(self.title)}, row" if self.title else "line"
+
+    def cell(self, number: int, cells: Sequence[str], index: int) -> tuple[str, str]:
+        """The text and the place of a cell in the row with this number."""
+        text = cells[index] if index < len(cells) else ""
+        place = f"{self.unit} {number}, column {column_letters(index)}"
+        if _FAILED.fullmatch(text):
+            raise self.error(_failure(text, number, index), place)
+        return text, place
+
+    def error(self, cause: str, place: str) -> InputError:
+        """An error at a place in this sheet."""
+        return InputError(cause, self.file, place)
+
+
+def column_letters(index: int) -> str:
+    """A for 0, AA for 26."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+def _failure(text: str, number: int, index: int) -> str:
+    return f"the cell {column_letters(index)}{number} shows the error {text}; correct its formula"
 
 
 class Row:
@@ -57,7 +98,12 @@ class Row:
     def get(self, column: str) -> str:
         """The text of a cell; empty if the cell or its column is missing."""
         index = self._table.columns.get(column)
-        return self._cells[index] if index is not None and index < len(self._cells) else ""
+        if index is None or index >= len(self._cells):
+            return ""
+        text = self._cells[index]
+        if text[:1] == "#" and _FAILED.fullmatch(text):
+            raise self.error(_failure(text, self.line, index), column)
+        return text
 
     def text(self, column: str) -> str:
         """The text of a cell that must be filled."""
@@ -127,6 +173,8 @@ class Table:
         self.ignored: list[str] = []
         """The headings of the other columns."""
         for index, heading in enumerate(header):
+            if isinstance(heading, Merged):
+                continue
             name = names.get(_heading(heading, names))
             if name in self.columns:
                 first = shown(header[self.columns[name]])
@@ -171,29 +219,52 @@ def read_table(path: StrPath, required: Columns, optional: Columns = ()) -> Tabl
 
 
 def parse_table(
+    data: bytes, required: Columns, optional: Columns = (), *, file: object = None
+) -> Table:
+    """The table with these columns in the bytes of a CSV file or an xlsx workbook."""
+    sheets, errors = parse_sheets(data, required, file=file), []
+    for sheet in sheets:
+        try:
+            with collector_paused():
+                table = Table(sheet.lines, required, optional, file=file, unit=sheet.unit)
+        except InputError as error:
+            errors.append(error)
+            continue
+        if others := [shown(other.title) for other in sheets if other is not sheet]:
+            warn(f"read the sheet {shown(sheet.title)} and ignored {', '.join(others)}", file)
+        return table
+    raise errors[0]
+
+
+def parse_sheets(
     data: bytes,
-    required: Columns,
-    optional: Columns = (),
+    expected: Columns,
     *,
     file: object = None,
-    trains_in: str | None = None,
-) -> Table:
-    """The table with these columns in the bytes of a CSV file or an xlsx workbook.
+    train_column: Callable[[Sequence[Line]], int | None] = lambda lines: None,
+) -> list[Sheet]:
+    """The sheets that are not empty: one at least. The `expected` headings tell the separator.
 
-    Where a column names trains, give it as `trains_in`: reading CSV then stops at their limit.
+    If `train_column` finds the trains in the first rows, reading CSV stops at their limit.
     """
     if data.startswith(_OLD_EXCEL):
         raise InputError("an .xls or password-protected workbook; save it as xlsx or CSV", file)
     with collector_paused():
         if is_zip(data):
-            return _workbook_table(data, required, optional, file)
-        rest = _lines(decode(data, file), file, required)
-        lines = list(islice(rest, _HEADER_WITHIN))
-        if trains_in:
-            column = Table(lines, required, file=file).columns[trains_in]
+            from cpsched.parsers.workbooks import read_sheets
+
+            titled = read_sheets(data, file).items()
+            if sheets := [Sheet(title or "?", lines, file) for title, lines in titled if lines]:
+                return sheets
+            raise InputError("the workbook is empty", file)
+        rest = _lines(decode(data, file), file, expected)
+        lines = list(islice(rest, HEADER_WITHIN))
+        if not lines:
+            raise InputError("the file is empty", file)
+        if (column := train_column(lines)) is not None:
             rest = _within_train_limit(rest, column, file)
         lines += rest
-        return Table(lines, required, optional, file=file)
+        return [Sheet("", lines, file)]
 
 
 def split_lines(text: str, file: object = None, *, expected: Columns = ()) -> list[Line]:
@@ -227,15 +298,15 @@ def _within_train_limit(lines: Iterator[Line], column: int, file: object) -> Ite
 def has_header(lines: Sequence[Line], columns: Sequence[str]) -> bool:
     """Whether one of the first rows names all these columns."""
     names = _headings(columns)
-    return any(len(_present(cells, names)) == len(columns) for _, cells in lines[:_HEADER_WITHIN])
+    return any(len(_present(cells, names)) == len(columns) for _, cells in lines[:HEADER_WITHIN])
 
 
 def _fit(sample: str, delimiter: str, expected: Columns) -> tuple[int, int]:
     """How many expected headings a separator shows, and how many rows it splits alike."""
     try:
-        rows = [cells for _, cells in islice(split(sample, delimiter, None), _HEADER_WITHIN)]
+        rows = [cells for _, cells in islice(split(sample, delimiter, None), HEADER_WITHIN)]
     except InputError:
-        rows = [line.split(delimiter) for line in sample.split("\n")[:_HEADER_WITHIN]]
+        rows = [line.split(delimiter) for line in sample.split("\n")[:HEADER_WITHIN]]
     names = _headings(expected)
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
     return max((len(_present(cells, names)) for cells in rows), default=0), widths.total()
@@ -260,7 +331,7 @@ def _find_header(lines: Sequence[Line], required: Columns, file: object, unit: s
     if not lines:
         raise InputError("the file is empty", file)
     names = _headings(required)
-    present = [_present(cells, names) for _, cells in lines[:_HEADER_WITHIN]]
+    present = [_present(cells, names) for _, cells in lines[:HEADER_WITHIN]]
     best = max(range(len(present)), key=lambda index: len(present[index]))
     if missing := [name for name in required if name not in present[best]]:
         number, cells = lines[best]
@@ -268,22 +339,3 @@ def _find_header(lines: Sequence[Line], required: Columns, file: object, unit: s
         cause = f"no column for {', '.join(missing)}; the header has {found}"
         raise InputError(cause, file, f"{unit} {number}")
     return best
-
-
-def _workbook_table(data: bytes, required: Columns, optional: Columns, file: object) -> Table:
-    from cpsched.parsers.workbooks import read_sheets
-
-    sheets = {title: lines for title, lines in read_sheets(data, file).items() if lines}
-    tables, errors = {}, []
-    for title, lines in sheets.items():
-        try:
-            unit = f"sheet {shown(title)}, row"
-            tables[title] = Table(lines, required, optional, file=file, unit=unit)
-        except InputError as error:
-            errors.append(error)
-    if not tables:
-        raise errors[0] if errors else InputError("the workbook is empty", file)
-    title = next(iter(tables))
-    if others := [shown(other) for other in sheets if other != title]:
-        warn(f"read the sheet {shown(title)} and ignored {', '.join(others)}", file)
-    return tables[title]

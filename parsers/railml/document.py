@@ -1,5 +1,6 @@
 """Attributes and references of a railML document, with errors that name the line."""
 
+import datetime
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
@@ -18,9 +19,12 @@ _DURATION = re.compile(
 
 
 class Document:
-    """A parsed railML file."""
+    """A parsed railML file, and the day for which it is read, if one is chosen."""
 
-    def __init__(self, root: Element, findings: Findings) -> None:
+    def __init__(
+        self, root: Element, findings: Findings, date: datetime.date | None = None
+    ) -> None:
+        self.date = date
         self.root = root
         self.findings = findings
         self.file = findings.file

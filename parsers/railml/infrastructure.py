@@ -19,9 +19,12 @@ from cpsched.parsers.railml.layout import Layout
 from cpsched.parsers.railml.sections import find_sections
 from cpsched.parsers.railml.signals import placed_signals
 from cpsched.parsers.railml.stations import StationFinder
+from cpsched.parsers.timetables.services import Service
 
 
-def read_infrastructure(document: Document, line_speed: float) -> Railway | None:
+def read_infrastructure(
+    document: Document, line_speed: float, services: list[Service]
+) -> Railway | None:
     """A railway without trains; None if the file has no tracks."""
     findings = document.findings
     layout = (version3 if document.is_version_3 else version2).read_layout(document)

@@ -17,13 +17,13 @@ from cpsched.parsers.xml import Element, place_of
 _SCOPES = ("scheduled", "published", "calculated", "expected", "actual")
 
 
-def read_services(document: Document, date: datetime.date | None) -> list[Service]:
+def read_services(document: Document) -> list[Service]:
     """The trains that run on `date`, or all of them."""
     if document.is_version_3:
         if document.root.find("timetable/*") is not None:
             document.findings.ignored.append("the timetable, which is read from railML 2.x only")
         return []
-    return _Reader(document, date).read()
+    return _Reader(document, document.date).read()
 
 
 class _Reader:

@@ -1,5 +1,6 @@
 """Finds the place on a railway that a timetable means by a name or a code."""
 
+import re
 from collections import defaultdict
 
 from cpsched.base.names import unknown
@@ -8,6 +9,11 @@ from cpsched.parsers.cells import folded
 from cpsched.parsers.findings import listed
 from cpsched.parsers.naming import entry_at, exit_at
 from cpsched.parsers.text import shown
+
+_REMARK = re.compile(r"\s*(\(.*|\[.*|[*†‡#¹²³]+)$")
+_GENERIC = frozenset(
+    ("station", "stn", "bahnhof", "bf", "bhf", "hp", "gare", "stasjon", "stazione")
+)
 
 
 class Places:
@@ -39,6 +45,31 @@ class Places:
                 self._exact[-1][spelling].append(name)
                 self._loose[-1][_loosely(spelling)].append(name)
         self._found: dict[tuple[str, ...], str | None] = {}
+        self._has: dict[str, bool] = {}
+        words = [set(map(folded, name.split())) for name in self.stations]
+        self._generic = _GENERIC | (set.intersection(*words) if len(words) > 2 else set())
+        self._bare: dict[str, list[str]] = defaultdict(list)
+        for name in self.stations:
+            self._bare[self._essence(name)].append(name)
+        self.guessed: dict[str, str] = {}
+        """The stations that were found only without a remark, or a word such as "station"."""
+
+    def has(self, name: str) -> bool:
+        """Whether a name is that of a station or an end of the line, or of several."""
+        if name not in self._has:
+            key = _loosely(name)
+            self._has[name] = any(key in index for index in self._loose[:3]) or bool(
+                name in self._exact[3] or self._alike(name)
+            )
+        return self._has[name]
+
+    def _essence(self, name: str) -> str:
+        words = re.sub(r"(?i)^gare (de |d')", "", name[:200]).split()
+        return "".join(key for key in map(folded, words) if key not in self._generic)
+
+    def _alike(self, name: str) -> list[str]:
+        keys = filter(None, (self._essence(name), self._essence(_REMARK.sub("", name[:200]))))
+        return next((self._bare[key] for key in keys if key in self._bare), [])
 
     def find(self, names: tuple[str, ...]) -> str | None:
         """The place with one of these names: as written, or else without case and accents."""
@@ -48,6 +79,8 @@ class Places:
             tries += [index.get(name) for index in self._loose[:3] for name in loose]
             tries += [self._exact[3].get(name) for name in names]
             matches = next(filter(None, tries), [])
+            if not matches and len(alike := self._alike(names[0])) == 1:
+                matches, self.guessed[names[0]] = alike, alike[0]
             if len(matches) > 1:
                 raise ValueError(f"{shown(names[0])} could mean any of {listed(matches)}")
             self._found[names] = matches[0] if matches else None

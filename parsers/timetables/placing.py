@@ -26,6 +26,8 @@ def add_trains(
     placed, dropped = [], []
     for service in services:
         stops = placer.stops(service)
+        if stops is None:
+            continue
         if len(stops) > 1:
             train = Train(service.name, stops, stock=fleet.name_for(service.vehicle))
             placed.append((service.place, train))
@@ -59,6 +61,10 @@ def _summary(trains: list[Train]) -> str:
     return f"{counted(len(trains), 'train')} with {counted(len(stops), 'stop')}, {span}"
 
 
+def _last_time(visit: StationCall) -> int:
+    return (visit.arrival or 0) if visit.departure is None else visit.departure
+
+
 class _Placer:
     def __init__(self, railway: Railway, findings: Findings, crop: bool) -> None:
         self.places = Places(railway)
@@ -67,8 +73,11 @@ class _Placer:
         self.beyond: dict[str, None] = {}
         self.overnight: list[str] = []
         self.untimed_passes = 0
+        self.without_dwell = 0
+        self.from_eve: list[str] = []
 
-    def stops(self, service: Service) -> list[Stop]:
+    def stops(self, service: Service) -> list[Stop] | None:
+        """A train's stops on the railway; None if it has made them before the day begins."""
         found = []
         for visit in self.in_time_order(service):
             try:
@@ -82,6 +91,12 @@ class _Placer:
             else:
                 hint = "(--crop leaves out the stops beyond the railway)"
                 raise self.error(visit, f"{self.places.unknown(visit.names[0])} {hint}")
+        past = [at for at, (_, visit) in enumerate(found) if _last_time(visit) < 0]
+        if past:
+            self.from_eve.append(service.name)
+            found = found[past[-1] + 1 :]
+            if len(found) < 2:
+                return None
         stops = []
         for index, (place, visit) in enumerate(found):
             is_timed = visit.arrival is not None or visit.departure is not None
@@ -111,11 +126,17 @@ class _Placer:
             platform = None
             self.findings.ignored.append(f"a platform: {error}")
         halts = station is not None and not visit.passes
-        # A train's first time is when it leaves, whichever column it stands in.
-        departure = visit.arrival if first and visit.departure is None else visit.departure
+        # A train's first time is when it leaves and its last when it arrives, in either column.
+        arrival, departure = visit.arrival, visit.departure
+        if first and departure is None:
+            arrival, departure = None, arrival
+        elif last and arrival is None:
+            arrival, departure = departure, None
+        if halts and not first and not last and visit.min_dwell is None:
+            self.without_dwell += arrival is None or departure is None
         return Stop(
             self.places.stop_name(place, first=first),
-            visit.arrival if departure == visit.departure else None,
+            arrival and max(arrival, 0),
             departure,
             platform=platform,
             passes=visit.passes and station is not None,
@@ -126,11 +147,12 @@ class _Placer:
 
     def in_time_order(self, service: Service) -> list[StationCall]:
         """A time more than half a day before the one above it belongs to the next day."""
-        visits, latest = [], 0
+        visits, latest = [], -limits.MAX_HORIZON
         for visit in service.visits:
             times = []
             for time in (visit.arrival, visit.departure):
                 if time is not None:
+                    limits.check_time(time, self.findings.file, visit.place)
                     if time < latest - DAY // 2:
                         time += (latest - time + DAY // 2) // DAY * DAY
                         self.overnight.append(service.name)
@@ -156,6 +178,16 @@ class _Placer:
         if self.overnight:
             findings.assumed.append(
                 f"that these trains run past midnight: {listed(self.overnight)}"
+            )
+        if self.without_dwell:
+            halts = counted(self.without_dwell, "halt")
+            findings.assumed.append(f"no dwell at {halts} without both an arrival and a departure")
+        if self.places.guessed:
+            pairs = (f"{shown(name)} is {place}" for name, place in self.places.guessed.items())
+            findings.assumed.append(f"that {listed(pairs)}")
+        if self.from_eve:
+            findings.ignored.append(
+                f"what these trains run up to their first stop of the day: {listed(self.from_eve)}"
             )
         if self.beyond:
             findings.ignored.append(f"stops beyond the railway: {listed(self.beyond)}")

@@ -1,6 +1,6 @@
 """Trains as a timetable file gives them, before their stations are matched to a railway."""
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 
 @frozen
@@ -19,6 +19,14 @@ class StationCall:
     min_dwell: int | None = None
     delay: int = 0
 
+    def shifted(self, seconds: int) -> "StationCall":
+        """The same call, so much later."""
+        return evolve(
+            self,
+            arrival=None if self.arrival is None else self.arrival + seconds,
+            departure=None if self.departure is None else self.departure + seconds,
+        )
+
 
 @frozen
 class Vehicle:
@@ -31,7 +39,7 @@ class Vehicle:
 
 @frozen
 class Service:
-    """One train."""
+    """One train. Times before 0 are those of the evening before."""
 
     name: str
     visits: list[StationCall]

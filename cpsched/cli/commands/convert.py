@@ -59,6 +59,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the speed where railML gives none (default: 80)",
     )
     parser.add_argument(
+        "--columns",
+        type=_columns,
+        default={},
+        metavar="NAME=HEADING,...",
+        help="a sheet's columns, by heading or letter, such as train=Nr,station=B,departure=D",
+    )
+    parser.add_argument(
+        "--sheet",
+        metavar="TITLE",
+        action="append",
+        default=[],
+        help="the sheet of a workbook to read; repeat it for several",
+    )
+    parser.add_argument(
         "--write-out",
         action="store_true",
         help="write the sections and blocks that are derived from lines, for editing",
@@ -134,6 +148,15 @@ def _date(text: str) -> datetime.date:
         raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2025-03-31") from None
 
 
+def _columns(text: str) -> dict[str, str]:
+    from cpsched.parsers.timetables.sheets.lists import parse_columns
+
+    try:
+        return parse_columns(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def _read(args: argparse.Namespace, findings: Findings) -> object:
     from cpsched.parsers.detect import read_problem
     from cpsched.parsers.gtfs.feed import is_feed
@@ -168,6 +191,7 @@ def _with_timetables(problem: object, args: argparse.Namespace, accounts: list[F
     from cpsched.parsers.gtfs.reading import import_feed
     from cpsched.parsers.importing import import_timetable
     from cpsched.parsers.native.documents import in_file
+    from cpsched.parsers.timetables.sheets import SheetChoice
 
     if not isinstance(problem, Railway):
         cause = f"--timetable needs a railway, and this is a {kind_of(problem).name} problem"
