@@ -3,6 +3,7 @@
 import io
 import zipfile
 import zlib
+from collections.abc import Callable
 
 from cpsched.base.errors import InputError
 from cpsched.parsers import limits
@@ -16,17 +17,19 @@ def is_zip(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def read_zip(path: StrPath) -> dict[str, bytes]:
+def read_zip(path: StrPath, wanted: Callable[[str], bool] = bool) -> dict[str, bytes]:
     """Each file in a zip, by its path there, without the hidden files that macOS adds."""
-    return unpack(read_bytes(path), path)
+    return unpack(read_bytes(path), path, wanted)
 
 
-def unpack(data: bytes, file: object = None) -> dict[str, bytes]:
-    """Each file in zipped bytes, by its path there."""
+def unpack(
+    data: bytes, file: object = None, wanted: Callable[[str], bool] = bool
+) -> dict[str, bytes]:
+    """Each file in zipped bytes, by its path there. Only the `wanted` paths count to the limit."""
     limits.check_count(data.count(_MEMBER_SIGNATURE), limits.MAX_ZIP_MEMBERS, "zipped files", file)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [member for member in archive.infolist() if _is_content(member)]
+            members = [m for m in archive.infolist() if _is_content(m) and wanted(_name(m))]
             if sum(member.file_size for member in members) > limits.MAX_FILE_BYTES:
                 size = limits.MAX_FILE_BYTES // limits.MEGABYTE
                 raise InputError(f"unpacks to more than the limit of {size} MB", file)

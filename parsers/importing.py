@@ -39,7 +39,7 @@ def import_railml(
     with collector_paused():
         document = Document(parse_xml(read_bytes(path), path), findings, date)
         services = read_services(document)
-        railway = read_infrastructure(document, line_speed, services)
+        railway, services = read_infrastructure(document, line_speed, services)
     if railway is None and services:
         raise InputError(
             f"this is a timetable of {counted(len(services), 'train')} with no tracks; give them "

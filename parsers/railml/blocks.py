@@ -1,182 +1,208 @@
-"""Block sections: every path from a signal, or from an end of the line, to the next."""
+"""Block sections, with the lengths, speeds and gradients that a train meets on each path."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from itertools import groupby
+from typing import NamedTuple
 
-from attrs import frozen
+from attrs import evolve
 
-from cpsched.base.errors import InputError
-from cpsched.domain.railway import Block
+from cpsched.domain.railway import Block, Section
 from cpsched.parsers.findings import Findings, counted, listed
-from cpsched.parsers.naming import Names, distinct, entry_at, exit_at
-from cpsched.parsers.railml.layout import Route, Span, Spot, TrackEnd
-from cpsched.parsers.railml.topology import Step, Topology
+from cpsched.parsers.naming import Names
+from cpsched.parsers.railml.layout import Layout, Span
+from cpsched.parsers.railml.paths import Path
+from cpsched.parsers.railml.profiles import gradient_profile, speed_profile
 
-_MOST_STEPS_FROM_A_SIGNAL = 50_000
-_MOST_STEPS = 2_000_000
+_LONGEST_SWITCH_SECTION = 500.0
+"""A turnout's speed holds for all of a section up to this length."""
+_TURNOUT_LENGTH = 100.0
+"""In a longer section, it holds for these metres."""
 
-
-@frozen
-class Limit:
-    """Where blocks start or end: a signal, or an end of the line."""
-
-    id: str
-    name: str
+_Parts = list[tuple[float, float]]
+"""Metres of track in running order, each with its speed or gradient."""
 
 
-@frozen
-class Path:
-    """The track between two limits."""
+class _Piece(NamedTuple):
+    """A piece of a path, with the speed of the turnout just before it."""
 
-    entry: Limit
-    exit: Limit
-    steps: tuple[Step, ...]
-
-    @property
-    def pieces(self) -> list[Span]:
-        return [step.piece for step in self.steps if step.piece]
+    span: Span
+    up: bool
+    turnout: float | None
 
 
-def find_paths(topology: Topology, findings: Findings) -> list[Path]:
-    """The paths that trains may take, in step with the file's routes where it has any."""
-    signals = topology.layout.signals
-    names = distinct({signal.id: signal.name for signal in signals})
-    exits = {signal.spot: Limit(signal.id, names[signal.id]) for signal in reversed(signals)}
-    entries = dict(reversed(exits.items()))
-    for spot, end in _line_ends(topology, findings).items():
-        exits[spot] = Limit(end.id, exit_at(end.name))
-        entries[spot.turned()] = Limit(end.id, entry_at(end.name))
-    paths, steps = [], 0
-    for spot, entry in entries.items():
-        for path in _paths_from(topology, spot, entry, exits, findings.file):
-            paths.append(path)
-            steps += len(path.steps)
-            if steps > _MOST_STEPS:
-                raise InputError("the signals leave too many paths between them", findings.file)
-    return _as_routed(paths, topology.layout.routes, findings)
+class BlockMaker:
+    """Makes a block of each path."""
 
+    def __init__(self, layout: Layout, section_of: dict[Span, str], line_speed: float) -> None:
+        self.section_of, self.line_speed = section_of, line_speed
+        self.speeds, self.gradients = speed_profile(layout, line_speed), gradient_profile(layout)
+        self.posts: dict[tuple[str, bool], list[float]] = defaultdict(list)
+        for track, position, up in layout.stop_posts:
+            self.posts[track, up].append(position)
+        self.names = Names()
+        self.unlimited: set[str] = set()
 
-def _line_ends(topology: Topology, findings: Findings) -> dict[Spot, TrackEnd]:
-    layout = topology.layout
-    ends, unmarked, buffers = {}, [], Names()
-    for spot in topology.line_ends():
-        name = f"{layout.tracks[spot.track].name} {'end' if spot.up else 'begin'}"
-        end = layout.ends.get(spot.point)
-        if end is None:
-            unmarked.append(name)
-            end = TrackEnd("", name, is_open=True)
-        name = end.name or name
-        ends[spot] = TrackEnd(end.id, name if end.is_open else buffers.claim(name), end.is_open)
-    if unmarked:
-        findings.assumed.append(f"that unmarked track ends are open: {listed(unmarked)}")
-    if open_ends := [end.name for end in ends.values() if end.is_open]:
-        findings.found.append(f"open ends, where trains enter and leave: {listed(open_ends, 40)}")
-    return ends
-
-
-def _paths_from(
-    topology: Topology, start: Spot, entry: Limit, exits: dict[Spot, Limit], file: object
-) -> Iterator[Path]:
-    trail: list[Step] = []
-    visited = {start: None}
-    stack = [(0, False, step) for step in reversed(topology.steps(start))]
-    for _ in range(_MOST_STEPS_FROM_A_SIGNAL):
-        if not stack:
-            return
-        depth, has_length, step = stack.pop()
-        while len(trail) > depth:
-            del visited[trail.pop().to]
-        has_length |= step.piece is not None
-        if has_length and step.to in exits:
-            yield Path(entry, exits[step.to], (*trail, step))
-        elif step.to not in visited:
-            trail.append(step)
-            visited[step.to] = None
-            stack += [(depth + 1, has_length, on) for on in reversed(topology.steps(step.to))]
-    raise InputError(f"too many paths lead on from {entry.name!r} without meeting a signal", file)
-
-
-def _as_routed(paths: list[Path], routes: list[Route], findings: Findings) -> list[Path]:
-    """Leave out a path that is no route, if routes leave its entry and others reach its exit."""
-    if not routes:
-        return paths
-    between = defaultdict(list)
-    for index, path in enumerate(paths):
-        between[path.entry.id, path.exit.id].append(index)
-    routed, unmatched = set(), []
-    for route in routes:
-        matches = [
-            index
-            for index in between[route.entry, route.exit]
-            if not any(s.move and s.move.id in route.barred_moves for s in paths[index].steps)
+    def block(self, path: Path) -> Block:
+        """The block of a path. `speeds` has each section's highest limit."""
+        runs = groupby(_pieces(path), key=lambda piece: self.section_of[piece.span])
+        sections = [(name, list(pieces)) for name, pieces in runs]
+        lengths = [round(sum(_length(piece) for piece in run), 2) for _, run in sections]
+        speeds = [self._speeds(run) for _, run in sections]
+        slopes = [
+            (metres, slope or 0.0)
+            for _, run in sections
+            for piece in run
+            for metres, slope in self.gradients.along(piece.span, piece.up)
         ]
-        routed.update(matches)
-        if not matches:
-            unmatched.append(route.name)
-    entries = {paths[index].entry for index in routed}
-    exits = {paths[index].exit for index in routed}
-    kept: list[Path] = []
-    left_out: list[Path] = []
-    for index, path in enumerate(paths):
-        is_barred = index not in routed and path.entry in entries and path.exit in exits
-        (left_out if is_barred else kept).append(path)
-    findings.found.append(f"{counted(len(routes) - len(unmatched), 'route')} from signal to signal")
-    if len(kept) > len(routed):
-        extra = counted(len(kept) - len(routed), "block")
-        findings.assumed.append(f"{extra} from the topology, where the file has no route")
-    if left_out:
-        names = listed(f"{path.entry.name}-{path.exit.name}" for path in left_out)
-        findings.ignored.append(f"paths for which the interlocking has no route: {names}")
-    if unmatched:
-        findings.ignored.append(f"routes that are no path to the next signal: {listed(unmatched)}")
-    return kept
+        varies = any(len({speed for _, speed in parts}) > 1 for parts in speeds)
+        points = [self._stopping_point(run) for _, run in sections]
+        total = sum(lengths)
+        return Block(
+            path.entry.name,
+            path.exit.name,
+            [name for name, _ in sections],
+            name=self.names.claim(f"{path.entry.name}-{path.exit.name}"),
+            lengths=lengths,
+            speeds=[max(speed for _, speed in parts) for parts in speeds],
+            speed_changes=_changes([part for own in speeds for part in own], total)
+            if varies
+            else (),
+            gradient_changes=_changes(slopes, total) if any(slope for _, slope in slopes) else (),
+            stopping_points=points if any(points) else (),
+        )
 
+    def note(self, findings: Findings) -> None:
+        """Say where the speed was made up."""
+        if self.unlimited:
+            sections = counted(len(self.unlimited), "section")
+            findings.assumed.append(f"{self.line_speed:g} km/h on {sections} with no speed limit")
 
-def make_blocks(
-    paths: list[Path],
-    topology: Topology,
-    section_of: dict[Span, str],
-    line_speed: float,
-    findings: Findings,
-) -> list[Block]:
-    """A block for each path, with the lowest speed limit that it meets in each section."""
-    limits = _speed_limits(topology)
-    names, blocks, unlimited = Names(), [], set()
-    for path in paths:
-        runs: list[tuple[str, float, float]] = []
-        turnout = float("inf")
-        for to, piece, move in path.steps:
-            if move and move.speed:
-                turnout = min(turnout, move.speed)
-            if piece:
-                if (piece, to.up) not in limits:
-                    unlimited.add(section_of[piece])
-                speed = min(limits.get((piece, to.up), line_speed), turnout)
-                runs.append((section_of[piece], piece.end - piece.begin, speed))
-                turnout = float("inf")
-        parts = [(name, list(group)) for name, group in groupby(runs, key=lambda run: run[0])]
-        blocks.append(
-            Block(
-                path.entry.name,
-                path.exit.name,
-                [name for name, _ in parts],
-                name=names.claim(f"{path.entry.name}-{path.exit.name}"),
-                lengths=[round(sum(run[1] for run in group), 2) for _, group in parts],
-                speeds=[min(run[2] for run in group) for _, group in parts],
+    def _speeds(self, run: list[_Piece]) -> _Parts:
+        parts: _Parts = []
+        turnouts, behind = [], 0.0
+        for piece in run:
+            if piece.turnout:
+                turnouts.append((behind, piece.turnout))
+            behind += _length(piece)
+            for metres, speed in self.speeds.along(piece.span, piece.up):
+                if speed is None:
+                    self.unlimited.add(self.section_of[piece.span])
+                parts.append((metres, speed or self.line_speed))
+        for at, speed in turnouts:
+            is_short = behind <= _LONGEST_SWITCH_SECTION
+            reach = (
+                (0.0, behind) if is_short else (at - _TURNOUT_LENGTH / 2, at + _TURNOUT_LENGTH / 2)
             )
-        )
-    if unlimited:
-        findings.assumed.append(
-            f"{line_speed:g} km/h on {counted(len(unlimited), 'section')} with no speed limit"
-        )
-    return blocks
+            parts = _capped(parts, *reach, speed)
+        return parts
+
+    def _stopping_point(self, run: list[_Piece]) -> float:
+        """The metres from the last stop post to the section's end."""
+        beyond = 0.0
+        for piece in reversed(run):
+            track, begin, end = piece.span
+            posts = (at for at in self.posts.get((track, piece.up), ()) if begin <= at <= end)
+            left = [end - at if piece.up else at - begin for at in posts]
+            if left:
+                point = round(beyond + min(left), 2)
+                return point if point < sum(map(_length, run)) - 1 else 0.0
+            beyond += _length(piece)
+        return 0.0
 
 
-def _speed_limits(topology: Topology) -> dict[tuple[Span, bool], float]:
-    limits: dict[tuple[Span, bool], float] = {}
-    for limit in topology.layout.speeds:
-        for piece in topology.pieces_within(limit.span):
-            key = (piece, limit.up)
-            limits[key] = min(limits.get(key, limit.speed), limit.speed)
-    return limits
+def _length(piece: _Piece) -> float:
+    return piece.span.end - piece.span.begin
+
+
+def _pieces(path: Path) -> list[_Piece]:
+    pieces: list[_Piece] = []
+    turnout = None
+    for to, span, move in path.steps:
+        if move and move.speed:
+            turnout = min(turnout or move.speed, move.speed)
+        if span:
+            pieces.append(_Piece(span, to.up, turnout))
+            turnout = None
+    if turnout:
+        pieces[-1] = pieces[-1]._replace(turnout=min(turnout, pieces[-1].turnout or turnout))
+    return pieces
+
+
+def _capped(parts: _Parts, begin: float, end: float, cap: float) -> _Parts:
+    capped, behind = [], 0.0
+    for metres, speed in parts:
+        before = min(max(begin - behind, 0), metres)
+        within = min(max(end - behind, 0), metres) - before
+        capped += [(before, speed), (within, min(speed, cap)), (metres - before - within, speed)]
+        behind += metres
+    return [part for part in capped if part[0] > 1e-6]
+
+
+def _changes(parts: _Parts, length: float) -> list[tuple[float, float]]:
+    changes: list[tuple[float, float]] = []
+    behind = 0.0
+    for metres, value in parts:
+        at = round(behind, 2)
+        if at < length and (not changes or (value != changes[-1][1] and at > changes[-1][0])):
+            changes.append((at, value))
+        behind += metres
+    return changes
+
+
+def without_closed(
+    paths: list[Path], layout: Layout, section_of: dict[Span, str], findings: Findings
+) -> tuple[list[Path], list[str]]:
+    """The paths that are left, and the sections to close, for track that is out of use.
+
+    A switch's section stays open for its other leg, so a path that no closed section bars goes.
+    """
+    spans = defaultdict(list)
+    for span in layout.closed:
+        spans[span.track].append(span)
+    shut = {
+        piece
+        for piece in section_of
+        if any(s.begin < piece.end and s.end > piece.begin for s in spans.get(piece.track, ()))
+    }
+    bypassed: set[str] = set()
+    for path in paths:
+        barred = {section_of[piece] for piece in path.pieces if piece in shut}
+        bypassed |= {section_of[piece] for piece in path.pieces} - barred
+    closed = {section_of[piece] for piece in shut} - bypassed
+    kept: list[Path] = []
+    lost: list[Path] = []
+    for path in paths:
+        is_shut = not shut.isdisjoint(path.pieces) or any(
+            s.move and s.move.is_closed for s in path.steps
+        )
+        is_barred = any(section_of[piece] in closed for piece in path.pieces)
+        (lost if is_shut and not is_barred else kept).append(path)
+    if lost:
+        names = listed(f"{path.entry.name}-{path.exit.name}" for path in lost)
+        findings.ignored.append(f"paths over track or switches that are out of use: {names}")
+    return kept, sorted(closed & {section_of[piece] for path in kept for piece in path.pieces})
+
+
+def shared_out(blocks: list[Block], order: Iterable[str]) -> tuple[list[Section], list[Block]]:
+    """Give each section its usual length and speed, so that only the other blocks list theirs."""
+    lengths: dict[str, Counter[float]] = defaultdict(Counter)
+    speeds: dict[str, Counter[float]] = defaultdict(Counter)
+    for block in blocks:
+        for name, length, speed in zip(block.sections, block.lengths, block.speeds, strict=True):
+            lengths[name][length] += 1
+            speeds[name][speed] += 1
+    sections = {
+        name: Section(name, lengths[name].most_common(1)[0][0], speeds[name].most_common(1)[0][0])
+        for name in dict.fromkeys(order)
+        if name in lengths
+    }
+    plain = []
+    for block in blocks:
+        own = [sections[name] for name in block.sections]
+        if block.lengths == tuple(section.length for section in own):
+            block = evolve(block, lengths=())
+        if block.speed_changes or block.speeds == tuple(section.speed for section in own):
+            block = evolve(block, speeds=())
+        plain.append(block)
+    return list(sections.values()), plain

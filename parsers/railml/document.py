@@ -13,6 +13,8 @@ from cpsched.parsers.text import shown
 from cpsched.parsers.xml import Element, place_of
 
 _LARGEST_NUMBER = 1e8
+_NEED_IDS = ("track", "trainPart", "netElement", "netRelation", "speedSection", "signalIS")
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _DURATION = re.compile(
     r"P(?:0+Y)?(?:0+M)?(?:(\d{1,9})D)?(?:T(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?)?"
 )
@@ -42,7 +44,11 @@ class Document:
 
     def each(self, *tags: str) -> Iterator[Element]:
         """The elements with these tags that define something, in the file's order."""
-        return (element for element in self.root.iter(*tags) if element.get("id"))
+        for element in self.root.iter(*tags):
+            if element.get("id"):
+                yield element
+            elif element.tag in _NEED_IDS and len(element):
+                raise self.error(element, f"<{element.tag}> has no id")
 
     def by_id(self, *tags: str) -> dict[str, Element]:
         """The elements with these tags, by their ids."""
@@ -99,12 +105,40 @@ class Document:
         """The seconds in a duration such as PT1M30S, if it is there."""
         if element is None or not (text := element.get(attribute, "").strip()):
             return None
+        return self._seconds(element, attribute, text)
+
+    def offset(self, element: Element, attribute: str) -> int:
+        """The seconds in a duration that may be negative; 0 if it is not there."""
+        text = element.get(attribute, "").strip() or "PT0S"
+        sign = -1 if text.startswith("-") else 1
+        return sign * self._seconds(element, attribute, text.removeprefix("-"))
+
+    def _seconds(self, element: Element, attribute: str, text: str) -> int:
         if not (found := _DURATION.fullmatch(text)):
             raise self.error(element, f"{attribute}: {shown(text)} is not a duration like PT90S")
         units = zip(found.groups(), (86400, 3600, 60, 1), strict=True)
         seconds = round(sum(float(count or 0) * unit for count, unit in units))
         limits.check_time(seconds, self.file, place_of(element))
         return seconds
+
+    def day(self, element: Element | None, attribute: str) -> datetime.date | None:
+        """A date, if the element and the attribute are there."""
+        if element is None or not element.get(attribute):
+            return None
+        try:
+            return datetime.date.fromisoformat(self.text(element, attribute)[:10])
+        except ValueError:
+            raise self.error(element, f"{attribute} is not a date") from None
+
+    def assume(self, phrase: str) -> None:
+        """Note an assumption, once."""
+        if phrase not in self.findings.assumed:
+            self.findings.assumed.append(phrase)
+
+    def ignore(self, phrase: str) -> None:
+        """Note something that is not read, once."""
+        if phrase not in self.findings.ignored:
+            self.findings.ignored.append(phrase)
 
     def note_ignored(self, elements: Iterable[Element], read: Collection[str]) -> None:
         """Say how many of these elements have a tag that we do not read."""
@@ -119,6 +153,16 @@ def label(element: Element) -> str:
     names = element.findall("name")
     candidates = [element.get("name"), *(name.get("name") for name in names), code(element)]
     return next(filter(None, map(_tidy, candidates)), _tidy(element.get("id")))
+
+
+def track_label(element: Element) -> str:
+    """What a timetable calls a track: of its name and its code, the shorter is its number."""
+    return min(filter(None, (label(element), code(element))), key=len, default="")
+
+
+def flag(element: Element | None, attribute: str) -> bool | None:
+    """A boolean in either of XML's spellings; None if it is not there."""
+    return None if element is None else _BOOLEANS.get(element.get(attribute, "").strip().lower())
 
 
 def code(element: Element) -> str:

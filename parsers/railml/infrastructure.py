@@ -1,59 +1,88 @@
 """From railML infrastructure to a railway with sections, blocks and stations."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
 from pathlib import Path
 
 import networkx
-from attrs import evolve
 
 from cpsched.base.errors import InputError
-from cpsched.domain.railway import Block, Railway, Section, Signalling
+from cpsched.domain.railway import Block, Railway, Rules, Signalling
 from cpsched.parsers.findings import counted, listed
 from cpsched.parsers.naming import entry_at, exit_at
 from cpsched.parsers.native.documents import in_file
-from cpsched.parsers.railml import version2, version3
-from cpsched.parsers.railml.blocks import find_paths, make_blocks
+from cpsched.parsers.railml import unheeded, version2, version3
+from cpsched.parsers.railml.blocks import BlockMaker, shared_out, without_closed
 from cpsched.parsers.railml.document import Document
 from cpsched.parsers.railml.layout import Layout
+from cpsched.parsers.railml.macroscopic import is_macroscopic, read_lines
+from cpsched.parsers.railml.paths import find_paths
 from cpsched.parsers.railml.sections import find_sections
 from cpsched.parsers.railml.signals import placed_signals
 from cpsched.parsers.railml.stations import StationFinder
 from cpsched.parsers.timetables.services import Service
 
+_RULES = Rules(running="signals")
+
 
 def read_infrastructure(
     document: Document, line_speed: float, services: list[Service]
-) -> Railway | None:
-    """A railway without trains; None if the file has no tracks."""
+) -> tuple[Railway | None, list[Service]]:
+    """A railway without trains, or None if the file has no tracks; and the calls to make on it.
+
+    Where stations are mere points, the file's `services` show what tracks they have.
+    """
     findings = document.findings
     layout = (version3 if document.is_version_3 else version2).read_layout(document)
     if not any(track.length for track in layout.tracks.values()):
-        return None
+        return None, services
     findings.found.append(f"railML {document.version} with {_inventory(layout)}")
-    layout.signals = placed_signals(layout, findings)
-    topology, section_of = find_sections(layout, findings)
-    paths = find_paths(topology, findings)
-    if not paths:
-        raise InputError("no path leads from one signal or track end to another", document.file)
-    blocks = make_blocks(paths, topology, section_of, line_speed, findings)
-    sections, blocks = _share(blocks, section_of.values())
+    unheeded.note_infrastructure(document)
     name = Path(str(document.file)).stem
-    stations = StationFinder(topology, section_of, paths).stations(name, findings)
-
-    findings.found += _through_runs(blocks, layout)
-    for station in stations[:40]:
+    if is_macroscopic(layout):
+        lines, services = read_lines(layout, services, line_speed, findings)
+        if not lines:
+            raise InputError("no track leads from one operational point to another", document.file)
+        with in_file(document.file):
+            railway = Railway(name=name, rules=_RULES, lines=lines)
+        findings.found.append(f"stations as mere points, laid out as {counted(len(lines), 'line')}")
+        findings.assumed += railway.assumptions()
+    else:
+        railway = _microscopic(document, layout, name, line_speed)
+    for station in railway.stations[:40]:
         code = f" ({station.code})" if station.code else ""
         findings.found.append(f"station {station.name}{code}: {listed(station.platforms, 20)}")
-    if len(stations) > 40:
-        findings.found.append(f"{len(stations) - 40:,} more stations")
+    if len(railway.stations) > 40:
+        findings.found.append(f"{len(railway.stations) - 40:,} more stations")
     usual = Signalling()
     findings.assumed.append(
         f"{usual.aspects} aspects, {usual.formation_time} s to set a route and "
-        f"{usual.release_time} s to release it"
+        f"{usual.release_time} s to release it, and that trains may stand at red signals"
     )
+    return railway, services
+
+
+def _microscopic(document: Document, layout: Layout, name: str, line_speed: float) -> Railway:
+    findings = document.findings
+    if joined := version2.join_at_nodes(layout):
+        findings.assumed.append(f"that tracks run on into each other at {listed(joined)}")
+    layout.signals = placed_signals(layout, findings)
+    topology, section_of = find_sections(layout, findings)
+    paths, closed = without_closed(find_paths(topology, findings), layout, section_of, findings)
+    if not paths:
+        raise InputError("no path leads from one signal or track end to another", document.file)
+    maker = BlockMaker(layout, section_of, line_speed)
+    sections, blocks = shared_out([maker.block(path) for path in paths], section_of.values())
+    maker.note(findings)
+    stations = StationFinder(topology, section_of, paths).stations(name, findings)
+    findings.found += _through_runs(blocks, layout)
     with in_file(document.file):
-        return Railway(name=name, sections=sections, blocks=blocks, stations=stations)
+        return Railway(
+            name=name,
+            rules=_RULES,
+            sections=sections,
+            blocks=blocks,
+            stations=stations,
+            closed=closed,
+        )
 
 
 def _inventory(layout: Layout) -> str:
@@ -79,27 +108,3 @@ def _through_runs(blocks: list[Block], layout: Layout) -> list[str]:
         if reached := [end for end in ends if exit_at(end) in ahead]:
             runs.append(f"a way through from {origin} to {listed(reached)}")
     return runs
-
-
-def _share(blocks: list[Block], order: Iterable[str]) -> tuple[list[Section], list[Block]]:
-    """Give each section its usual length and speed, so that only the other blocks list theirs."""
-    lengths: dict[str, Counter[float]] = defaultdict(Counter)
-    speeds: dict[str, Counter[float]] = defaultdict(Counter)
-    for block in blocks:
-        for name, length, speed in zip(block.sections, block.lengths, block.speeds, strict=True):
-            lengths[name][length] += 1
-            speeds[name][speed] += 1
-    sections = {
-        name: Section(name, lengths[name].most_common(1)[0][0], speeds[name].most_common(1)[0][0])
-        for name in dict.fromkeys(order)
-        if name in lengths
-    }
-    plain = []
-    for block in blocks:
-        own = [sections[name] for name in block.sections]
-        if block.lengths == tuple(section.length for section in own):
-            block = evolve(block, lengths=())
-        if block.speeds == tuple(section.speed for section in own):
-            block = evolve(block, speeds=())
-        plain.append(block)
-    return list(sections.values()), plain

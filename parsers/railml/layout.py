@@ -1,6 +1,6 @@
 """A track layout as both railML versions describe it. Metres and km/h."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from attrs import Factory, define, frozen
 
@@ -41,6 +41,9 @@ class Track:
 
     name: str
     length: float
+    label: str = ""
+    """What a timetable calls it."""
+    is_double: bool = False
 
 
 @frozen
@@ -51,6 +54,9 @@ class Move:
     target: Spot
     id: str = ""
     speed: float | None = None
+    turn: Literal["facing", "trailing"] | None = None
+    """Whether it leads into the branch of a switch, or out of it."""
+    is_closed: bool = False
 
 
 @frozen
@@ -63,12 +69,23 @@ class Signal:
 
 
 @frozen
-class SpeedLimit:
-    """A permanent limit for trains that run `up` or down a span."""
+class Stretch:
+    """A speed limit or a gradient, for trains that run `up` or down a span."""
 
     span: Span
     up: bool
-    speed: float
+    value: float
+
+
+@frozen
+class Change:
+    """From a spot on, a profile has this speed or gradient, or none."""
+
+    spot: Spot
+    value: float | None
+    profile: str = ""
+    both_ways: bool = False
+    """Whether trains that face the other way have the same value on the same track."""
 
 
 @frozen
@@ -90,6 +107,20 @@ class Place:
     platforms: list[tuple[str, Span]] = Factory(list)
     tracks: list[Span] = Factory(list)
     """Where the station's tracks are, with or without a platform."""
+    kind: str = ""
+    """`station`, `junction`, `halt` or `signal`, if the file says."""
+    coordinates: tuple[float, float] | None = None
+
+
+def place_kind(operational_type: str, can_overtake: bool | None) -> str:
+    """A place's kind, from its railML type and from whether trains can change order there."""
+    if operational_type in ("junction", "crossover"):
+        return "junction"
+    if can_overtake or (can_overtake is None and operational_type in ("station", "depot")):
+        return "station"
+    if operational_type in ("blockSignal", "blockPost", "block"):
+        return "signal"
+    return "halt" if can_overtake is False or operational_type == "stoppingPoint" else ""
 
 
 @frozen
@@ -122,7 +153,18 @@ class Layout:
     signals: list[Signal] = Factory(list)
     detectors: dict[str, Point] = Factory(dict)
     ends: dict[Point, TrackEnd] = Factory(dict)
-    speeds: list[SpeedLimit] = Factory(list)
+    nodes: dict[Point, str] = Factory(dict)
+    """The track ends that stand for a whole place, each with that place's id."""
+    is_coarse: bool = False
+    """Whether the file says that it has no microscopic level."""
+    speeds: list[Stretch] = Factory(list)
+    speed_changes: list[Change] = Factory(list)
+    restrictions: set[str] = Factory(set)
+    """The speed profiles that lower the speed here and there, and end again."""
+    gradients: list[Stretch] = Factory(list)
+    gradient_changes: list[Change] = Factory(list)
+    stop_posts: list[Spot] = Factory(list)
+    closed: list[Span] = Factory(list)
     places: list[Place] = Factory(list)
     vacancy_sections: list[VacancySection] = Factory(list)
     routes: list[Route] = Factory(list)

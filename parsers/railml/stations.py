@@ -8,8 +8,8 @@ from networkx.utils import UnionFind
 from cpsched.domain.railway import Station
 from cpsched.parsers.findings import Findings, listed
 from cpsched.parsers.naming import Names
-from cpsched.parsers.railml.blocks import Limit, Path
 from cpsched.parsers.railml.layout import Place, Point, Span
+from cpsched.parsers.railml.paths import Limit, Path
 from cpsched.parsers.railml.topology import Topology
 
 _SHORTEST_TRACK, _LONGEST_TRACK = 100.0, 1500.0
@@ -31,20 +31,37 @@ class StationFinder:
 
     def stations(self, default_name: str, findings: Findings) -> list[Station]:
         """The stations, each with its platforms, or with its tracks if it has no platform."""
-        names, stations, off_track = Names(), [], []
+        names, stations, off_track, edgeless = Names(), [], [], []
+        nodes = set(self.layout.nodes.values())
         berths = defaultdict(list)
         for pieces in self._berths():
             berths[pieces[0].track].append(pieces)
         for place in self.layout.places:
-            platforms = self._platforms(place) or self._tracks(place, berths)
+            platforms, lengths = self._platforms(place)
+            bare = self._bare_tracks(place, platforms) if platforms else {}
+            if not platforms and (platforms := self._tracks(place, berths)):
+                edgeless.append(place.name)
             if not place.name:
                 findings.assumed.append(f"a station {default_name} for platforms that have none")
             if platforms:
                 name = names.claim(place.name or default_name)
                 code = place.code if place.code not in ("", name) else None
-                stations.append(Station(name, platforms, code=code))
-            else:
+                latitude, longitude = place.coordinates or (None, None)
+                stations.append(
+                    Station(
+                        name,
+                        platforms | bare,
+                        code=code,
+                        platform_lengths=lengths,
+                        no_platform=list(bare),
+                        latitude=latitude,
+                        longitude=longitude,
+                    )
+                )
+            elif place.id not in nodes:
                 off_track.append(place.name)
+        if edgeless:
+            findings.assumed.append(f"a platform at every track of {listed(edgeless)}")
         if off_track:
             findings.ignored.append(f"stations that lie on no track: {listed(off_track)}")
         if not stations:
@@ -56,8 +73,32 @@ class StationFinder:
                 )
         return stations
 
-    def _platforms(self, place: Place) -> Platforms:
-        return self._named((name, self._beside(span)) for name, span in place.platforms)
+    def _platforms(self, place: Place) -> tuple[Platforms, dict[str, float]]:
+        """A place's platforms, and the longest edge of each whose length is known."""
+        edges = [
+            (name, self._beside(span), span.end - span.begin) for name, span in place.platforms
+        ]
+        platforms = self._named((name, pieces) for name, pieces, _ in edges)
+        name_of = {section: name for name, sections in platforms.items() for section in sections}
+        lengths: dict[str, float] = {}
+        for _, pieces, length in edges:
+            if length and pieces and (name := name_of.get(self.section_of[pieces[0]])):
+                lengths[name] = max(lengths.get(name, 0), round(length, 2))
+        return platforms, lengths
+
+    def _bare_tracks(self, place: Place, platforms: Platforms) -> Platforms:
+        """The tracks that cross a station without a platform, on which trains can pass."""
+        served = {span.track for _, span in place.platforms}
+        taken = {section for sections in platforms.values() for section in sections}
+        marks = [
+            span for span in place.tracks if span.begin == span.end and span.track not in served
+        ]
+        found = self._named((self._track_name(at), at) for at in map(self._beside, marks) if at)
+        return {
+            f"track {name}" if name in platforms else name: sections
+            for name, sections in found.items()
+            if taken.isdisjoint(sections)
+        }
 
     def _tracks(self, place: Place, berths: dict[str, list[list[Span]]]) -> Platforms:
         """Where the station's marks are, or else its signalled tracks, or else mid-track."""
@@ -92,7 +133,9 @@ class StationFinder:
         return self.topology.pieces_within(Span(span.track, middle, middle))
 
     def _track_name(self, pieces: list[Span]) -> str:
-        return self.layout.tracks[max(pieces, key=lambda piece: piece.end - piece.begin).track].name
+        return self.layout.tracks[
+            max(pieces, key=lambda piece: piece.end - piece.begin).track
+        ].label
 
     def _berths(self) -> list[list[Span]]:
         """Plain stretches of a train's length, with a signal at each end for leaving them."""

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
+from attrs import evolve
+
 from cpsched.parsers.findings import counted, listed
-from cpsched.parsers.railml.document import Document, code, label, references
+from cpsched.parsers.railml.coarse3 import read_coarse
+from cpsched.parsers.railml.document import Document, code, flag, label, references, track_label
 from cpsched.parsers.railml.layout import (
     Layout,
     Move,
@@ -12,21 +15,23 @@ from cpsched.parsers.railml.layout import (
     Route,
     Signal,
     Span,
-    SpeedLimit,
     Spot,
+    Stretch,
     Track,
     TrackEnd,
     VacancySection,
 )
 from cpsched.parsers.railml.lengths import Mileage, element_lengths
+from cpsched.parsers.railml.states import States
 from cpsched.parsers.xml import Element
 
 _READ = (
     *("border", "bufferStop", "crossing", "line", "operationalPoint", "platform", "platformEdge"),
     *("signalIS", "speedSection", "stoppingPlace", "switchIS", "track", "trainDetectionElement"),
-    *("route", "signalIL", "switchIL", "tvdSection"),
+    *("route", "signalIL", "switchIL", "tvdSection", "gradientCurve", "signal", "switch"),
 )
 _NOT_MAIN = ("distant", "repeater", "shunting")
+_STEEPEST = 500
 _BRANCHES = ("leftBranch", "rightBranch", "straightBranch", "turningBranch")
 
 
@@ -59,21 +64,30 @@ class _Reader:
         }
         """The infrastructure asset behind each interlocking id."""
         self.unplaced: list[str] = []
+        self.states = States(document)
 
     def read(self) -> Layout:
-        for id, length in element_lengths(self.document, self.micro, self.mileage).items():
-            self.layout.tracks[id] = Track(id, length)
+        if self.micro:
+            for id, length in element_lengths(self.document, self.micro, self.mileage).items():
+                self.layout.tracks[id] = Track(id, length, id)
+            self.add_moves()
+            self.add_signals()
+            self.add_detectors_and_ends()
+            self.add_places()
+            self.add_interlocking()
+        elif self.elements:
+            read_coarse(self.document, self.layout)
+            self.micro = {id: self.elements[id] for id in self.layout.tracks}
+            self.mileage = Mileage(self.document, self.micro)
         if not self.layout.tracks:
             return self.layout
-        self.add_moves()
-        self.add_signals()
-        self.add_detectors_and_ends()
+        self.add_tracks()
         self.add_speeds()
-        self.add_places()
-        self.add_interlocking()
+        self.add_gradients()
+        self.states.note()
         if self.unplaced:
             self.findings.ignored.append(f"what has no place on a track: {listed(self.unplaced)}")
-        groups = self.document.root.iter("functionalInfrastructure", "assetsForIL")
+        groups = self.document.root.iter("functionalInfrastructure", "geometry", "assetsForIL")
         self.document.note_ignored((a for group in groups for a in group.iterfind("*/*")), _READ)
         return self.layout
 
@@ -100,10 +114,11 @@ class _Reader:
                 return
         self.unplaced.append(label(asset))
 
-    def spans(self, asset: Element) -> Iterator[tuple[Span, tuple[bool, ...]]]:
+    def spans(self, asset: Element, usual: str = "both") -> Iterator[tuple[Span, tuple[bool, ...]]]:
         """The stretches that an asset covers, and the headings that it applies to."""
         for location in asset.iterchildren("linearLocation", "areaLocation"):
             direction = location.get("applicationDirection", "both")
+            direction = usual if direction == "both" else direction
             for part in location.iter("associatedNetElement"):
                 track = self.document.reference(part, "netElementRef", self.elements)
                 if track not in self.micro:
@@ -112,7 +127,7 @@ class _Reader:
                 begin, end = (self.position(track, part, suffix) for suffix in ("Begin", "End"))
                 if begin is None or end is None:
                     _, begin, end = self.layout.whole(track)
-                up = (direction == "normal") == (part.get("keepsOrientation") != "false")
+                up = (direction == "normal") == (flag(part, "keepsOrientation") is not False)
                 headings = (up,) if direction in ("normal", "reverse") else (True, False)
                 yield Span(track, min(begin, end), max(begin, end)), headings
 
@@ -125,7 +140,36 @@ class _Reader:
             seen.update(parts)
         return [self.layout.whole(id) for id in found if id in self.micro]
 
+    def add_tracks(self) -> None:
+        """A track gives its name to its net elements, and may be out of use."""
+        tracks = self.layout.tracks
+        for asset in self.document.each("track", "line"):
+            spans = [span for span, _ in self.spans(asset)]
+            if not self.states.in_use(asset):
+                self.layout.closed += spans
+            if asset.tag == "track" and track_label(asset) != asset.get("id"):
+                for span in spans:
+                    tracks[span.track] = evolve(tracks[span.track], label=track_label(asset))
+        for id, element in self.micro.items():
+            if not self.states.in_use(element):
+                self.layout.closed.append(self.layout.whole(id))
+
+    def add_gradients(self) -> None:
+        for curve in self.document.each("gradientCurve"):
+            slope = self.document.optional(curve, "gradient")
+            if slope is None or abs(slope) > _STEEPEST:
+                self.document.ignore("each <gradientCurve> that has no gradient in ‰")
+                continue
+            for span, headings in self.spans(curve, "normal"):
+                self.layout.gradients += [Stretch(span, up, slope) for up in headings[:1]]
+
     def add_moves(self) -> None:
+        closed = {
+            branch.get("netRelationRef")
+            for switch in self.document.each("switchIS", "switch")
+            if not self.states.in_use(switch)
+            for branch in switch.iter(*_BRANCHES)
+        }
         branches = {
             branch.get("netRelationRef"): branch for branch in self.document.root.iter(*_BRANCHES)
         }
@@ -140,15 +184,17 @@ class _Reader:
             navigability = self.document.text(relation, "navigability").lower()
             if navigability not in ("both", "ab", "ba", "none"):
                 raise self.document.error(relation, "navigability must be Both, AB, BA or None")
-            if navigability in ("both", "ab"):
-                self.layout.moves.append(Move(ends[0], ends[1].turned(), id, speed))
-            if navigability in ("both", "ba"):
-                self.layout.moves.append(Move(ends[1], ends[0].turned(), id, speed))
-        self.layout.switches = sum(1 for _ in self.document.each("switchIS"))
+            is_closed = id in closed or not self.states.in_use(relation)
+            for way, one, other in (("ab", ends[0], ends[1]), ("ba", ends[1], ends[0])):
+                if navigability in ("both", way):
+                    self.layout.moves.append(Move(one, other.turned(), id, speed, None, is_closed))
+        self.layout.switches = sum(1 for _ in self.document.each("switchIS", "switch"))
 
     def way_out(self, relation: Element, side: str) -> Spot | None:
         end = self.document.child(relation, f"element{side}")
-        track = self.document.reference(end, "ref", self.elements)
+        track = self.document.text(end, "ref")
+        if track not in self.elements:
+            self.document.ignore("each <netRelation> that leads out of the file")
         if track not in self.micro:
             return None
         up = self.document.number(relation, f"positionOn{side}") >= 0.5
@@ -163,9 +209,13 @@ class _Reader:
             if signal.get("function") not in _NOT_MAIN
         }
         others = []
-        for id, signal in self.document.by_id("signalIS").items():
+        for id, signal in self.document.by_id("signalIS", "signal").items():
             movement = signal.find("isTrainMovementSignal")
-            if movement is None:
+            if not self.states.in_use(signal):
+                continue
+            if signal.get("type"):  # The drafts of railML 3.1 typed signals as railML 2 does.
+                is_main = signal.get("type") in ("main", "combined")
+            elif movement is None:
                 is_main = not logical and not any(child.tag.startswith("is") for child in signal)
             else:
                 kind = movement.get("type")
@@ -188,7 +238,7 @@ class _Reader:
             for point, _ in self.spots(detector):
                 self.layout.detectors[id] = point
         for id, end in self.document.by_id("bufferStop", "border").items():
-            is_open = end.get("isOpenEnd") in ("true", "1")
+            is_open = bool(flag(end, "isOpenEnd"))
             if is_open or end.tag == "bufferStop":
                 for (track, position), _ in self.spots(end):
                     length = self.layout.tracks[track].length
@@ -196,19 +246,30 @@ class _Reader:
                     self.layout.ends[point] = TrackEnd(id, label(end), is_open)
 
     def add_speeds(self) -> None:
-        temporary = []
+        temporary, profiles = [], set()
         for section in self.document.each("speedSection"):
-            if section.get("isTemporary") in ("true", "1"):
+            is_temporary = flag(section, "isTemporary")
+            if is_temporary and section.find("isValid") is None:
                 temporary.append(label(section))
+            elif (
+                is_temporary and not self.states.holds(section, section)
+            ) or not self.states.in_use(section):
+                continue
             elif speed := self.document.positive(section, "maxSpeed"):
+                profiles.update(references(section, "validForSpeedProfile"))
                 for span, headings in self.spans(section):
-                    self.layout.speeds += [SpeedLimit(span, up, speed) for up in headings]
+                    self.layout.speeds += [Stretch(span, up, speed) for up in headings]
         if temporary:
-            self.findings.ignored.append(f"temporary speed limits: {listed(temporary)}")
+            self.findings.ignored.append(
+                f"temporary speed limits with no dates: {listed(temporary)}"
+            )
+        if len(profiles) > 1:
+            names = listed(sorted(profiles))
+            self.document.assume(f"for every train the lowest speed of the profiles {names}")
         for line in self.document.each("line"):
             if speed := self.document.positive(line.find("linePerformance"), "maxSpeed"):
                 for span, _ in self.spans(line):
-                    self.layout.speeds += [SpeedLimit(span, up, speed) for up in (True, False)]
+                    self.layout.speeds += [Stretch(span, up, speed) for up in (True, False)]
 
     def add_places(self) -> None:
         platforms = self.document.by_id("platform", "platformEdge", "stoppingPlace")
@@ -230,7 +291,7 @@ class _Reader:
             self.layout.places.append(place)
         nameless = Place("", "")
         for id, platform in platforms.items():
-            for span, _ in self.spans(platform):
+            for span, _ in self.spans(platform) if self.states.in_use(platform) else ():
                 place = owners.get(id) or covering.get(span.track) or nameless
                 place.platforms.append((label(platform), span))
         if nameless.platforms:
@@ -241,7 +302,7 @@ class _Reader:
             tags = ("hasDemarcatingTraindetector", "hasDemarcatingBufferstop")
             borders = frozenset(id for tag in tags for id in references(section, tag))
             self.layout.vacancy_sections.append(VacancySection(label(section), borders))
-        switches = self.document.by_id("switchIS")
+        switches = self.document.by_id("switchIS", "switch")
         for route in self.document.each("route"):
             barred = set()
             for setting in route.iterfind("facingSwitchInPosition"):

@@ -35,6 +35,9 @@ class Vehicle:
     name: str = ""
     length: float | None = None
     max_speed: float | None = None
+    mass: float | None = None
+    effort: tuple[tuple[float, float], ...] = ()
+    """The tractive effort, in km/h and kN."""
 
 
 @frozen

@@ -1,7 +1,7 @@
 """Write a problem in the native form, and say what was found, assumed and ignored.
 
 INPUT is railML 2.x or 3.x, a GTFS feed, or anything else that cpsched reads. --timetable
-gives a railway the trains of a CSV or xlsx sheet, a railML 2.x file or a GTFS feed.
+gives a railway the trains of a CSV or xlsx sheet, a railML file or a GTFS feed.
 With --plan, a plan of INPUT is written as a GTFS feed.
 """
 
@@ -91,6 +91,8 @@ def run(args: argparse.Namespace) -> int:
         problem = _read(args, accounts[0])
     if args.timetable:
         problem = _with_timetables(problem, args, accounts)
+    elif args.columns or args.sheet:
+        raise InputError("--columns and --sheet apply to a --timetable", args.input)
     if args.write_out:
         problem = _written_out(problem, args.input)
     if args.plan:
@@ -203,12 +205,15 @@ def _with_timetables(problem: object, args: argparse.Namespace, accounts: list[F
         )
         with in_file(args.input):
             problem = evolve(problem, trains=(), connections=(), turns=(), orders=())
+    choice = SheetChoice(args.columns, tuple(args.sheet))
     for path, findings in zip(args.timetable, accounts[1:], strict=True):
         with _noted(findings):
             if is_feed(path):
                 problem = import_feed(findings, gtfs_flags.selection(args), problem, crop=args.crop)
             else:
-                problem = import_timetable(problem, findings, date=args.date, crop=args.crop)
+                problem = import_timetable(
+                    problem, findings, date=args.date, crop=args.crop, choice=choice
+                )
     return problem
 
 

@@ -55,11 +55,9 @@ def test_a_speed_holds_in_its_direction_until_the_next_change(imported):
         ),
         line_speed=70,
     )
-    # The change to 50 lies inside the middle section, which takes the lower limit.
-    assert per_section(railway, "speed") == {
-        "from W-to E": [120, 50, 50],
-        "from E-to W": [70, 90, 90],
-    }
+    # The change to 50 lies inside the middle section. The other way, all changes are at borders.
+    assert railway.network.blocks["from W-to E"].speed_changes == ((0, 120), (1500, 50))
+    assert per_section(railway, "speed")["from E-to W"] == [70, 90, 90]
 
 
 LOOP = railml(

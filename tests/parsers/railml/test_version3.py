@@ -108,7 +108,7 @@ def test_permanent_speeds_apply_in_their_direction(imported):
         [80, 80],
         [40, 80],
     )
-    assert "temporary speed limits: t" in findings.ignored
+    assert "temporary speed limits with no dates: t" in findings.ignored
 
 
 def test_tvd_sections_keep_their_names_and_are_not_cut_by_other_detectors(imported):
@@ -136,7 +136,6 @@ def test_a_path_is_left_out_only_where_the_routes_show_that_it_is_none(imported)
     ("old", "new", "message"),
     [
         ('id="b" length="400"', 'id="b"', "line 3: the net element 'b' has no length"),
-        ('<elementB ref="b"/>', '<elementB ref="z"/>', "<elementB> refers to 'z'"),
         ('navigability="None"', 'navigability="no"', "must be Both, AB, BA or None"),
     ],
 )

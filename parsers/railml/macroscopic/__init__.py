@@ -1,0 +1,5 @@
+"""Files whose stations are mere points on the tracks, as timetabling tools export them."""
+
+from cpsched.parsers.railml.macroscopic.lines import is_macroscopic, read_lines
+
+__all__ = ["is_macroscopic", "read_lines"]
