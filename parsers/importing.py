@@ -33,17 +33,22 @@ def import_railml(
     date: datetime.date | None = None,
     line_speed: float = LINE_SPEED,
     own_trains: bool = True,
+    lay_out: bool = False,
 ) -> Railway:
-    """The railway in a railML file, with the file's own trains if they are wanted."""
+    """The railway in a railML file, with the file's own trains if they are wanted.
+
+    With `lay_out`, a timetable that comes without tracks gets assumed ones.
+    """
     path = str(findings.file)
     with collector_paused():
         document = Document(parse_xml(read_bytes(path), path), findings, date)
         services = read_services(document)
-        railway, services = read_infrastructure(document, line_speed, services)
+        railway, services = read_infrastructure(document, line_speed, services, lay_out=lay_out)
     if railway is None and services:
         raise InputError(
             f"this is a timetable of {counted(len(services), 'train')} with no tracks; give them "
-            f"with: cpsched convert INFRASTRUCTURE --timetable {path} -o OUT",
+            f"with: cpsched convert INFRASTRUCTURE --timetable {path} -o OUT, or have them "
+            f"assumed with: cpsched convert {path} -o OUT",
             path,
         )
     if railway is None:

@@ -13,7 +13,7 @@ from cpsched.parsers.railml import unheeded, version2, version3
 from cpsched.parsers.railml.blocks import BlockMaker, shared_out, without_closed
 from cpsched.parsers.railml.document import Document
 from cpsched.parsers.railml.layout import Layout
-from cpsched.parsers.railml.macroscopic import is_macroscopic, read_lines
+from cpsched.parsers.railml.macroscopic import add_implied_tracks, is_macroscopic, read_lines
 from cpsched.parsers.railml.paths import find_paths
 from cpsched.parsers.railml.sections import find_sections
 from cpsched.parsers.railml.signals import placed_signals
@@ -24,17 +24,22 @@ _RULES = Rules(running="signals")
 
 
 def read_infrastructure(
-    document: Document, line_speed: float, services: list[Service]
+    document: Document, line_speed: float, services: list[Service], *, lay_out: bool = False
 ) -> tuple[Railway | None, list[Service]]:
     """A railway without trains, or None if the file has no tracks; and the calls to make on it.
 
-    Where stations are mere points, the file's `services` show what tracks they have.
+    Where stations are mere points, the file's `services` show what tracks they have. With
+    `lay_out`, they stand in for a file's missing tracks too.
     """
     findings = document.findings
     layout = (version3 if document.is_version_3 else version2).read_layout(document)
-    if not any(track.length for track in layout.tracks.values()):
+    if any(track.length for track in layout.tracks.values()):
+        findings.found.append(f"railML {document.version} with {_inventory(layout)}")
+    elif lay_out and services:
+        findings.found.append(f"railML {document.version} with a timetable and no tracks")
+        add_implied_tracks(document, layout, services, line_speed)
+    else:
         return None, services
-    findings.found.append(f"railML {document.version} with {_inventory(layout)}")
     unheeded.note_infrastructure(document)
     name = Path(str(document.file)).stem
     if is_macroscopic(layout):

@@ -37,7 +37,7 @@ class _Reader:
         listed = list(document.root.iter("train"))
         trains = [train for train in listed if train.get("type") != "commercial"] or listed
         limits.check_count(len(trains), limits.MAX_TRAINS, "trains", document.file)
-        journeys, used = [], set()
+        journeys, used, own = [], set(), set(trains)
         for train in trains:
             stages, numbers = [], [train.get("trainNumber", "")]
             for stage in in_sequence(document, train.findall("trainPartSequence"), "sequence"):
@@ -54,6 +54,10 @@ class _Reader:
             if id not in used:
                 name = part.get("trainNumber", "").strip() or label(part)
                 journeys.append(Journey(name, place_of(part), [[self.part(id, False)]]))
+        if any(len(train.findall("trainPartSequence")) > 1 for train in listed if train not in own):
+            document.ignore(
+                "the <train> elements that carry passengers on from one train to another"
+            )
         unread = ("timetable/rosterings/*", "timetable//ocpTT/connections/*")
         document.note_ignored((e for path in unread for e in document.root.iterfind(path)), ())
         return journeys

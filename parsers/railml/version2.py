@@ -139,7 +139,13 @@ class _Reader:
             for connection in track.iterfind("trackTopology//connection"):
                 exits[self.document.text(connection, "id")] = self.way_out(id, connection)
         self.cut_off(connections, exits)
-        partners = {id: self.document.reference(connections[id], "ref", exits) for id in exits}
+        # Some exports refer back to the neighbouring track, and not to its connection.
+        named = {connections[id].get("ref"): spot.track for id, spot in exits.items()}
+        partners = {
+            id: self.document.reference(connections[id], "ref", exits)
+            for id in exits
+            if named.get(id, "") != connections[id].get("ref")
+        }
         partners = {partner: id for id, partner in partners.items()} | partners
 
         no_turning = set()

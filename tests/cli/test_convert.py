@@ -55,7 +55,10 @@ def test_json_gives_an_account_of_each_file(cli, tmp_path):
         "inputs"
     ]
     assert "station Ambry (AMB): 1, 2" in tracks["found"]
-    assert sheet["found"] == ["the layout: a row for each train at each station", "4 trains with 17 stops, from 07:00 to 07:47"]
+    assert sheet["found"] == [
+        "the layout: a row for each train at each station",
+        "4 trains with 17 stops, from 07:00 to 07:47",
+    ]
     assert any("Windows-1252" in phrase for phrase in sheet["assumed"])
 
 

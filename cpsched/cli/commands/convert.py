@@ -170,7 +170,11 @@ def _read(args: argparse.Namespace, findings: Findings) -> object:
 
         speed = args.line_speed or LINE_SPEED
         return import_railml(
-            findings, date=args.date, line_speed=speed, own_trains=not args.timetable
+            findings,
+            date=args.date,
+            line_speed=speed,
+            own_trains=not args.timetable,
+            lay_out=not args.timetable,
         )
     if is_feed(args.input) and not args.line_speed:
         from cpsched.parsers.gtfs.reading import import_feed
