@@ -42,6 +42,8 @@ def find_paths(topology: Topology, findings: Findings) -> list[Path]:
     names = distinct({signal.id: signal.name for signal in signals})
     exits = {signal.spot: Limit(signal.id, names[signal.id]) for signal in reversed(signals)}
     entries = dict(reversed(exits.items()))
+    if twins := [names[signal.id] for signal in signals if exits[signal.spot].id != signal.id]:
+        findings.ignored.append(f"signals that stand in the place of another: {listed(twins)}")
     for spot, end in _line_ends(topology, findings).items():
         exits[spot] = Limit(end.id, exit_at(end.name))
         entries[spot.turned()] = Limit(end.id, entry_at(end.name))

@@ -31,6 +31,7 @@ _PARTS_READ = (
     "speedProfiles",
 )
 _HEADINGS = {"up": (True,), "down": (False,), "both": (True, False)}
+_MOST_TRACKS_ON = 3
 _MAIN_FUNCTIONS = ("home", "exit", "blocking", "intermediate")
 
 
@@ -43,6 +44,7 @@ class _Reader:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.layout = Layout()
+        self.next_track: dict[str, str] = {}
         self.origins: dict[str, float] = {}
         self.states = States(document)
         self.places = {id: self.place(id, ocp) for id, ocp in document.by_id("ocp").items()}
@@ -56,13 +58,18 @@ class _Reader:
         for id, track in tracks.items():
             self.add_track(id, track)
         self.add_connections(tracks)
+        for move in self.layout.moves:
+            if move.turn is None and move.source.up and move.target[1:] == (0, True):
+                self.next_track[move.source.track] = move.target.track
         self.add_station_tracks()
         SpeedReader(self.document, self.layout, self.states, self.point).read(tracks)
         for id, track in tracks.items():
             self.add_signals(id, track)
             self.add_platforms(id, track)
             for detector in filter(self.states.in_use, track.iter(*_DETECTORS)):
-                self.layout.detectors[self.document.text(detector, "id")] = self.point(id, detector)
+                self.layout.detectors[self.document.text(detector, "id")] = self.point_on_line(
+                    id, detector
+                )
         self.layout.places = list(self.places.values())
         if tracks:
             self.states.note()
@@ -105,6 +112,20 @@ class _Reader:
             cause = f"<{element.tag}> lies off its track, which is {length:g} m long"
             raise self.document.error(element, cause)
         return Point(track, self.layout.clamped(track, position))
+
+    def point_on_line(self, track: str, element: Element) -> Point:
+        """Exports by the kilometre put some signals on the track before their own."""
+        own = self.document.number(element, "pos") - self.origins[track]
+        position, on = own, track
+        for _ in range(_MOST_TRACKS_ON):
+            length = self.layout.tracks[on].length
+            if position <= length + 1 or on not in self.next_track:
+                break
+            position, on = position - length, self.next_track[on]
+        if on == track or position > self.layout.tracks[on].length + 1:
+            return self.point(track, element)
+        self.document.assume(f"that a <{element.tag}> beyond its track's end stands on the next")
+        return Point(on, self.layout.clamped(on, position))
 
     def add_track(self, id: str, track: Element) -> None:
         begin = self.document.child(track, "trackTopology/trackBegin")
@@ -236,7 +257,7 @@ class _Reader:
             own, headings = self.document.text(signal, "id"), _HEADINGS[signal.get("dir", "")]
             for up in headings:
                 side = f" {'up' if up else 'down'}" if len(headings) > 1 else ""
-                spot = Spot(*self.point(id, signal), up)
+                spot = Spot(*self.point_on_line(id, signal), up)
                 self.layout.signals.append(Signal(own + side, label(signal) + side, spot))
 
     def kind_of_untyped(self, signal: Element) -> str:

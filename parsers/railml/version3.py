@@ -178,7 +178,7 @@ class _Reader:
             if ends[0] is None or ends[1] is None:
                 continue
             self.layout.crossings.append((ends[0].point, ends[1].point))
-            attributes = ("branchingSpeed", "joiningSpeed")
+            attributes = ("branchingSpeed", "joiningSpeed", "speedBranching", "speedJoining")
             speeds = (self.document.positive(branches.get(id), name) for name in attributes)
             speed = min(filter(None, speeds), default=None)
             navigability = self.document.text(relation, "navigability").lower()
@@ -245,6 +245,12 @@ class _Reader:
                     point = Point(track, 0.0 if position < length / 2 else length)
                     self.layout.ends[point] = TrackEnd(id, label(end), is_open)
 
+    def speed_of(self, section: Element) -> float | None:
+        """The drafts of railML 3.1 spelled the attribute as railML 2 does."""
+        return self.document.positive(section, "maxSpeed") or self.document.positive(
+            section, "vMax"
+        )
+
     def add_speeds(self) -> None:
         temporary, profiles = [], set()
         for section in self.document.each("speedSection"):
@@ -255,7 +261,9 @@ class _Reader:
                 is_temporary and not self.states.holds(section, section)
             ) or not self.states.in_use(section):
                 continue
-            elif speed := self.document.positive(section, "maxSpeed"):
+            elif not (speed := self.speed_of(section)):
+                self.document.ignore("each <speedSection> that has no speed")
+            else:
                 profiles.update(references(section, "validForSpeedProfile"))
                 for span, headings in self.spans(section):
                     self.layout.speeds += [Stretch(span, up, speed) for up in headings]

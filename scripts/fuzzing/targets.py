@@ -32,6 +32,15 @@ scenarios = [
   { name = "snow", probability = 0.25, delays = [{ train = "A", running = 100 }] },
 ]
 """
+SHEETS = {
+    "grid.csv": "Valley line\nkm,Train,,L1,L3\n2,Ambry,dep,7:03,8:03a\n,platform,,1,2\n"
+    "7.5,Brøkvik,arr,7:08,|\n,,dep,7:10,|\n14,Dalhead,arr,7:18,8:18\na: not on Sundays\n",
+    "turned.csv": "Train,Ambry,Brøkvik,,Dalhead\n,dep,arr,dep,arr\nL1,703,708,710,718\n",
+    "tables.csv": "L1,,,,L3\nStation,Arr,Dep,,Station,Arr,Dep\nAMB,,7.03,,AMB,,8:03\n"
+    "DAL,7.18,,,DAL,8:18\n",
+    "legs.csv": "date,train,seq,from,dep,to,arr\n2025-03-14,1,1,AMB,7:03,BRK,7:08\n"
+    "2025-03-14,1,2,BRK,7:10,DAL,7:18\n",
+}
 RESULTS = """instance,solver,status,objective,bound,seconds
 junction,cplex,optimal,115,115,1.5
 terminal,cplex,unknown,,10.25,180
@@ -105,7 +114,7 @@ def solution_targets(sample: Path, folder: Path, *, draw: bool = False) -> Itera
 
 
 def other_targets(folder: Path, *, solve: bool = False) -> Iterator[Target]:
-    """A timetable as CSV and as a workbook, scenarios, and results from another solver."""
+    """Timetables in each layout and as a workbook, scenarios, and results from another solver."""
     valley = examples.find("valley")
     tracks: Any = cpsched.read(valley / "valley.railml")
     sheet = _copy(valley / "timetable.csv", folder / "timetable.csv")
@@ -113,7 +122,9 @@ def other_targets(folder: Path, *, solve: bool = False) -> Iterator[Target]:
     for row in csv.reader(sheet.read_text("utf-8").splitlines()):
         book.worksheets[0].append(row)
     book.save(folder / "timetable.xlsx")
-    for path in (sheet, folder / "timetable.xlsx"):
+    for name, text in SHEETS.items():
+        (folder / name).write_text(text, "utf-8")
+    for path in (sheet, *(folder / name for name in ("timetable.xlsx", *SHEETS))):
         yield Target(path, lambda at: _try(import_timetable(tracks, Findings(at)), folder, solve))
     (folder / "scenarios.toml").write_text(SCENARIOS)
     yield Target(folder / "scenarios.toml", read_scenarios)

@@ -100,6 +100,48 @@ def workbook(rows: Rows) -> bytes:
     return stream.getvalue()
 
 
+def gtfs_feed(trips: int, stations: int = 20) -> dict[str, str]:
+    """The tables of a feed whose trains call at all stations of one line, five minutes apart."""
+    stops = [f"s{at},Station {at},{50 + at * 0.03:.2f},8" for at in range(stations)]
+    times = [
+        f"t{trip},{time},{time},s{at},{at}"
+        for trip in range(trips)
+        for at in range(stations)
+        for time in [f"{clock(300 * trip + 180 * at)}:00"]
+    ]
+    tables = {
+        "routes.txt": ["route_id,route_type", "r,2"],
+        "calendar_dates.txt": ["service_id,date,exception_type", "d,20300304,1"],
+        "stops.txt": ["stop_id,stop_name,stop_lat,stop_lon", *stops],
+        "trips.txt": ["route_id,service_id,trip_id", *(f"r,d,t{at}" for at in range(trips))],
+        "stop_times.txt": ["trip_id,arrival_time,departure_time,stop_id,stop_sequence", *times],
+    }
+    return {name: "\n".join(rows) for name, rows in tables.items()}
+
+
+def grid(rows: Rows) -> str:
+    """The `calls` as a printed grid, with a row for the arrivals and one for the departures."""
+    trains: dict[object, None] = {}
+    times: dict[str, list[object]] = {}
+    for train, station, arrival, departure in rows:
+        trains[train] = None
+        times.setdefault(f"{station},arr", []).append(arrival)
+        times.setdefault(f"{station},dep", []).append(departure)
+    lines = {"station,": list(trains), **times}
+    return "".join(",".join(map(str, (label, *cells))) + "\n" for label, cells in lines.items())
+
+
+def macroscopic(stations: int) -> str:
+    """A single track in railML 2 whose stations are mere points, each with a speed change."""
+    along = [(n, 5000 * n) for n in range(stations)]
+    marks = "".join(f'<crossSection id="x{n}" pos="{at}" ocpRef="S{n}"/>' for n, at in along)
+    speeds = "".join(f'<speedChange id="v{n}" pos="{at}" vMax="{80 + n % 3}"/>' for n, at in along)
+    ends = [f'<macroscopicNode ocpRef="S{n}"/>' for n in (0, stations - 1)]
+    places = "".join(f'<ocp id="S{n}"/>' for n, _ in along)
+    line = _track("main", along[-1][1], ends, marks, speeds, "")
+    return f'<railml version="2.2"><tracks>{line}</tracks>{places}</railml>'
+
+
 def ras_folder(links: int) -> dict[str, str]:
     """A one-way line, and a train over each 60 of its links."""
     keys = "".join(

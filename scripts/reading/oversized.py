@@ -85,6 +85,23 @@ def _two_calls(trains: int = TRAINS) -> list[tuple[str, ...]]:
     return [(f"T{n}", f"S{at}", "", f"7:0{at}") for n in range(trains) for at in (0, 1)]
 
 
+def _feed(trips: int, stations: int) -> bytes:
+    tables = files.gtfs_feed(trips, stations)
+    return files.zipped({name: text.encode() for name, text in tables.items()})
+
+
+def _long_line() -> str:
+    stations = [{"name": "A", "km": 0}, {"name": "B", "km": 90_000}]
+    return json.dumps(
+        RAILWAY | {"lines": [{"name": "a", "block_length": 100, "stations": stations}]}
+    )
+
+
+def _variants() -> str:
+    trains = '<operationalTrainVariant itineraryRef="i"/>' * TRAINS
+    return f'<railML version="3.2"><timetable>{trains}</timetable></railML>'
+
+
 _SIZE, _DEEP = limits.MAX_FILE_BYTES + 1, 100_000
 _TOO_MANY_TRAINS = f"more than the limit of {limits.MAX_TRAINS:,}"
 
@@ -132,6 +149,11 @@ CASES = [
         _TOO_MANY_TRAINS,
     ),
     Oversized("Trains", "sheet.xlsx", lambda: files.workbook(_two_calls()), _TOO_MANY_TRAINS),
+    Oversized("Trains, grid", "sheet.csv", lambda: files.grid(_two_calls()), _TOO_MANY_TRAINS),
+    Oversized("Trains", "version3.railml", _variants, _TOO_MANY_TRAINS),
+    Oversized("Trains", "gtfs.zip", lambda: _feed(TRAINS, 2), _TOO_MANY_TRAINS),
+    Oversized("Stations", "gtfs.zip", lambda: _feed(1, 501), "more than the limit of 500"),
+    Oversized("Blocks", "lines.json", _long_line, "more than the limit of 200,000"),
     Oversized("Routes", "a.toml", _toml_routes, "routes are more"),
     Oversized("Horizon", "a.toml", lambda: _junction("= 70", f'= "{LATE}"'), "beyond the limit"),
     Oversized(

@@ -9,6 +9,7 @@ import cpsched
 from cpsched.displib import DisplibProblem, DisplibSolution
 from cpsched.parsers.findings import Findings
 from cpsched.parsers.importing import import_timetable
+from cpsched.railway import Line, LineStation, Railway
 from cpsched.studies.generators.corridor import generate_corridor
 from cpsched.studies.generators.depot import generate_depot
 from cpsched.studies.generators.single_track import generate_single_track
@@ -128,16 +129,51 @@ def timetable(path: Path, scale: float) -> Sample:
     return Sample(f"{trains:,} trains", lambda: import_timetable(empty, Findings(path)))
 
 
+def gtfs(path: Path, scale: float) -> Sample:
+    """A feed as a folder, with lines laid out for it."""
+    trips = round(200 * scale)
+    path.mkdir(exist_ok=True)
+    for name, text in files.gtfs_feed(trips).items():
+        (path / name).write_text(text)
+    return Sample(f"{trips:,} trains", lambda: cpsched.read(path))
+
+
+def lines(path: Path, scale: float) -> Sample:
+    """A double line, with no trains to check."""
+    count = round(50 * scale)
+    line = Line("main", [LineStation(f"S{at}", 5 * at) for at in range(count)])
+    cpsched.write(Railway(lines=[line]), path)
+    return Sample(f"{count:,} stations", lambda: cpsched.read(path), None)
+
+
+def macroscopic(path: Path, scale: float) -> Sample:
+    """A line in railML whose stations are mere points."""
+    stations = round(50 * scale)
+    path.write_text(files.macroscopic(stations))
+    return Sample(f"{stations:,} stations", lambda: cpsched.read(path), None)
+
+
+def grid(path: Path, scale: float) -> Sample:
+    """The trains of `timetable`, as a printed grid."""
+    sample = timetable(path, scale)
+    path.write_text(files.grid(files.calls(round(200 * scale), 10)))
+    return sample
+
+
 FORMATS: dict[str, tuple[Callable[[Path, float], Sample], str]] = {
     "Railway, TOML": (railway, ".toml"),
     "Railway, JSON": (railway, ".json"),
+    "Railway from lines": (lines, ".json"),
     "Railway with a plan": (railway_plan, ".json"),
     "Single track": (single_track, ".toml"),
     "DISPLIB": (displib, ".json"),
     "ROADEF": (depot, ".zip"),
     "RAS": (ras, ""),
     "railML tracks": (infrastructure, ".railml"),
+    "railML, macroscopic": (macroscopic, ".railml"),
     "railML timetable": (timetable, ".railml"),
     "CSV timetable": (timetable, ".csv"),
+    "CSV grid": (grid, ".csv"),
     "xlsx timetable": (timetable, ".xlsx"),
+    "GTFS": (gtfs, ""),
 }

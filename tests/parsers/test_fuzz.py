@@ -1,12 +1,16 @@
 """A short seeded fuzz. scripts/fuzz.py runs a long one."""
 
+from pathlib import Path
+
 import pytest
 
 from scripts.fuzzing.targets import Target, all_targets, problem_target
+from tests.parsers.railml.test_attributes import VERSION_3
 from tests.parsers.railml.test_timetable import BY_DAY
 from tests.parsers.railml.test_version3 import route, terminus, tvd
 
 RUNS = 25
+CASES = Path(__file__).parents[1] / "cases" / "files"
 
 
 def accepted(targets):
@@ -18,6 +22,9 @@ def test_damaged_examples_and_solutions_give_a_result_or_an_input_error(tmp_path
     samples = {
         "version3.railml": terminus(interlocking=tvd("w", "dA", "dB", "dC") + route("B", "W")),
         "timetable.railml": BY_DAY,
+        "timetable3.railml": VERSION_3,
+        "macroscopic.railml": (CASES / "macro-crossing-loop.railml").read_text(),
+        "closed.railml": (CASES / "closed-loop.railml").read_text(),
     }
     for name, text in samples.items():
         (tmp_path / name).write_text(text)

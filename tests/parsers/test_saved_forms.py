@@ -6,11 +6,13 @@ import shutil
 import pytest
 
 import cpsched
+from cpsched.parsers.findings import Findings
+from cpsched.parsers.importing import import_timetable
 from cpsched.parsers.roadef import write_depot
 from cpsched.parsers.scenarios import read_scenarios
 from cpsched.solving import examples
 from cpsched.studies.generators.depot import generate_depot
-from scripts.fuzzing.targets import SCENARIOS
+from scripts.fuzzing.targets import SCENARIOS, SHEETS
 
 pytestmark = pytest.mark.filterwarnings("ignore::cpsched.base.errors.InputWarning")
 ENCODINGS = ["utf-8-sig", "utf-16", "cp1252"]
@@ -72,6 +74,19 @@ def test_railml_scenarios_and_depots(tmp_path, depot, encoding):
         assert_reads_alike(cpsched.read, tmp_path / name, encoding=encoding)
     (tmp_path / "a.toml").write_text(SCENARIOS.replace("snow", "snø"), "utf-8")
     assert_reads_alike(read_scenarios, tmp_path / "a.toml", encoding=encoding)
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("separator", ";\t")
+def test_a_printed_grid(tmp_path, encoding, separator):
+    tracks = cpsched.read(examples.find("valley") / "valley.railml")
+    (tmp_path / "a.csv").write_text(SHEETS["grid.csv"], "utf-8")
+    assert_reads_alike(
+        lambda path: import_timetable(tracks, Findings(path)),
+        tmp_path / "a.csv",
+        lambda text: text.replace(",", separator),
+        encoding,
+    )
 
 
 def test_a_ras_folder(tmp_path, data):

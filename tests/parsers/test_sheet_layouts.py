@@ -13,6 +13,7 @@ from cpsched.base.times import clock
 from cpsched.parsers.findings import Findings
 from cpsched.parsers.importing import import_railml, import_timetable
 from cpsched.parsers.timetables.sheets import SheetChoice
+from cpsched.railway import Line, LineStation, Railway
 from cpsched.solving import examples
 
 CASES = Path(__file__).parents[1] / "cases" / "files"
@@ -183,3 +184,25 @@ def test_an_unknown_layout_shows_those_that_work_and_a_flag_names_the_columns(cl
     assert "--columns" in refused.err
     assert cli(*command, "-o", "a.toml", "--columns", columns).code == 0
     assert ", ".join(map(phrase, cpsched.read("a.toml").trains[0].stops)) == DIRECT
+
+
+def test_caltrain_s_printed_grid(read, data):
+    path = data / "timetables" / "caltrain-weekday-north.csv"
+    names = [row.split(",")[0] for row in path.read_text().splitlines()[1:]]
+    stations = [LineStation(f"{name} Caltrain", 3 * at) for at, name in enumerate(names)]
+    trains = read(path, Railway(lines=[Line("Peninsula", stations)]))
+    assert len(trains) == 46
+    assert trains["199"].startswith("San Jose Diridon Caltrain -22:30, Santa Clara Caltrain -22:35")
+    assert trains["199"].endswith("San Francisco Caltrain 24:05-")
+
+
+def test_milano_s_workbook_with_a_table_for_each_train(read, data):
+    names = ("Rovato", "Chiari", "Treviglio", "Pioltello Limito", "Milano Lambrate")
+    stations = [LineStation(name, 9 * at) for at, name in enumerate(names)]
+    railway = Railway(lines=[Line("Brescia", stations)])
+    trains = read(data / "timetables" / "milano-2020.xlsx", railway, crop=True)
+    assert trains["REG_10718_Brsc_MilGrecPi"] == (
+        "Rovato 07:20-07:21, Chiari 07:25-07:26, Pioltello Limito 08:05-08:06, "
+        "Milano Lambrate 08:18-08:20"
+    )
+    assert trains["REG_10452_Crmn_MilPG"] == "Treviglio 06:41-06:43, Milano Lambrate 07:04-07:06"

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from cpsched.base.errors import InputError, InputWarning
 from cpsched.cli import gtfs_flags, options, terminal
+from cpsched.cli.destinations import check_report_path
 from cpsched.cli.exit_codes import ExitCode
 from cpsched.parsers.files import check_writable, write_atomic
 from cpsched.parsers.findings import Findings, counted
@@ -77,6 +78,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="write the sections and blocks that are derived from lines, for editing",
     )
+    parser.add_argument(
+        "--report",
+        type=Path,
+        metavar="FILE",
+        help="draw the tracks, and any timetable, in a .html or .svg file",
+    )
     options.add_json_flag(parser)
     gtfs_flags.add_flags(parser)
 
@@ -86,6 +93,7 @@ def run(args: argparse.Namespace) -> int:
 
     check_writable(args.output, [args.input, args.plan, *args.timetable])
     gtfs_flags.check_flags(args, reads_feed=any(map(is_feed, [args.input, *args.timetable])))
+    check_report_path(args.report, [args.input, args.plan, *args.timetable], args.output)
     accounts = [Findings(path) for path in (args.input, *args.timetable)]
     with _noted(accounts[0]):
         problem = _read(args, accounts[0])
@@ -100,6 +108,8 @@ def run(args: argparse.Namespace) -> int:
         _write_feed(problem, args, accounts[-1])
     else:
         _write_problem(problem, args.output)
+    if args.report:
+        _draw(problem, args.report, args.input.stem)
 
     summary = "a GTFS feed" if args.plan else kind_of(problem).describe(problem)
     lacks_trains = getattr(problem, "trains", None) == ()
@@ -113,6 +123,8 @@ def run(args: argparse.Namespace) -> int:
         for account in accounts:
             _print(account)
         terminal.say(f"Wrote {args.output}: {summary}", style="bold")
+        if args.report:
+            terminal.say(f"Wrote {args.report}.")
     source, target = shlex.quote(str(args.input)), shlex.quote(str(args.output))
     if lacks_trains:
         terminal.note(
@@ -130,6 +142,14 @@ def _write_problem(problem: object, path: Path) -> None:
     with in_file(path):
         content = kind_of(problem).dump_problem(problem, path.suffix.lower())
     write_atomic(path, content)
+
+
+def _draw(problem: object, path: Path, title: str) -> None:
+    from cpsched.domain.railway import Railway
+    from cpsched.studies.report import write_report
+
+    is_picture = isinstance(problem, Railway) and path.suffix.lower() == ".svg"
+    write_report(problem, None, path, title=title, diagram="tracks" if is_picture else None)
 
 
 def _write_feed(problem: object, args: argparse.Namespace, findings: Findings) -> None:

@@ -142,7 +142,6 @@ class _Grid:
             rows, columns = columns, rows
         for table in self._tables(rows):
             self._read_table(table, contents.listings, rows, columns)
-            limits.check_count(len(contents.listings), limits.MAX_TRAINS, "trains", self.sheet.file)
 
     def _cell(self, row: int, column: int) -> Cell:
         line, index = (column, row) if self.is_turned else (row, column)
@@ -247,7 +246,11 @@ class _Grid:
             events = events if marks == ["a", "d"] * max(len(marks) // 2, 2) else None
         names = self._name_row([at for at in table.head if at != events], timed)
         other_rows += self._labels([at for at in table.head if at not in (events, names)])
-        for columns in self._trains(timed, events, names):
+        trains = self._trains(timed, events, names)
+        limits.check_count(
+            len(listings) + len(trains), limits.MAX_TRAINS, "trains", self.sheet.file
+        )
+        for columns in trains:
             name = "" if names is None else plain_name(self._cell(names, columns[0]).text)
             entries = self._entries(table.body, columns, other_rows)
             listings.append(Listing(name or f"train {len(listings) + 1}", entries))

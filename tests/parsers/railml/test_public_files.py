@@ -64,10 +64,9 @@ def test_the_account_says_which_end_of_a_junction_leads_to_which(cli, data):
     assert "a way through from dovrebanen to gardermobanen, hovedbanen\n" in out
 
 
-def test_the_timetable_alone_is_an_error(cli, data):
-    result = cli("convert", data / "railml" / TIMETABLE, "-o", "a.toml")
-    assert result.code == 2
-    assert "50 trains with no tracks" in result.err
+def test_the_timetable_alone_gets_assumed_tracks_only_when_it_is_converted(cli, data):
+    assert "50 trains with no tracks" in cli("solve", data / "railml" / TIMETABLE).err
+    assert "ALL TRACKS" in cli("convert", data / "railml" / TIMETABLE, "-o", "a.toml").out
 
 
 def test_the_timetable_is_cropped_to_a_railway_with_some_of_its_stations(cli, data, tmp_path):
