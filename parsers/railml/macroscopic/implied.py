@@ -33,9 +33,14 @@ def add_implied_tracks(
         for call in service.visits:
             places.setdefault(call.names[-1], Place(call.names[-1], call.names[0]))
     layout.places, layout.is_coarse = list(places.values()), True
-    patterns = {tuple(id for id, _ in groupby(c.names[-1] for c in s.visits)) for s in services}
+    patterns = {
+        tuple(id for id, _ in groupby(call.names[-1] for call in service.visits)): any(
+            call.passes for call in service.visits
+        )
+        for service in services
+    }
     hops = _Hops(document, services, line_speed)
-    for ids in _chains(sorted(patterns, key=lambda ids: (-len(ids), ids)), hops.single):
+    for ids in _chains(patterns, hops.single):
         links = [frozenset(pair) for pair in pairwise(ids)]
         positions = [0.0, *accumulate(map(hops.metres, links))]
         name, id = f"{places[ids[0]].name}-{places[ids[-1]].name}", f"line {len(layout.tracks)}"
@@ -114,15 +119,19 @@ def _timed_legs(service: Service) -> Iterator[tuple[list[_Hop], int]]:
             hops, left = [], times[-1]
 
 
-def _chains(patterns: list[tuple[str, ...]], single: set[_Hop]) -> Iterator[list[str]]:
-    """Runs of points that cover each hop once. A hop past points that others list is no track."""
+def _chains(patterns: dict[tuple[str, ...], bool], single: set[_Hop]) -> Iterator[list[str]]:
+    """Runs of points that cover each hop once.
+
+    Each pattern says whether it lists passing points. If not, its hops may skip those of others.
+    """
     laid: set[_Hop] = set()
     listed_in: dict[str, set[int]] = defaultdict(set)
-    for number, ids in enumerate(patterns):
+    for number, ids in enumerate(sorted(patterns, key=lambda ids: (-len(ids), ids))):
         chain: list[str] = []
         for one, other in pairwise(ids):
             hop = frozenset((one, other))
-            is_new = hop not in laid and listed_in[one].isdisjoint(listed_in[other])
+            skips = not patterns[ids] and not listed_in[one].isdisjoint(listed_in[other])
+            is_new = hop not in laid and not skips
             is_alike = (frozenset(chain[:2]) in single) == (hop in single)
             if chain and not (is_new and is_alike and other not in chain):
                 yield chain

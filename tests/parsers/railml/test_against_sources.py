@@ -86,8 +86,9 @@ def test_lengths_of_version_2(load, name):
     ends = zip(source("trackBegin"), source("trackEnd"), strict=True)
     tracks = [float(end.get("pos")) - float(begin.get("pos")) for begin, end in ends]
     laid = sum(section.length for section in railway.sections)
-    if name == FINLAND:  # One track without branches, in pieces of a kilometre.
-        assert laid == pytest.approx(sum(tracks)) == longest_run(railway)
+    if name == FINLAND:  # One track without branches, in pieces of a kilometre. Km 39 is missing.
+        assert laid == pytest.approx(sum(tracks))
+        assert longest_run(railway) == 39_003 - 28_000
     elif name == RAILOSCOPE:  # From km 0 to 5.2, with 50 m missing from the mileage.
         assert longest_run(railway) == 5150
     # A section with a switch counts only one of its legs.
@@ -153,7 +154,7 @@ def test_every_halt_keeps_its_times(load, name, trains):
 
 def test_a_timetable_s_own_distances_give_its_line(load):
     railway, source = load(EBL_SIMPLE)
-    assert [line.tracks for line in railway.lines] == [2, 1]
+    assert sorted(line.tracks for line in railway.lines) == [1, 2]
     sections = source("trainPart")[0].iter("{*}sectionTT")
     assert sum(line.stations[-1].km for line in railway.lines) == pytest.approx(
         sum(float(s.get("distance")) for s in sections)
