@@ -23,12 +23,16 @@ class Presence(NamedTuple):
 
 
 class _Track(NamedTuple):
-    """A section under a train. `told` means that the file says how fast a tail leaves it."""
+    """A section under a train. `told` means that the file says how fast a tail leaves it.
+
+    The head halts `short` metres before its end.
+    """
 
     section: str
     metres: float
     entry: int
     told: bool
+    short: float
 
 
 def collisions(railway: Railway, plan: Plan) -> list[str]:
@@ -83,7 +87,9 @@ class _Body:
             block = network.blocks[route.blocks[passage.block]]
             told = section.clearing_time is not None or bool(block.clearing_times)
             told |= passage.length is None
-            self.parts[-1].append(_Track(use.section, passage.length or 0, use.entry, told))
+            points = dict(zip(block.sections, block.stopping_points, strict=False))
+            short = points.get(use.section, section.stopping_point) if passage.halts else 0
+            self.parts[-1].append(_Track(use.section, passage.length or 0, use.entry, told, short))
             if passage.stop is not None and self.train.stops[passage.stop].reverses:
                 self.parts.append([])
                 self.leaves.append(run.calls[passage.stop].departure)
@@ -94,10 +100,11 @@ class _Body:
         own = frozenset([self.run.name])
         for part, leaves in zip(self.parts, self.leaves, strict=True):
             ends = list(accumulate(track.metres for track in part))
+            rests = [end - track.short for end, track in zip(ends, part, strict=True)]
             times = [*(track.entry for track in part), leaves]
             for at, track in enumerate(part):
                 head = at + 1
-                while not track.told and head < len(part) and ends[head] < ends[at] + self.length:
+                while not track.told and head < len(part) and rests[head] < ends[at] + self.length:
                     head += 1
                 # Each running time in between may have been rounded up, by a second at most.
                 end = max(times[at + 1], times[head] - (head - at - 1))
@@ -110,7 +117,7 @@ class _Body:
             if covered and (length <= 0 or track.told):
                 break
             covered.append(track.section)
-            length -= track.metres
+            length -= track.metres - track.short
         return covered
 
 
@@ -129,8 +136,10 @@ def _presences(railway: Railway, plan: Plan, bodies: dict[str, _Body]) -> Iterat
     ends = {period.name: period.end for period in plan.works}
     for works in railway.works:
         crew = frozenset(works.trains)
-        for body in (bodies[name] for name in works.inbound if works.outbound):
-            for section in body.standing_on(body.length):
+        for body in (bodies[name] for name in works.inbound):
+            stays = railway.network.halts(body.train.stops[-1])
+            stays &= body.train.name not in railway.network.turn_after
+            for section in body.standing_on(body.length) if stays else ():
                 yield Presence(crew, section, body.run.calls[-1].arrival, ends[works.name])
 
 

@@ -27,6 +27,9 @@ def rules() -> st.SearchStrategy[Rules]:
         buffer=sometimes(0, 2, 10),
         early_weight=pick(1, 1, 3),
         late_weight=pick(1, 1, 2),
+        running=maybe("signals", "signals", "fixed_speed", one_in=2),
+        platform_change_cost=sometimes(0, 5, 40, one_in=3),
+        keep_entry_order=rarely(),
     )
 
 
@@ -70,12 +73,14 @@ def railways_with_works(draw: st.DrawFn, *, max_trains: int = 3) -> Railway:
         platform = draw(pick(*site.platforms))
         stops = [Stop(depot.name), Stop(site.name, platform=platform)]
         role = draw(pick("inbound", "outbound"))
-        train = Train("M", stops if role == "inbound" else stops[::-1])
+        stock = draw(pick(None, *(stock.name for stock in railway.rolling_stock)))
+        train = Train("M", stops if role == "inbound" else stops[::-1], stock=stock)
         assume(railway.network.route_count(train))
         trains.append(train)
         serving = (("M",), ()) if role == "inbound" else ((), ("M",))
+        closed = draw(pick((platform,), possessions[0].sections))
         possessions[0] = evolve(
-            possessions[0], sections=[platform], inbound=serving[0], outbound=serving[1]
+            possessions[0], sections=closed, inbound=serving[0], outbound=serving[1]
         )
     return evolve(railway, trains=trains, works=possessions)
 

@@ -66,11 +66,15 @@ def _trains(draw: st.DrawFn, name: str, railway: Railway) -> Train:
     stops = draw(_stops([*way, way[0]] if reverses else way, START + draw(st.integers(0, 40))))
     if reverses:
         stops[1] = evolve(stops[1], passes=False, reverses=True)
+    if draw(rarely(8)) and not stops[0].pinned:
+        stops[0] = evolve(stops[0], arrival=None, departure=None)
+    if len(stops) > 2 and stops[1].passes and draw(rarely(2)):
+        stops[1] = evolve(stops[1], arrival=None, departure=None, delay=0)
     stands = draw(maybe(START, one_in=10))
     return Train(
         name,
         stops,
-        stock=draw(pick(None, None, *(stock.name for stock in railway.rolling_stock))),
+        stock=draw(pick(None, *(stock.name for stock in railway.rolling_stock))),
         pin_route=draw(rarely(8)),
         delay=draw(sometimes(0, 10, 25)),
         weight=draw(pick(1, 1, 2, 5)),
@@ -91,7 +95,7 @@ def _stops(draw: st.DrawFn, way: Sequence[Station], time: int) -> list[Stop]:
         dwell, least, most = draw(pick(0, 10)), draw(maybe(0, 5)), draw(maybe(10, 25, one_in=6))
         if passes:
             dwell, least, most = 0, None, None
-        arrival = time - dwell if is_first else time + draw(pick(30, 20, 50))
+        arrival = time - dwell if is_first else time + draw(pick(30, 20, 50, 80))
         time = arrival + dwell
         platform, platforms = draw(maybe(0, -1)), list(station.platforms)
         earliest = after(time, draw(maybe(-10, 5, one_in=10)))
@@ -110,6 +114,8 @@ def _stops(draw: st.DrawFn, way: Sequence[Station], time: int) -> list[Stop]:
                 pinned=pinned,
                 delay=0 if is_first or is_last else delay,
                 weight=weight,
+                early_arrival_weight=draw(maybe(0, 4, one_in=8)),
+                late_departure_weight=draw(maybe(0, 4, one_in=8)),
             )
         )
     return stops
@@ -118,7 +124,8 @@ def _stops(draw: st.DrawFn, way: Sequence[Station], time: int) -> list[Stop]:
 @st.composite
 def _turned(draw: st.DrawFn, trains: list[Train], railway: Railway) -> tuple[list[Train], Turn]:
     """The first trains end at the last station, and their stock forms the others."""
-    sizes = draw(pick((1, 1), (1, 1), (2, 1), (1, 2))) if len(trains) > 2 else (1, 1)
+    shapes = [(1, 1), (1, 1), (2, 1), (1, 2), (2, 2)]
+    sizes = draw(pick(*(shape for shape in shapes if sum(shape) <= len(trains))))
     arriving, departing = trains[: sizes[0]], trains[sizes[0] : sum(sizes)]
     way, turned = railway.stations[-2:], []
     for train in arriving:

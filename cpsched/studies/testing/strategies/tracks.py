@@ -1,6 +1,6 @@
 """Railway infrastructure: a short line with loops, signalled in both directions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from attrs import evolve
@@ -18,7 +18,17 @@ from cpsched.domain.railway import (
 from cpsched.studies.testing.strategies.draws import maybe, pick, rarely
 
 _NEVER = st.just(False)
-_STOCK = RollingStock("unit", length=80, max_speed=72, acceleration=1, braking=1)
+_UNIT = RollingStock("unit", length=80, max_speed=72, acceleration=1, braking=1)
+_LONG = RollingStock("long", length=180, max_speed=72)
+_HAULED = RollingStock(
+    "hauled", length=130, braking=0.8, mass=200, tractive_effort=[(0, 200), (40, 150)]
+)
+_COMPUTED = (
+    Section("", 100, 72),
+    Section("", 300, 40),
+    Section("", 200, 60, gradient=20, stopping_point=40),
+    Section("", 150, 72, speed_changes=[(50, 30), (90, 72)]),
+)
 
 
 @st.composite
@@ -37,17 +47,25 @@ def infrastructures(draw: st.DrawFn) -> Railway:
         *_blocks(stations, lines, ">", has_block_signals),
         *_blocks(stations[::-1], [line[::-1] for line in lines[::-1]], "<", has_block_signals),
     ]
+    blocks = [evolve(block, backwards=block.entry.endswith("<")) for block in blocks]
     sections = []
+    kinds = _COMPUTED if draw(rarely(3)) else ()
     for station in stations:
-        sections += _named(draw(st.tuples(_sections(), _sections())), station.platforms)
+        sections += _named(draw(st.tuples(_sections(kinds), _sections(kinds))), station.platforms)
     for line in lines:
-        sections += _named(draw(st.tuples(_sections(rarely(8)), _sections(rarely(8)))), line)
+        sections += _named(draw(st.tuples(*[_sections(kinds, rarely(8))] * 2)), line)
     odd_signal = draw(maybe(*(block.entry for block in blocks), one_in=6))
     odd_block = draw(maybe(*blocks, one_in=6))
     formation, release = draw(pick((8, 0), (0, 9), (0, 0)))
     if odd_block:
         own = evolve(odd_block, formation_time=formation, release_time=release)
         blocks[blocks.index(odd_block)] = own
+    if priced := draw(maybe(*blocks)):
+        blocks[blocks.index(priced)] = evolve(priced, cost=draw(pick(7, 40)))
+    if draw(rarely(6)):
+        last = list(stations[-1].platforms)[-1]
+        bare, short = {"no_platform": [last]}, {"platform_lengths": {last: 90}}
+        stations[-1] = evolve(stations[-1], **draw(pick(bare, short)))
     return Railway(
         signalling=Signalling(
             aspects=draw(pick(2, 2, 3, 3, 4)),
@@ -59,17 +77,19 @@ def infrastructures(draw: st.DrawFn) -> Railway:
         blocks=blocks,
         signals=[Signal(odd_signal, aspects=draw(pick(2, 3, 4)))] if odd_signal else [],
         stations=stations,
-        rolling_stock=[_STOCK] if draw(rarely()) else [],
+        rolling_stock=draw(pick((), (_UNIT,), (_UNIT, _LONG), (_LONG, _HAULED))),
     )
 
 
 @st.composite
-def _sections(draw: st.DrawFn, no_stop: st.SearchStrategy[bool] = _NEVER) -> Section:
-    """Its times are stated, or now and then computed from its length and speed."""
+def _sections(
+    draw: st.DrawFn, kinds: Sequence[Section], no_stop: st.SearchStrategy[bool] = _NEVER
+) -> Section:
+    """One of these kinds. With none, its times are stated, or now and then computed."""
     stated = Section(
         "", 100, running_time=draw(pick(10, 20, 7)), clearing_time=draw(pick(0, 4, 12))
     )
-    computed = draw(maybe(Section("", 100, 72), Section("", 300, 40), one_in=6))
+    computed = draw(pick(*kinds) if kinds else maybe(*_COMPUTED, one_in=6))
     return evolve(computed or stated, no_stop=draw(no_stop))
 
 
