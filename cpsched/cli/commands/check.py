@@ -54,7 +54,9 @@ def run(args: argparse.Namespace) -> int:
         terminal.print_json(summary.verdict_json(verdict) | times)
     else:
         if runs == [] and solution is None and not problem.works:
-            terminal.say("The tracks are valid. To add trains: cpsched convert INPUT --timetable SHEET")
+            terminal.say(
+                "The tracks are valid. To add trains: cpsched convert INPUT --timetable SHEET"
+            )
         elif solution is None and verdict.valid and verdict.objective is None:
             terminal.say("The input is valid. Name a SOLUTION to check a schedule against it.")
         else:
