@@ -28,12 +28,7 @@ def print_run_times(runs: Sequence[RunTime], *, every: bool) -> None:
     """A row for each run. If they are many, a row for each pair of stops, the worst first."""
     say("Running times between stops, in seconds:")
     if every or len(runs) <= MAX_LISTED:
-        rows = [
-            (run.train, run.origin, run.destination, *map(number, (run.least, run.booked)))
-            + (number(run.missing or None),)
-            for run in runs
-        ]
-        print_table(("Train", "From", "To", "Least", "Timetable", "Missing"), rows)
+        print_table(("Train", "From", "To", "Least", "Timetable", "Missing"), map(_row, runs))
         return
     pairs: dict[tuple[str, str], list[RunTime]] = defaultdict(list)
     for run in runs:
@@ -43,6 +38,11 @@ def print_run_times(runs: Sequence[RunTime], *, every: bool) -> None:
     print_table(headers, map(_summed_up, ranked[:MAX_LISTED]))
     more = f"... and {len(ranked) - MAX_LISTED:,} more. " if ranked[MAX_LISTED:] else ""
     say(f"{more}--running-times lists all {len(runs):,} runs, and so does --json.")
+
+
+def _row(run: RunTime) -> tuple[str, ...]:
+    times = map(number, (run.least, run.booked, run.missing or None))
+    return run.train, run.origin, run.destination, *times
 
 
 def _summed_up(runs: Sequence[RunTime]) -> tuple[str, ...]:

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from cpsched.domain.railway import Railway, Train, Turn
-from cpsched.domain.railway.booked import Booked
 from cpsched.domain.railway.overhang import overhang
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
@@ -99,7 +98,7 @@ class Stages:
     def __init__(self, railway: Railway, train: Train, legs: Graph[Leg], vary: Vary) -> None:
         self._railway = railway
         self._train = train
-        self.booked = Booked(railway.network, train, railway.network.timetable_route(train))
+        self.booked = railway.network.booked(train)
         stock = railway.network.stock.get(train.stock or "")
         self._length = stock.length if stock else 0
         restarts_slowly = bool(stock and (stock.acceleration or stock.tractive_effort))
