@@ -27,12 +27,13 @@ _SHARE = validators.and_(validators.gt(0), validators.lt(1))
 
 @frozen(kw_only=True)
 class RoundParameters:
-    """Effort is in seconds, or in units of work under a work limit. Size is in trains' legs.
+    """Effort is in seconds, or in units of work under a work limit. Size is that of `Widening`.
 
     Attributes:
-        small: Up to this size, a railway is solved whole from the start.
-        largest: Beyond this size, memory forbids compiling it whole, once there is a plan.
-        effort_per_leg: What it takes to compile a leg that a train is newly given.
+        small: With up to this many legs in all its trains' routes, a railway
+            is solved whole from the start.
+        largest: Beyond this size, memory forbids compiling a railway that has a plan.
+        effort_per_size: What it takes to compile a size of 1.
         compiling_share: The share of the effort left that one widening may take.
         first_plan_share: The share after which the timetable's routes are given up as too tight.
         search_shares: The share of the effort left for each round's search, before the last.
@@ -40,8 +41,8 @@ class RoundParameters:
     """
 
     small: int = field(default=1500, validator=validators.ge(0))
-    largest: int = field(default=400_000, validator=validators.gt(0))
-    effort_per_leg: float = field(default=8e-5, validator=validators.gt(0))
+    largest: int = field(default=1_000_000, validator=validators.gt(0))
+    effort_per_size: float = field(default=3e-5, validator=validators.gt(0))
     compiling_share: float = field(default=0.2, validator=_SHARE)
     first_plan_share: float = field(default=0.3, validator=_SHARE)
     search_shares: tuple[float, ...] = field(
@@ -135,7 +136,7 @@ class Rounds:
         parameters, known = self._parameters, self._best or self._guide
         with collector_paused():
             widening = Widening(self._railway, self._limits())
-            if widening.whole_size <= parameters.small or not widening.has_choices():
+            if widening.whole_legs <= parameters.small or not widening.has_choices():
                 return False
             widening.keep_to(known.early() if known else None)
         self._run.report(bound=0)  # No cost is negative.
@@ -143,20 +144,20 @@ class Rounds:
         if self._best is None or first_only:
             return self._best is not None
         for number, share in enumerate((*parameters.search_shares, 1)):
-            if self._is_done() or widening.whole_size <= self._affordable():
+            if self._is_done() or widening.whole_size() <= self._affordable():
                 break
             with collector_paused():
                 if number and widening.widen(self._best.early(), self._affordable()):
                     self._compiled = None
             self._search(widening, share)
-        return self._is_done() or widening.whole_size > self._affordable()
+        return self._is_done() or widening.whole_size() > self._affordable()
 
     def _find_a_plan(self, widening: Widening) -> None:
         """Where the first routes are too tight and the stands too many, try all routes alone."""
         share = self._parameters.first_plan_share
         self._search(widening, share, first_only=True)
         stands = self._railway.rules.running_rule == "signals"
-        if self._best is None and stands and widening.whole_size > self._affordable():
+        if self._best is None and stands and widening.whole_size() > self._affordable():
             widening.open_routes()
             self._compiled = None
             self._search(widening, share, first_only=True)
@@ -195,5 +196,5 @@ class Rounds:
     def _affordable(self) -> float:
         """The size that may be compiled now."""
         parameters, effort = self._parameters, min(self._run.time_left(), self._run.work_limit)
-        size = parameters.compiling_share * effort / parameters.effort_per_leg
+        size = parameters.compiling_share * effort / parameters.effort_per_size
         return min(size, parameters.largest)

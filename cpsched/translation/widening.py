@@ -1,7 +1,7 @@
 """Gives trains more routes, and stands at signals, where a plan has them in each other's way."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,11 +25,15 @@ class WideningParameters:
         close: A train that takes a section within so many seconds of another is held by it.
         reach: Detours are opened up to so many blocks before a conflict, and after it.
         legs_per_stand: The legs that one possible stand adds, by braking and restarting.
+        own_leg: The size of a leg in a graph that no earlier train has, and must be built for it.
+        new_leg: The size of a leg that no earlier train of that stock has, and must be timed.
     """
 
     close: int = field(default=3, validator=validators.ge(0))
     reach: int = field(default=2, validator=validators.ge(0))
-    legs_per_stand: int = field(default=5, validator=validators.ge(1))
+    legs_per_stand: int = field(default=6, validator=validators.ge(1))
+    own_leg: int = field(default=3, validator=validators.ge(1))
+    new_leg: int = field(default=10, validator=validators.ge(1))
 
 
 class _Conflict(NamedTuple):
@@ -41,7 +45,10 @@ class _Conflict(NamedTuple):
 
 
 class Widening:
-    """The choices that each train has been given so far. Sizes count the legs of all trains."""
+    """The choices that each train has been given so far.
+
+    A size stands for the effort to compile. A leg that a train shares with an earlier one has 1.
+    """
 
     def __init__(
         self, railway: Railway, run: Run | None = None, parameters: WideningParameters | None = None
@@ -51,7 +58,13 @@ class Widening:
         self._network = railway.network
         self._parameters = parameters or WideningParameters()
         self._leeway: dict[str, Leeway] = {}
-        self.whole_size = sum(self._size(train, Leeway()) for train in in_time(railway.trains, run))
+        self._met: set[Hashable] = set()
+        self.whole_legs = sum(self._legs(train, Leeway()) for train in in_time(railway.trains, run))
+
+    def whole_size(self) -> int:
+        """The size of the railway with all choices, after what has been compiled so far."""
+        met = set(self._met)
+        return sum(self._size(train, Leeway(), met) for train in self._railway.trains)
 
     def railway(self) -> Railway:
         """The railway with these choices only."""
@@ -183,12 +196,27 @@ class Widening:
         if leeway == self._leeway[train.name]:
             return 0
         self._leeway[train.name] = leeway
-        return self._size(train, leeway)
+        return self._size(train, leeway, self._met)
 
-    def _size(self, train: Train, leeway: Leeway) -> int:
+    def _legs(self, train: Train, leeway: Leeway) -> int:
         ways = len(self._network.ways(train).nodes) if leeway.blocks is None else len(leeway.blocks)
         stands = ways if leeway.stands is None else len(leeway.stands)
         return ways + stands * self._parameters.legs_per_stand * self._network.may_stand(train)
+
+    def _size(self, train: Train, leeway: Leeway, met: set[Hashable]) -> int:
+        """What a train adds to the graphs and the legs that have been `met`, which it joins."""
+        parameters, ways = self._parameters, self._network.ways(train)
+        legs, known = self._legs(train, leeway), len(met)
+        met.add((train.stock, ways, leeway))
+        if len(met) == known:
+            return legs
+        blocks = {leg.block for leg in ways.nodes} if leeway.blocks is None else leeway.blocks
+        met.update((train.stock, block) for block in blocks)
+        if self._network.may_stand(train):
+            stands = blocks if leeway.stands is None else leeway.stands
+            for variant in range(parameters.legs_per_stand):
+                met.update((train.stock, block, variant) for block in stands)
+        return legs * parameters.own_leg + (len(met) - known) * parameters.new_leg
 
 
 def on_routes(railway: Railway, plan: Plan | None) -> Railway:

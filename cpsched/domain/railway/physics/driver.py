@@ -48,10 +48,15 @@ class Driver:
             (speed, behind), own = motion, self.limit(piece)
             if self._traction:
                 behind = tuple(each for each in behind if each[1] < own)
-            ends = {piece.length, *(left for left, _ in behind if left < piece.length)}
+            ends = [left for left, _ in behind if left < piece.length]
             start = 0.0
-            for end in sorted(ends - {0.0}):
-                limit = min([own, *(limit for left, limit in behind if left > start)])
+            for end in (*sorted(ends), piece.length):
+                if end == start:
+                    continue
+                limit = own
+                for left, lower in behind:
+                    if left > start and lower < limit:
+                        limit = lower
                 parts, speed = self._pull(piece, end - start, limit, min(speed, limit))
                 run += parts
                 start = end
@@ -92,8 +97,10 @@ class Driver:
         self, behind: tuple[tuple[float, float], ...], length: float, own: float
     ) -> tuple[tuple[float, float], ...]:
         """The limits that still hold after `length` metres with the limit `own`."""
-        kept = tuple((left - length, at) for left, at in behind if left > length and at < own)
-        return (*kept, (self._stock.length, own)) if self._stock.length and own < math.inf else kept
+        kept = [(left - length, at) for left, at in behind if left > length and at < own]
+        if self._stock.length and own < math.inf:
+            kept.append((self._stock.length, own))
+        return tuple(kept)
 
 
 def brake(run: Run, speed: float) -> tuple[Run, float]:

@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 from attrs import field, frozen
 
 from cpsched.domain.railway.infrastructure import Block, RollingStock, Section
+from cpsched.domain.railway.physics.profile import Piece
 from cpsched.domain.railway.routing import narrowing
 from cpsched.domain.railway.routing.graph import Graph, union
 from cpsched.domain.railway.routing.leg_times import Timer
@@ -76,6 +77,7 @@ class Finder:
         self._stock = {each.name: each for each in stock}
         self.topology = Topology(self._sections, self._blocks)
         self._legs: dict[Leg, Leg] = {}
+        self._profiles: dict[str, list[list[Piece]]] = {}
         self._lock = RLock()
         remember = lru_cache(_REMEMBERED)
         self._off_limits = remember(self._find_off_limits)
@@ -159,7 +161,7 @@ class Finder:
 
     def _new_timer(self, stock: str | None, recovery: float) -> Timer:
         own = self._stock[stock] if stock else RollingStock("")
-        return Timer(self._sections, self._blocks, own, recovery)
+        return Timer(self._sections, self._blocks, own, recovery, self._profiles)
 
     def _find_ways(
         self, targets: tuple[Target, ...], route: tuple[str, ...], off_limits: _OffLimits

@@ -116,7 +116,10 @@ class _Timed:
 
 
 class Timer:
-    """Times the legs of all trains with one rolling stock and one recovery margin."""
+    """Times the legs of all trains with one rolling stock and one recovery margin.
+
+    Timers on the same tracks may share the blocks' `profiles`.
+    """
 
     def __init__(
         self,
@@ -124,7 +127,9 @@ class Timer:
         blocks: Mapping[str, Block],
         stock: RollingStock,
         recovery: float,
+        profiles: dict[str, list[list[Piece]]] | None = None,
     ) -> None:
+        self._profiles = {} if profiles is None else profiles
         self._sections, self._blocks, self._stock = sections, blocks, stock
         self._margin = 1 + recovery / 100
         self._driver = Driver(stock)
@@ -134,6 +139,7 @@ class Timer:
         self._driven: dict[tuple[_Behind, _Course], _Driven | Stalled] = {}
         self._braked: dict[tuple[_Driven, float], tuple[tuple[_Crossing, ...], float]] = {}
         self._timed: dict[tuple[_Driven, _Ahead], _Timed] = {}
+        self._crossings: dict[Hashable, _Crossing] = {}
         self._values: dict[Hashable, Any] = {}
 
     def timed(self, legs: Graph[Leg]) -> Graph[Leg]:
@@ -177,7 +183,8 @@ class Timer:
         key = (leg.block, leg.offset, len(leg.sections), leg.halts, leg.standing, leg.stands, held)
         if key not in self._courses:
             block = self._blocks[leg.block]
-            profiles = profile(block, self._sections)
+            if (profiles := self._profiles.get(leg.block)) is None:
+                profiles = self._profiles[leg.block] = profile(block, self._sections)
             tracks = [
                 self._track(block, at, length, profiles[at], standing=leg.standing)
                 for at, length in enumerate(leg.lengths, leg.offset)
@@ -195,6 +202,14 @@ class Timer:
         self, block: Block, at: int, length: float | None, pieces: list[Piece], *, standing: bool
     ) -> _Track:
         section = self._sections[block.sections[at]]
+        given = (
+            section.running_time,
+            section.clearing_time,
+            block.running_times,
+            block.clearing_times,
+        )
+        if given == (None, None, (), ()) and length is not None and self._stock.max_speed:
+            return _Track(section.name, length, tuple(pieces), 0 if standing else None, None)
         running_times = self._for_stock(block.running_times)
         clearing_times = self._for_stock(block.clearing_times)
         running = running_times[at] if running_times else self._for_stock(section.running_time)
@@ -273,7 +288,10 @@ class Timer:
             running = self._rounded(track.running)
             pace = running / length if length else 0
             return self._one(_Crossing, length, early, running, (), (), pace)
-        times = tuple(stretch.time_to(stretch.length) for stretch in run)
+        key = (length or track.pieces, early, run, rests)
+        if (known := self._crossings.get(key)) is not None:
+            return known
+        times = tuple([stretch.time_to(stretch.length) for stretch in run])
         time = sum(times)
         running = max(1, self._rounded(time))
         if not length:
@@ -282,7 +300,7 @@ class Timer:
             pace = self._margin * time / length
         else:
             pace = running / length
-        return self._one(_Crossing, length, early, running, run, times, pace)
+        return self._crossings.setdefault(key, _Crossing(length, early, running, run, times, pace))
 
     def _rounded(self, time: float) -> int:
         return math.floor(time * self._margin + 0.5)

@@ -54,6 +54,7 @@ class Topology:
             self.to_signal[block.exit].append(block)
             for section in dict.fromkeys(block.sections):
                 self.over_section[section].append(block)
+        self._parts: dict[tuple[str, int, int, bool], Leg] = {}
         self._legs: list[Leg] = []
         self._numbers: dict[Leg, int] = {}
         self._approaches: dict[Target, set[str]] = {}
@@ -94,7 +95,7 @@ class Topology:
 
         graph = explore(positions(self._numbered(self._first(targets)), 1, -1), following)
         found = Graph([legs[leg] for leg, _, _ in graph.nodes], graph.successors, graph.starts)
-        return found.merged(lambda leg: leg)
+        return found.merged(lambda leg: leg) if route else found
 
     def serving(self, sections: tuple[str, ...]) -> Iterator[tuple[Block, int, int]]:
         """The blocks that have all of a platform, with where it starts and ends in each."""
@@ -169,11 +170,14 @@ class Topology:
             yield self._leg(block, start, len(block.sections), opens=opens)
 
     def _leg(self, block: Block, start: int, end: int, *, opens: bool) -> Leg:
-        sections = block.sections[start:end]
-        own = tuple(self._sections[at].length for at in sections)
-        lengths = block.lengths[start:end] or own
-        closes = end == len(block.sections)
-        return Leg(block.name, sections, lengths, opens=opens, closes=closes, offset=start)
+        if (leg := self._parts.get(key := (block.name, start, end, opens))) is None:
+            sections, closes = block.sections[start:end], end == len(block.sections)
+            lengths = block.lengths[start:end] or tuple(
+                self._sections[at].length for at in sections
+            )
+            leg = Leg(block.name, sections, lengths, opens=opens, closes=closes, offset=start)
+            self._parts[key] = leg
+        return leg
 
 
 def _standing(leg: Leg) -> Leg:
