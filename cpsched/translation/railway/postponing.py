@@ -1,13 +1,16 @@
 """Moves the steps of a valid schedule later, with the same routes, orders and cost."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from cpsched import core
 from cpsched.core.problem import FOREVER
 
 Path: TypeAlias = Sequence[tuple[int, int]]
+
+_Use: TypeAlias = tuple[int, int, int, int, int, int, int, int]
+"""A hold's begin and end, its job and share, and then the place and offset of each of its ends."""
 
 _ROUNDS = 2
 """A job that moves makes room for the one ahead of it, which may have had its turn already."""
@@ -73,13 +76,10 @@ class _Postponer:
 
     def _keep_orders(self) -> None:
         """Each claim ends before the next ones that conflict with it begin."""
-        uses: dict[int, list[tuple[int, int, int, int, int, int, int, int]]] = defaultdict(list)
-        for job, (steps, times) in enumerate(zip(self._steps, self._times, strict=True)):
-            for at, step in enumerate(steps[:-1]):
-                for resource, lead, tail, until_end, share in step.claims:
-                    freed = at + until_end
-                    span = times[at] - lead, times[freed] + tail
-                    uses[resource].append((*span, job, share, at, lead, freed, tail))
+        uses: dict[int, list[_Use]] = defaultdict(list)
+        for job in range(len(self._steps)):
+            for resource, use in self._uses(job):
+                uses[resource].append(use)
         for queue in uses.values():
             queue.sort()
             for position, (_, _, job, share, _, _, freed, tail) in enumerate(queue, 1):
@@ -93,6 +93,27 @@ class _Postponer:
                     shield = shield or (other, its_share)
                     # A second apart, no two trains can come to swap places.
                     self._before[job].add((freed, max(tail + lead, 1), other, at))
+
+    def _uses(self, job: int) -> Iterator[tuple[int, _Use]]:
+        """A job's claims by resource, joined where those of successive steps are one hold."""
+        steps, times = self._steps[job], self._times[job]
+        holding: dict[int, _Use] = {}
+        for at, step in enumerate(steps[:-1]):
+            before, holding = holding, {}
+            for resource, lead, tail, until_end, share in step.claims:
+                freed, taken = at + until_end, at
+                if resource in before:
+                    _, _, _, its_share, since, its_lead, until, its_tail = before[resource]
+                    outlasts = tail + step.min_duration * until_end >= its_tail
+                    if outlasts and until == at and lead <= its_lead and share == its_share:
+                        taken, lead = since, its_lead
+                        del before[resource]
+                if resource in holding:
+                    yield resource, holding[resource]
+                span = times[taken] - lead, times[freed] + tail
+                holding[resource] = (*span, job, share, taken, lead, freed, tail)
+            yield from before.items()
+        yield from holding.items()
 
     def wishes(self, job: int, goals: Sequence[int]) -> list[int]:
         """The goals, with the steps that must move along with them."""
