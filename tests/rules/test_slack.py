@@ -87,11 +87,9 @@ def test_a_train_runs_early_where_its_slack_would_delay_another():
 
 def test_a_feeder_gives_up_its_slack_for_a_connection():
     # Booked to reach c1 at 200, the feeder can be there at 50, and must be by 150 - 60.
-    feeder = Train("F", [Stop("A", departure=0), Stop("c1", 200, 200), "D"])
+    feeder = Train("F", [Stop("A", departure=0), Stop("c1", 200)])
     onward = Train("O", [Stop("c1", departure=150), "D"])
-    railway = line(feeder, onward, connections=[Connection("F", "O", "c1", 60)])
-    early = evolve(feeder, stops=[feeder.stops[0], Stop("c1", 200)])
-    result = solved(evolve(railway, trains=[early, onward]))
+    result = solved(line(feeder, onward, connections=[Connection("F", "O", "c1", 60)]))
     assert result.objective == 0 and result.solution.train("F").calls[1].arrival == 90
 
 
@@ -128,3 +126,18 @@ def test_a_delay_needs_a_time_to_count_from():
 def test_a_running_time_is_at_least_one_second():
     with pytest.raises(cpsched.InputError, match=r"running_time: must be above 0"):
         case("zero-running-time.toml")
+
+
+@pytest.mark.parametrize("name", ["liverpool-peak", "milano-peak"])
+def test_a_real_timetable_has_no_false_waits_and_a_lone_train_keeps_it(data, name):
+    railway = cpsched.read(data / "railways" / f"{name}.json")
+    found = cpsched.check(railway).violations
+    assert {violation.rule for violation in found} <= {"conflict", "running time"}
+    too_fast = {at.trains[0] for at in found if at.rule == "running time"}
+    train = next(train for train in railway.trains if train.name not in too_fast)
+    alone = evolve(railway, trains=[train], turns=[], connections=[])
+    for mode in ("rescheduling", "timetabling"):
+        result = cpsched.solve(ruled(alone, mode=mode, running="signals"), workers=1)
+        run = result.solution.trains[0]
+        assert result.objective == 0 and any(use.slack for use in run.blocking)
+        assert not any(call.arrival_delay or call.departure_delay for call in run.calls)
