@@ -50,6 +50,18 @@ def coupled(railway: Any) -> bool:
     return any(turn.kind != "turnaround" for turn in railway.turns)
 
 
+def queued(railway: Any) -> bool:
+    return bool(railway.rules.keep_entry_order)
+
+
+def priced(railway: Any) -> bool:
+    return bool(railway.rules.platform_change_cost) or any(block.cost for block in railway.blocks)
+
+
+def has_length(railway: Any) -> bool:
+    return any(train.stock for train in railway.trains)
+
+
 def worn(depot: Any) -> bool:
     return "workshop" in depot.resources and not depot.rules.maintenance_per_day
 
@@ -108,6 +120,11 @@ MILP = [
     Family("turns", "railway.model.RailwayMilp._turn", RAIL, having("turns")),
     Family("connections", "railway.model.RailwayMilp._connect", RAIL, connected),
     Family("pinned orders", "railway.model.RailwayMilp._pin_orders", RAIL, ordered),
+    Family("order of entry", "railway.model.RailwayMilp._keep_entry_order", RAIL, queued),
+    Family("untimed entries", "railway.course.Course._keep_implied_entry", RAIL),
+    Family("costs of change", "railway.course.Course.prices", RAIL, priced),
+    Family("overhang at the origin", "railway.stages.overhang", RAIL, has_length),
+    Family("parking", "railway.works.park_works_trains", WORKS, with_works("trains")),
     Family("closures", "railway.works.WorksModel._close", WORKS),
     Family("works trains", "railway.works.WorksModel._tie", WORKS, with_works("trains")),
     Family("speed limits", "railway.works.WorksModel._obey", WORKS, slowed),

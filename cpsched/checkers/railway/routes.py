@@ -98,12 +98,7 @@ def _check_suitability(journey: Journey) -> Iterator[Violation]:
             cause = f"is {journey.length:g} m long, but platform {used} at {stop.at} has {has:g} m"
         else:
             continue
-        suits = (
-            metres >= journey.length and name not in station.no_platform
-            for name, metres in lengths.items()
-        )
-        if network.timetable_platforms(train)[at] or any(suits):
-            yield journey.breach("platform", cause, time=journey.times[at][0])
+        yield journey.breach("platform", cause, time=journey.times[at][0])
 
 
 def _check_fit(journey: Journey) -> Iterator[Violation]:

@@ -4,13 +4,14 @@ It reads only lengths, and the moments at which a plan's heads enter sections. B
 gives the plan the benefit of the doubt, so whatever it finds is a collision on any railway.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 from cpsched.base.times import clock
-from cpsched.domain.railway import Plan, Railway, Train, TrainRun, Turn
+from cpsched.domain.railway import Block, Plan, Railway, Train, TrainRun, Turn
 
 
 class Presence(NamedTuple):
@@ -94,10 +95,16 @@ class _Body:
                 self.parts.append([])
                 self.leaves.append(run.calls[passage.stop].departure)
         self.leaves.append(run.calls[-1].departure)
+        self.platform = [
+            t for t, p in zip(self.parts[0], route.passages, strict=False) if p.standing
+        ]
+        self._railway = railway
 
     def presences(self) -> Iterator[Presence]:
         """A section has the train on it until the head is a train's length beyond its end."""
-        own = frozenset([self.run.name])
+        own, origin = frozenset([self.run.name]), self.run.calls[0]
+        for section in self.starting_on():
+            yield Presence(own, section, origin.arrival, origin.departure)
         for part, leaves in zip(self.parts, self.leaves, strict=True):
             ends = list(accumulate(track.metres for track in part))
             rests = [end - track.short for end, track in zip(ends, part, strict=True)]
@@ -110,6 +117,28 @@ class _Body:
                 end = max(times[at + 1], times[head] - (head - at - 1))
                 yield Presence(own, track.section, track.entry, end)
 
+    def starting_on(self) -> list[str]:
+        """The sections under the train at its first halt, as far back as the track is single."""
+        railway, network = self._railway, self._railway.network
+        if not self.platform or self.run.name in network.turn_before:
+            return []
+        covered = [self.platform[-1].section]
+        left = self.length + self.platform[-1].short
+        block = network.blocks[self.run.route[0]]
+        ways = [(block, block.sections.index(covered[0]))]
+        while True:
+            left -= max(_metres(railway, way, at) for way, at in ways)
+            ways = [(way, at - 1) for way, at in ways if at] + [
+                (before, len(before.sections) - 1)
+                for way, at in ways
+                for before in railway.blocks
+                if not at and before.exit == way.entry
+            ]
+            behind = {way.sections[at] for way, at in ways}
+            if left <= 0 or len(behind) != 1 or not behind.isdisjoint(covered):
+                return covered
+            covered += behind
+
     def standing_on(self, length: float) -> list[str]:
         """The sections under a body of this length, whose head is at the end of the route."""
         covered: list[str] = []
@@ -119,6 +148,11 @@ class _Body:
             covered.append(track.section)
             length -= track.metres - track.short
         return covered
+
+
+def _metres(railway: Railway, block: Block, at: int) -> float:
+    own = railway.network.sections[block.sections[at]].length
+    return block.lengths[at] if block.lengths else math.inf if own is None else own
 
 
 def _presences(railway: Railway, plan: Plan, bodies: dict[str, _Body]) -> Iterator[Presence]:
@@ -133,14 +167,15 @@ def _presences(railway: Railway, plan: Plan, bodies: dict[str, _Body]) -> Iterat
     for name, body in bodies.items():
         for presence in body.presences():
             yield presence._replace(trains=presence.trains | coupled[name, presence.section])
-    ends = {period.name: period.end for period in plan.works}
+    periods = {period.name: period for period in plan.works}
     for works in railway.works:
-        crew = frozenset(works.trains)
-        for body in (bodies[name] for name in works.inbound):
-            stays = railway.network.halts(body.train.stops[-1])
-            stays &= body.train.name not in railway.network.turn_after
-            for section in body.standing_on(body.length) if stays else ():
-                yield Presence(crew, section, body.run.calls[-1].arrival, ends[works.name])
+        network, period, parked = railway.network, periods[works.name], []
+        for body in (bodies[name] for name in works.inbound if name not in network.turn_after):
+            parked += body.standing_on(body.length) if network.halts(body.train.stops[-1]) else ()
+        for name in works.outbound:
+            parked += bodies[name].starting_on() if bodies[name].train.stands_from is None else ()
+        for section in set(parked).difference(works.sections):
+            yield Presence(frozenset(works.trains), section, period.start, period.end)
 
 
 def _between_trains(turn: Turn, bodies: dict[str, _Body]) -> Iterator[Presence]:
