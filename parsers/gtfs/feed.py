@@ -14,6 +14,17 @@ from cpsched.parsers.text import decode, read_bytes
 _TELLING = ("stop_times.txt", "trips.txt")
 """No other format has tables of these names."""
 
+_READ = (
+    *_TELLING,
+    "calendar.txt",
+    "calendar_dates.txt",
+    "frequencies.txt",
+    "routes.txt",
+    "stops.txt",
+    "transfers.txt",
+)
+"""Only these are unpacked, and count towards the limit on size."""
+
 
 def is_feed(path: Path) -> bool:
     """Whether a zip or a folder is meant as a feed."""
@@ -49,7 +60,8 @@ class Feed:
             self._check_one([folder.name for folder in folders])
             self._tables = {table.name: table for table in folders[0].glob("*.txt")}
         else:
-            members = {PurePosixPath(name): data for name, data in read_zip(path).items()}
+            packed = read_zip(path, lambda name: PurePosixPath(name).name in _READ)
+            members = {PurePosixPath(name): data for name, data in packed.items()}
             homes = sorted({member.parent for member in members if member.name in _TELLING})
             self._check_one([str(home) for home in homes])
             self._tables = {at.name: data for at, data in members.items() if at.parent == homes[0]}

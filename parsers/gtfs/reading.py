@@ -5,7 +5,7 @@ from pathlib import Path
 from attrs import evolve
 
 from cpsched.base.memory import collector_paused
-from cpsched.domain.railway import Railway, Rules
+from cpsched.domain.railway import Railway
 from cpsched.parsers.findings import Findings, listed
 from cpsched.parsers.gtfs.day import Day, read_day
 from cpsched.parsers.gtfs.feed import Feed
@@ -37,7 +37,7 @@ def import_feed(
         services = [run.service for run in day.runs]
         if tracks is None:
             lines = lay_out(day, selection, findings)
-            tracks = Railway(name=path.stem, lines=lines, rules=Rules(running="signals"))
+            tracks = Railway(name=path.stem, lines=lines)
             findings.assumed += tracks.assumptions()
             fastest = max(line.speed or 0 for line in tracks.lines)
             if fastest > _USUAL_TOP_SPEED:

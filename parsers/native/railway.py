@@ -10,6 +10,7 @@ from cpsched.base.memory import collector_paused
 from cpsched.base.names import check_known
 from cpsched.base.times import clock
 from cpsched.domain.railway import Plan, Railway
+from cpsched.domain.railway.remarks import stock_changes
 from cpsched.parsers import limits
 from cpsched.parsers.native.documents import Format, in_file, read_document
 from cpsched.parsers.native.structure import structure
@@ -33,6 +34,8 @@ def parse_railway(document: Any, file: object = None) -> Railway:
         _check_routes(railway)
     if assumed := railway.assumptions():
         warn(f"assumed {'; '.join(assumed)}", file)
+    for change in stock_changes(railway):
+        warn(change, file)
     return railway
 
 

@@ -31,7 +31,8 @@ class Railway:
 
     Make a changed copy with `attrs.evolve`. With `now`, nothing new happens before that time.
     `sections`, `blocks` and `stations` come to include those that are derived from `lines`, and
-    a train that repeats is replaced by its runs.
+    a train that repeats is replaced by its runs. With lines, trains run under `signals` unless the
+    rules choose otherwise.
     """
 
     name: str = ""
@@ -58,6 +59,8 @@ class Railway:
             derived |= expand(timetable)._asdict()
         for key, value in derived.items():
             object.__setattr__(self, key, value)
+        if self.lines and self.rules.running is None:
+            object.__setattr__(self, "rules", evolve(self.rules, running="signals"))
         if self.works:
             object.__setattr__(self, "trains", free_works_trains(self.trains, self.works))
         validate(self)
