@@ -31,8 +31,8 @@ class Calendars:
                 if self._weekly.setdefault(service, entry) != entry:
                     raise feed.error(table, line, f"service {shown(service)} appears twice")
         if feed.has(table := "calendar_dates.txt"):
-            columns = ("service_id", "date", "exception_type")
-            for line, (service, date, kind) in feed.rows(table, columns):
+            rows = feed.rows(table, ("service_id", "date", "exception_type"))
+            for line, (service, date, kind) in rows:
                 if kind not in ("1", "2"):
                     raise feed.error(table, line, f"exception_type is 1 or 2, not {shown(kind)}")
                 self._exceptions[service][self._day(date, table, line)] = kind == "1"

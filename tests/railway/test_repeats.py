@@ -113,7 +113,7 @@ def test_with_the_same_minutes_all_runs_move_as_far_as_the_one_that_must(solver,
     assert moved >= 120
     assert shifts(bound) == [moved] * 3
     broken = cpsched.check(disturbed(True, turns), free.solution).violations
-    assert [(each.kind, each.trains) for each in broken] == [("series", ("S.1", "S.2"))]
+    assert [(each.rule, each.trains) for each in broken] == [("series", ("S.1", "S.2"))]
 
 
 def test_a_late_run_does_not_drag_the_others_along():

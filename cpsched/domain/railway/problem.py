@@ -75,7 +75,8 @@ class Railway:
 
     def written_out(self) -> "Railway":
         """The same railway with no `lines`, but all their sections and blocks, to be edited."""
-        return evolve(self, lines=(), **{key: list(getattr(self, key)) for key in KEYS})
+        sections, blocks, stations = (list(getattr(self, key)) for key in KEYS)
+        return evolve(self, lines=(), sections=sections, blocks=blocks, stations=stations)
 
     @cached_property
     def network(self) -> Network:
