@@ -18,6 +18,9 @@ from cpsched.parsers.text import shown
 MAX_STATIONS = 500
 """The most stations that lines are laid out for."""
 
+_DENSE, _SHORT_BLOCK = 300, 1000
+"""Where trains follow each other within so many seconds, blocks are at most so many metres."""
+
 
 def lay_out(day: Day, selection: Selection, findings: Findings) -> list[Line]:
     """Lines on which the day's trains can run."""
@@ -75,12 +78,15 @@ def _assumptions(
     loops = (
         f"only where the timetable needs them: {listed(with_loops)}" if with_loops else "nowhere"
     )
+    dense = listed(line.name for line in lines if line.block_length)
+    blocks = f"blocks of up to {_SHORT_BLOCK:,} m, since trains follow closely, on {dense}"
     return [
         "ALL THE TRACKS, since a feed has none: correct `lines` before you rely on a plan",
         "straight lines between stations, which non-stop trains follow too",
         tracks,
         f"the speeds that the fastest trains need: {speeds}",
         f"loops and further station tracks {loops}",
+        *([blocks] if dense else []),
     ]
 
 
@@ -120,11 +126,13 @@ class _Planner:
         metres = accumulate((self._network.links[a][b] for a, b in links), initial=0.0)
         singles = [link for link in links if frozenset(link) in self._single]
         is_single = len(singles) == len(links)
+        is_dense = self._traffic.headway(chain) < _DENSE
         return Line(
             self._line_names.claim(f"{chain[0]} - {chain[-1]}"),
             [self._station(chain, at, km / 1000) for at, km in enumerate(metres)],
             tracks=1 if is_single else 2,
             speed=self._traffic.speed(chain),
+            block_length=_SHORT_BLOCK if is_dense else None,
             stretches=[] if is_single else [LineStretch(between=at, tracks=1) for at in singles],
             wrong_line=False,
         )

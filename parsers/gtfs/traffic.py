@@ -36,6 +36,10 @@ class Traffic:
         self._network = network
         self._speeds: dict[frozenset[str], float] = defaultdict(float)
         self.paths = [self._path(run) for run in runs]
+        self._passages: dict[frozenset[str], list[tuple[Presence, Presence]]] = defaultdict(list)
+        for path in self.paths:
+            for one, other in pairwise(path):
+                self._passages[frozenset((one.station, other.station))].append((one, other))
 
     def _path(self, run: Run) -> list[Presence]:
         calls = run.service.visits
@@ -66,14 +70,19 @@ class Traffic:
         needed = max(self._speeds[frozenset(link)] for link in pairwise(stations))
         return max(_SLOWEST, 10 * math.ceil(needed / 10))
 
+    def headway(self, stations: Sequence[str]) -> float:
+        """The shortest time after which a train follows another out of one of these stations."""
+        shortest = math.inf
+        for link in pairwise(stations):
+            starts = sorted((at.station, at.departure) for at, _ in self._passages[frozenset(link)])
+            gaps = (later - time for (a, time), (b, later) in pairwise(starts) if a == b)
+            shortest = min(shortest, min(gaps, default=math.inf))
+        return shortest
+
     def tracks(self, single: Collection[frozenset[str]]) -> Counter[str]:
         """The tracks that each station needs, for trains to stand, meet and overtake."""
         needed = self._standing(single)
-        passages = defaultdict(list)
-        for path in self.paths:
-            for one, other in pairwise(path):
-                passages[frozenset((one.station, other.station))].append((one, other))
-        for link, own in passages.items():
+        for link, own in self._passages.items():
             for station, overtakes in _changes_of_order(own):
                 if link in single:
                     needed[station] = max(needed[station], 2)

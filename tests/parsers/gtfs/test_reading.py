@@ -115,12 +115,14 @@ def test_part_of_a_line_is_marked_as_single(feed):
     assert (main.tracks, branch.tracks) == (2, 2)
 
 
-def test_an_overtaking_gets_loops(feed):
+def test_an_overtaking_gets_loops_and_short_blocks(feed):
     """A fast train leaves Ayton 4 minutes after 101 and passes it while it waits at Burn."""
     feed.change("stop_times.txt", "t1,07:05:00,07:07:00", "t1,07:05:00,07:09:00")
     feed.add("trips.txt", "c,week,t8,fast,")
     feed.add("stop_times.txt", "t8,07:04:00,07:04:00,A1,1", "t8,07:13:00,07:13:00,D,2")
-    assert tracks(feed.read())["Burn"] == 4
+    railway = feed.read()
+    assert tracks(railway)["Burn"] == 4
+    assert [line.block_length for line in railway.lines] == [1000, None]
 
 
 def test_trains_go_on_given_tracks(feed):

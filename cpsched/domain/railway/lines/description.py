@@ -83,7 +83,7 @@ class Line:
     stretches: tuple[LineStretch, ...] = field(default=(), converter=items, kw_only=True)
     turnout_speed: float = field(default=60, kw_only=True, metadata=POSITIVE)
     wrong_line: bool = field(default=True, kw_only=True)
-    wrong_line_cost: int = field(default=60, kw_only=True, metadata=WEIGHT)
+    wrong_line_cost: int = field(default=600, kw_only=True, metadata=WEIGHT)
 
 
 @frozen
