@@ -25,6 +25,9 @@ _READ = (
 )
 """Only these are unpacked, and count towards the limit on size."""
 
+_DELIMITERS = ",;\t"
+"""GTFS has commas, but a spreadsheet may save a table with the others."""
+
 
 def is_feed(path: Path) -> bool:
     """Whether a zip or a folder is meant as a feed."""
@@ -85,7 +88,8 @@ class Feed:
         source, file = self._tables[table], f"{self.path}: {table}"
         text = decode(source if isinstance(source, bytes) else read_bytes(source), file)
         limits.check_count(text.count("\n") - 1, limits.MAX_ROWS, "rows", file)
-        lines = split(text, ",", file)
+        first_line = text.lstrip()[:1000].partition("\n")[0]
+        lines = split(text, max(_DELIMITERS, key=first_line.count), file)
         number, header = next(lines, (1, list(required)))
         header = [name.lower() for name in header]
         for name in (*required, *optional):

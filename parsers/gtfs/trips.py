@@ -84,6 +84,9 @@ def read_trips(feed: Feed, selection: Selection, findings: Findings) -> list[Tri
             left_out["on demand, with no fixed stops"].append(trip.label)
         else:
             kept.append(trip)
+    if not kept:
+        found = "".join(f"; {counted(len(own), 'trip')} {why}" for why, own in left_out.items())
+        raise InputError(f"the chosen routes have no train{found}", feed.path)
     for why, labels in left_out.items():
         findings.ignored.append(f"{counted(len(labels), 'trip')} {why}: {listed(labels)}")
     return kept
@@ -101,9 +104,10 @@ def time_in(feed: Feed, table: str, line: int, text: str) -> int:
 
 
 def _whole_number(feed: Feed, table: str, line: int, column: str, text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 19):
+    digits = text.removesuffix(".0")  # as data frames write them
+    if not (digits.isascii() and digits.isdigit() and len(digits) < 19):
         raise feed.error(table, line, f"{column} must be a whole number, not {shown(text)}")
-    return int(text)
+    return int(digits)
 
 
 def _routes(feed: Feed, selection: Selection, findings: Findings) -> dict[str, bool]:

@@ -136,14 +136,14 @@ def test_trains_go_on_given_tracks(feed):
     assert "TRACKS" not in feed.notes
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_a_zip_with_a_subfolder_and_other_saved_forms_reads_alike(feed, tmp_path, encoding):
+@pytest.mark.parametrize(("encoding", "mark"), [("utf-8-sig", ", "), ("utf-16", "\t"), ("cp1252", ";")])
+def test_a_zip_with_a_subfolder_and_other_saved_forms_reads_alike(feed, tmp_path, encoding, mark):
     feed.change("stops.txt", "Cove", "Côte")
     with zipfile.ZipFile(tmp_path / "feed.zip", "w") as archive:
         archive.writestr("__MACOSX/export/._trips.txt", b"\0")
         for table in feed.path.iterdir():
             header, *rows = (line.split(",")[::-1] for line in table.read_text().splitlines())
-            lines = [", ".join(f'"{cell}"' for cell in row) for row in [header, *rows[::-1]]]
+            lines = [mark.join(f'"{cell}"' for cell in row) for row in [header, *rows[::-1]]]
             archive.writestr(f"export/{table.name}", "\r\n".join(lines).encode(encoding))
     assert cpsched.read(tmp_path / "feed.zip") == cpsched.read(feed.path)
 
