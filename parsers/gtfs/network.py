@@ -14,6 +14,9 @@ _DETOUR = 1.3
 _KNOWN_DETOUR = 2.5
 """The same, where another train calls at both ends and at stations in between."""
 
+_IN_LINE = 1.05
+"""A new link ends at its station's neighbour, if that way is at most so many times as long."""
+
 _CLOSEST = 100
 """Stations are taken to be at least so many metres apart."""
 
@@ -29,13 +32,41 @@ class FeedNetwork:
         skipping = _skipping(hops, counts)
         self._ways: dict[tuple[str, str], list[str]] = {}
         for one, other in sorted(hops, key=lambda hop: self._distance(*hop)):
-            direct = self._distance(one, other)
             detour = _KNOWN_DETOUR if frozenset((one, other)) in skipping else _DETOUR
-            way = self.way(one, other, direct * detour)
-            if way is None:
-                self.links[one][other] = self.links[other][one] = direct
-            self._ways[one, other] = way or [one, other]
+            self._ways[one, other] = self._connect(one, other, detour)
         self._sides = self._choose_sides(counts)
+        while stuck := next(filter(self._must_reverse, hops), None):
+            self._link_directly(*stuck)
+            self._sides = self._choose_sides(counts)
+
+    def _connect(self, one: str, other: str, detour: float) -> list[str]:
+        """The way between two stations, with a new link for the part that has none yet."""
+        ends = ([one], [other])
+        while True:
+            first, last = ends[0][-1], ends[1][-1]
+            direct = self._distance(first, last)
+            if way := self.way(first, last, direct * detour):
+                return [*ends[0][:-1], *way, *reversed(ends[1][:-1])]
+            steps = [
+                (length + rest, side, neighbour)
+                for side, (near, far) in enumerate(((first, last), (last, first)))
+                for neighbour, length in self.links[near].items()
+                if (rest := self._distance(neighbour, far)) < direct
+            ]
+            if steps and min(steps)[0] <= direct * _IN_LINE:
+                _, side, neighbour = min(steps)
+                ends[side].append(neighbour)
+            else:
+                self.links[first][last] = self.links[last][first] = direct
+
+    def _must_reverse(self, hop: tuple[str, str]) -> bool:
+        """Whether a train would reverse where it does not halt, and so must have its own line."""
+        way = self._ways[hop]
+        return any(self.side(b, a) == self.side(b, c) for (a, b), (_, c) in pairwise(pairwise(way)))
+
+    def _link_directly(self, one: str, other: str) -> None:
+        self.links[one][other] = self.links[other][one] = self._distance(one, other)
+        self._ways[one, other], self._ways[other, one] = [one, other], [other, one]
 
     def _distance(self, one: str, other: str) -> float:
         return max(_CLOSEST, round(abs(self._at[one].offset(self._at[other]))))

@@ -136,7 +136,9 @@ def test_trains_go_on_given_tracks(feed):
     assert "TRACKS" not in feed.notes
 
 
-@pytest.mark.parametrize(("encoding", "mark"), [("utf-8-sig", ", "), ("utf-16", "\t"), ("cp1252", ";")])
+@pytest.mark.parametrize(
+    ("encoding", "mark"), [("utf-8-sig", ", "), ("utf-16", "\t"), ("cp1252", ";")]
+)
 def test_a_zip_with_a_subfolder_and_other_saved_forms_reads_alike(feed, tmp_path, encoding, mark):
     feed.change("stops.txt", "Cove", "Côte")
     with zipfile.ZipFile(tmp_path / "feed.zip", "w") as archive:

@@ -68,7 +68,7 @@ def test_the_command_says_what_it_made_up(cli, railway):
 @pytest.mark.skipif(not find_spec("gtfs_validator"), reason="needs the package gtfs-validator")
 def test_a_published_validator_finds_no_error(cli, railway):
     assert convert(cli, railway, "--timezone", "Europe/London").code == 0
-    validator = Path(sys.executable).with_name("gtfs-validator")
-    subprocess.run([validator, "-i", "feed.zip", "-o", "report"], check=True)
+    validator = [sys.executable, "-c", "from gtfs_validator.cli import main; main()"]
+    subprocess.run([*validator, "-i", "feed.zip", "-o", "report"], check=True)
     notices = json.loads(Path("report/report.json").read_text())["notices"]
     assert [notice["code"] for notice in notices if notice["severity"] == "ERROR"] == []
