@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from cpsched.domain.single_track import Line
 
 _NOT_A_PROBLEM = "this is a solution or a plan; give the problem here"
-_SHEET_HEADING = r"(?i)\b(station|departure|abfahrt|gare|avgang)"
+_SHEET_HEADING = r"(?i)\b(station|departure|abfahrt|gare|avgang)|\d[:.]\d\d\b"
 _ONCE_A_TRAIN = (r'stops"? *[=:] *\[', r'origin"? *[=:]', r'"successors": ?\[\s*\]')
 """What each train has once: in a railway, on a single track and in DISPLIB."""
 

@@ -57,7 +57,7 @@ def read_coarse(document: Document, layout: Layout) -> None:
             node = at_node.get(other.track) or next(iter(on_track[other]), None)
             if node and one.track in layout.tracks and relation.get("navigability") != "None":
                 layout.nodes[one] = node
-    for point, ids in on_track.items():
-        if ids and point.position in (0, layout.tracks[point.track].length):
-            layout.nodes.setdefault(point, ids[0])
+    for end, ids in on_track.items():
+        if ids and end.position in (0, layout.tracks[end.track].length):
+            layout.nodes.setdefault(end, ids[0])
     layout.is_coarse = True

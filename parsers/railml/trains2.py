@@ -111,9 +111,8 @@ class _Reader:
         if text := point.get("trackInfo", "").strip(" <>"):
             return text
         edge = point.find("stopDescription/platformEdgeRef")
-        track = self.tracks.get(
-            point.get("trackRef") or ("" if edge is None else edge.get("ref", ""))
-        )
+        id = point.get("trackRef", "") or ("" if edge is None else edge.get("ref", ""))
+        track = self.tracks.get(id)
         return "" if track is None else track_label(track)
 
 

@@ -8,7 +8,10 @@ from cpsched.parsers.railml.document import Document
 _ANY: tuple[str, ...] = ()
 _YES = ("true", "1")
 
-_INFRASTRUCTURE = {
+_Table = dict[str, dict[str, tuple[str, ...]]]
+"""For each element, its attributes, with the values that matter."""
+
+_INFRASTRUCTURE: _Table = {
     "track": {"mainDir": ("up", "down"), "mainDirection": ("normal", "reverse")},
     "speedChange": {"mandatoryStop": _YES, "trainRelation": ("midOfTrain",)},
     "signal": {"sight": _ANY},
@@ -26,7 +29,7 @@ _INFRASTRUCTURE = {
     "route": {"processingDelay": _ANY, "proceedSpeed": _ANY},
     "routeExit/hasOverlap": {"ref": _ANY},
 }
-_TIMETABLE = {
+_TIMETABLE: _Table = {
     "ocpTT": {"offset": _ANY, "shuntingTime": _ANY},
     "ocpTT/times": {"scope": ("earliest", "latest")},
     "sectionTT": {"percentageSupplement": _ANY},
@@ -51,7 +54,7 @@ def note_timetable(document: Document) -> None:
     _note(document, _TIMETABLE)
 
 
-def _note(document: Document, table: dict[str, dict[str, tuple[str, ...]]]) -> None:
+def _note(document: Document, table: _Table) -> None:
     counts: Counter[str] = Counter()
     for path, attributes in table.items():
         for element in document.root.iterfind(f".//{path}"):

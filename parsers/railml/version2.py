@@ -106,6 +106,9 @@ class _Reader:
         return latitude, longitude
 
     def point(self, track: str, element: Element) -> Point:
+        if element.tag == "speedChange" and not element.get("pos"):
+            self.document.assume("that a <speedChange> with no pos holds for its whole track")
+            return Point(track, self.layout.tracks[track].length * (element.get("dir") == "down"))
         position = self.document.number(element, "pos") - self.origins[track]
         length = self.layout.tracks[track].length
         if not -1 <= position <= length + 1:
@@ -321,8 +324,8 @@ class _Reader:
 def join_at_nodes(layout: Layout) -> list[str]:
     """Let trains run on where one track ends, and another begins, at a macroscopic node."""
     points = defaultdict(list)
-    for point, place in layout.nodes.items():
-        points[place].append(point)
+    for point, id in layout.nodes.items():
+        points[id].append(point)
     joined = []
     for place in layout.places:
         for end, begin in product(points[place.id], repeat=2):

@@ -79,7 +79,9 @@ class _Placer:
     def stops(self, service: Service) -> list[Stop] | None:
         """A train's stops on the railway; None if it has made them before the day begins."""
         found = []
-        for visit in self.in_time_order(service):
+        # The faults in the times of a train that runs elsewhere are no concern of this railway.
+        is_far = self.crop and not any(self.places.has(n) for v in service.visits for n in v.names)
+        for visit in service.visits if is_far else self.in_time_order(service):
             try:
                 place = self.places.find(visit.names)
             except ValueError as error:

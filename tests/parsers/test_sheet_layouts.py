@@ -130,6 +130,23 @@ def test_midnight_is_a_time_where_it_fits(read):
     assert trains["1"] == "Ambry -23:50, Brøkvik 23:59-24:00, Dalhead 24:10-"
 
 
+def test_an_export_with_apostrophes_zones_and_times_of_other_runs(read):
+    sheet = "train,station,arr,dep / '1',AMB,'09:00:00','07:03:00' / '1',DAL,07:18:00+01:00,6:00"
+    assert read(sheet) == {"1": DIRECT}
+    assert "another run's: 1" in read.notes
+
+
+def test_a_grid_on_the_twelve_hour_clock_is_refused(read):
+    with pytest.raises(InputError, match="line 2, column C: the times start again after noon"):
+        read(",1,2 / AMB,12:03,1:03 / DAL,12:18,1:18")
+
+
+def test_a_train_reverses_where_running_on_would_take_it_round_a_ring(read):
+    ring = [LineStation(name, 5 * at) for at, name in enumerate("ABCDEA")]
+    read("train,station,time / 1,A,7:00 / 1,B,7:05 / 1,A,7:15", Railway(lines=[Line("O", ring)]))
+    assert [stop.reverses for stop in read.railway.trains[0].stops] == [False, True, False]
+
+
 def test_two_runs_with_one_number_are_two_trains(read):
     trains = read(CASES / "dup-number.csv", cpsched.read(CASES / "line.toml"))
     assert trains["7"] == "A -08:00, B 08:06-08:07, C 08:13-"

@@ -177,6 +177,17 @@ class _Reader:
             self.findings.ignored.append(f"tracks that lead to no station: {listed(bare)}")
         return chains
 
+    def _limits(self, link: _Link, start: float, *, down: bool) -> list[tuple[float, float, float]]:
+        """A direction's speeds, from each track of a link that gives any for it."""
+        tracks = [self.speeds.along(span, along == down) for span, along in link.tracks]
+        known = [parts for parts in tracks if any(speed for _, speed in parts)] or tracks[:1]
+        self.unlimited += sum(metres for metres, speed in known[0] if speed is None)
+        placed = []
+        for parts in known:
+            scale = link.length / max(sum(metres for metres, _ in parts), 1)
+            placed += _placed(parts if down else parts[::-1], start, scale, self.line_speed)
+        return placed
+
     def _line(self, name: str, chain: list[_Link], stations: list[LineStation]) -> Line:
         starts = [chain[0].tracks[0][0].begin]
         for link in chain:
@@ -184,12 +195,10 @@ class _Reader:
         speeds: dict[str, list[tuple[float, float, float]]] = {"down": [], "up": []}
         slopes, signals = [], []
         for link, start in zip(chain, starts, strict=False):
-            for number, (span, along) in enumerate(link.tracks):
+            for direction, placed in speeds.items():
+                placed += self._limits(link, start, down=direction == "down")
+            for span, along in link.tracks:
                 scale = link.length / max(span.end - span.begin, 1)
-                for direction, up in (("down", along), ("up", not along)):
-                    parts = self.speeds.along(span, up)[:: 1 if direction == "down" else -1]
-                    self.unlimited += 0 if number else sum(m for m, v in parts if v is None)
-                    speeds[direction] += _placed(parts, start, scale, self.line_speed)
                 inside = (at for at in self.signals[span.track] if span.begin < at < span.end)
                 signals += [
                     start + scale * (at - span.begin if along else span.end - at) for at in inside

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from cpsched.parsers.cells import Number, notation_of, parse_moment
 from cpsched.parsers.findings import Findings, listed
 from cpsched.parsers.text import shown
+from cpsched.parsers.timetables.sheets.entries import unquoted
 
 _NO_TIME = re.compile(
     r"(?i)[-–—−.…·_:* ]*|n/?a|na[nt]|none|null|start|starts|end|ends|source|origin|destination"
@@ -20,6 +21,7 @@ _PAIR = re.compile(rf"(?i)({_DIGITS})\s*[-–/\s]\s*({_DIGITS})")
 _BARE = re.compile(r"(\d{1,2})([0-5]\d)([0-5]\d)?")
 _MARK = r"(?:[^\W\d_]{1,2}|[*†‡#§°¹²³⁴⁵⁶⁷⁸⁹^◆●■○]{1,3}|\(\w{1,2}\)|\[\w{1,2}\])"
 _NOTED = re.compile(rf"(?i)({_MARK})? ?[(\[]?({_DIGITS}|\d{{3,4}})[)\]]? ?({_MARK})?")
+_ZONED = re.compile(r"(.*\d:\d\d:\d\d(?:\.\d+)?) ?[+-]\d\d:?\d\d")
 _HALF_DAY = re.compile(r"(?i)\d ?([ap])$")
 
 
@@ -82,6 +84,10 @@ class Clock:
             findings.ignored.append(f"the footnote marks beside times: {listed(self._footnotes)}")
 
     def _reading(self, text: str) -> Reading:
+        text = unquoted(text)
+        if found := _ZONED.fullmatch(text[:60]):
+            self._guess("zone", "that times are local, whatever their time zone")
+            text = found[1]
         if is_blank(text):
             return Reading()
         if is_passing_mark(text):

@@ -42,6 +42,8 @@ class Listing:
 
     name: str
     entries: list[Entry] = Factory(list)
+    follows: bool = False
+    """Whether it stands after another train in one grid, and so runs later in the day."""
 
 
 @define
@@ -56,8 +58,14 @@ class Contents:
     other_rows: list[str] = Factory(list)
 
 
+def unquoted(text: str) -> str:
+    """Some exports put apostrophes round a value, to keep a spreadsheet from changing it."""
+    return text[1:-1].strip() if len(text) > 2 and text[0] == text[-1] == "'" else text
+
+
 def plain_name(text: str) -> str:
     """Some tools write a name that is a number as "12.0", and others wrap it over two lines."""
+    text = unquoted(text)
     if text.endswith((".0", ",0")) and text[:-2].isdigit():
         return text[:-2]
     return " ".join(text.split()) if "\n" in text else str(text)

@@ -253,7 +253,7 @@ class _Grid:
         for columns in trains:
             name = "" if names is None else plain_name(self._cell(names, columns[0]).text)
             entries = self._entries(table.body, columns, other_rows)
-            listings.append(Listing(name or f"train {len(listings) + 1}", entries))
+            listings.append(Listing(name or f"train {len(listings) + 1}", entries, columns is not trains[0]))
 
     def _name_row(self, head: list[int], timed: list[int]) -> int | None:
         """The row that is labelled as the trains', or else tells most of them apart."""

@@ -1,6 +1,7 @@
 """From the entries of a sheet to trains: times read, runs told apart, and calls in order."""
 
 import datetime
+from collections.abc import Iterator
 from itertools import pairwise
 
 from attrs import evolve
@@ -22,6 +23,8 @@ _LONGEST_CALL = 2 * 3600
 """An arrival and a departure in rows of their own that lie further apart are two runs'."""
 _END_OF_NIGHT = 4 * 3600
 
+_OF_ANOTHER_RUN = "that an arrival after the start, or a departure before the end, is another run's"
+
 _Run = list[tuple[StationCall, Entry]]
 
 
@@ -35,7 +38,9 @@ class RunReader:
         entries = [e for sheet in sheets for listing in sheet.listings for e in listing.entries]
         cells = {c.text: c for e in reversed(entries) for c in (e.departure, e.arrival) if c.text}
         self.clock = Clock(cells)
-        dates = {self._reading(cell).date for cell in reversed(cells.values())}
+        readings = [self._reading(cell) for cell in reversed(cells.values())]
+        dates = {reading.date for reading in readings}
+        self.is_all_morning = all((reading.seconds or 0) < 13 * 3600 for reading in readings)
         self.days = _days([entry.row for entry in entries if entry.row and entry.row.get("date")])
         known = [day for day in (*dates, *self.days.values()) if day]
         self.is_dated = bool(known)
@@ -46,30 +51,36 @@ class RunReader:
         """The trains, in the order of the file."""
         names, services, left_out = Names(), [], []
         for sheet in self.sheets:
-            resumed = sum(e.resumes for listing in sheet.listings for e in listing.entries)
-            rows = sum(len(listing.entries) for listing in sheet.listings)
-            is_grouped = 2 * (resumed + len(sheet.listings)) <= rows
-            start_before = 0
-            for listing in sheet.listings:
-                for run in self._runs(listing, sheet.is_printed, is_grouped):
-                    calls = self._without_placeholders(listing.name, [call for call, _ in run])
-                    details = [entry.row for _, entry in run if entry.row]
-                    start = next(iter(_times(calls)), start_before)
-                    if sheet.is_printed and start < min(_END_OF_NIGHT, start_before - DAY // 2):
-                        self._note("that the trains after midnight end the day", listing.name)
-                        calls, start = [call.shifted(DAY) for call in calls], start + DAY
-                    start_before = start
-                    is_off = self.date and self.is_dated and not _touches_day(calls)
-                    if is_off or all(is_set(entry.row, "cancelled") for _, entry in run):
-                        left_out.append(listing.name)
-                        continue
-                    name = names.claim(listing.name)
-                    if name != listing.name:
-                        self._note("that runs with one number are separate trains", name)
-                    services.append(Service(name, calls, vehicle(details), calls[0].place))
+            for name, calls, rows in self._trains(sheet):
+                is_off = self.date and self.is_dated and not _touches_day(calls)
+                if is_off or (rows and all(is_set(row, "cancelled") for row in rows)):
+                    left_out.append(name)
+                    continue
+                services.append(Service(names.claim(name), calls, vehicle(rows), calls[0].place))
+                if services[-1].name != name:
+                    self._note("that runs with one number are separate trains", services[-1].name)
         limits.check_count(len(services), limits.MAX_TRAINS, "trains", self.findings.file)
         self._report(left_out)
         return services
+
+    def _trains(self, sheet: Contents) -> Iterator[tuple[str, list[StationCall], list[Row]]]:
+        """Each run's name, its calls, and its rows if it stands in a list."""
+        resumed = sum(entry.resumes for listing in sheet.listings for entry in listing.entries)
+        rows = sum(len(listing.entries) for listing in sheet.listings)
+        is_grouped = 2 * (resumed + len(sheet.listings)) <= rows
+        before = 0
+        for listing in sheet.listings:
+            for run in self._runs(listing, sheet.is_printed, is_grouped):
+                calls = self._without_placeholders(listing.name, [call for call, _ in run])
+                start = next(iter(_times(calls)), before)
+                if listing.follows and start < min(_END_OF_NIGHT, before - DAY // 2):
+                    self._note("that the trains after midnight end the day", listing.name)
+                    calls, start = [call.shifted(DAY) for call in calls], start + DAY
+                elif listing.follows and self.is_all_morning and start < before - DAY // 3:
+                    cause = "the times start again after noon; write 24 hours, or add am and pm"
+                    raise InputError(cause, self.findings.file, calls[0].place)
+                before = start
+                yield listing.name, calls, [entry.row for _, entry in run if entry.row]
 
     def _report(self, left_out: list[str]) -> None:
         findings = self.findings
@@ -160,6 +171,12 @@ class RunReader:
                 calls[at // 2] = (
                     evolve(call, departure=None) if at % 2 else evolve(call, arrival=None)
                 )
+        if _is_inverted(calls[0]):
+            self._note(_OF_ANOTHER_RUN, name)
+            calls[0] = evolve(calls[0], arrival=None)
+        if _is_inverted(calls[-1]):
+            self._note(_OF_ANOTHER_RUN, name)
+            calls[-1] = evolve(calls[-1], departure=None)
         while len(calls) > 2 and calls[0].passes and not _times(calls[:1]):
             calls = calls[1:]
         while len(calls) > 2 and calls[-1].passes and not _times(calls[-1:]):
@@ -188,6 +205,11 @@ def _days(rows: list[Row]) -> dict[str, datetime.date | None]:
 
 def _times(calls: list[StationCall]) -> list[int]:
     return [time for call in calls for time in (call.arrival, call.departure) if time is not None]
+
+
+def _is_inverted(call: StationCall) -> bool:
+    times = _times([call])
+    return len(times) == 2 and 0 < times[0] - times[1] < DAY // 2
 
 
 def _touches_day(calls: list[StationCall]) -> bool:

@@ -4,10 +4,12 @@ The expected figures are taken from the XML here, without the importer's help.
 """
 
 import functools
+import threading
 
 import pytest
 from lxml import etree
 
+import cpsched
 from cpsched.base.times import seconds
 from cpsched.parsers.findings import Findings
 from cpsched.parsers.importing import import_railml
@@ -150,6 +152,18 @@ def test_every_halt_keeps_its_times(load, name, trains):
         stops = (stop for train in railway.trains for stop in train.stops if not stop.passes)
         kept = {(stop.at, getattr(stop, event)) for stop in stops}
         assert {(at, time) for at, time in kept if time is not None} == given
+
+
+def test_the_280_trains_of_the_macroscopic_export_get_a_valid_plan(load):
+    railway, stop = load(EBL)[0], threading.Event()
+    result = cpsched.solve(
+        railway,
+        workers=1,
+        time_limit=280,
+        stop=stop,
+        on_progress=lambda progress: None if progress.objective is None else stop.set(),
+    )
+    assert cpsched.check(railway, result.solution).valid
 
 
 def test_a_timetable_s_own_distances_give_its_line(load):
