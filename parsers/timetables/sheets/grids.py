@@ -81,12 +81,17 @@ def read_grid(sheet: Sheet, is_place: IsPlace) -> Contents | None:
 
 
 def _is_list(rows: list[list[str]], stations: int) -> bool:
-    """Whether a column beside the stations names a train in every row, as no grid's does."""
+    """Whether a column names trains: the same for rows on end, and several at one station."""
     timed = [cells for cells in rows if len(cells) > stations and any(map(looks_like_time, cells))]
-    for column in list(zip(*timed, strict=False))[: stations + 1]:
-        is_names = all(text and not looks_like_time(text) and not event_of(text) for text in column)
+    columns = list(zip(*timed, strict=False))
+    for column in columns:
+        is_names = all(
+            text and not (looks_like_time(text) or event_of(text) or is_blank(text))
+            for text in column
+        )
         repeats = sum(one == other for one, other in pairwise(column))
-        if is_names and 2 * repeats >= len(column) and any(map(str.isdigit, column[0])):
+        calls = set(zip(columns[stations], column, strict=True))
+        if is_names and 2 * repeats >= len(column) and len(calls) > len(set(columns[stations])):
             return True
     return False
 
@@ -253,7 +258,9 @@ class _Grid:
         for columns in trains:
             name = "" if names is None else plain_name(self._cell(names, columns[0]).text)
             entries = self._entries(table.body, columns, other_rows)
-            listings.append(Listing(name or f"train {len(listings) + 1}", entries, columns is not trains[0]))
+            listings.append(
+                Listing(name or f"train {len(listings) + 1}", entries, columns is not trains[0])
+            )
 
     def _name_row(self, head: list[int], timed: list[int]) -> int | None:
         """The row that is labelled as the trains', or else tells most of them apart."""

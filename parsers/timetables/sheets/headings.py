@@ -38,8 +38,12 @@ HEADINGS = {
     "time": _words("zeit, uhrzeit, heure, horaire, tid, tijd, ora, orario, hora, aika"),
     "passing": _words("passing time, pass time, durchfahrt, passage, transito"),
     "event": _words("event type, arr/dep, an/ab, a/d"),
-    "origin": _words("from, from station, origin station, departure station, departure city, von, fra, van, da"),
-    "destination": _words("to, to station, destination station, arrival station, arrival city, nach, til, naar"),
+    "origin": _words(
+        "from, from station, origin station, departure station, departure city, von, fra, van, da"
+    ),
+    "destination": _words(
+        "to, to station, destination station, arrival station, arrival city, nach, til, naar"
+    ),
     "sequence": _words("stop sequence, seq, stop number, stop no, stop order, lfd nr"),
     "date": _words("service date, operating date, datum, dato, data, fecha, betriebstag"),
     "platform": _words(

@@ -109,7 +109,10 @@ def test_signalled_tracks_run_on_through_a_macroscopic_node(imported):
 
 def test_a_track_for_each_direction_is_one_double_track_with_their_speeds(imported):
     a, b = (f'<macroscopicNode ocpRef="{id}"/>' for id in "ab")
-    there, back = track("ab", 9000, a, b, speed("u", 0, 160)), track("ba", 9000, b, a, speed("v", 0, 120))
+    there, back = (
+        track("ab", 9000, a, b, speed("u", 0, 160)),
+        track("ba", 9000, b, a, speed("v", 0, 120)),
+    )
     (line,) = imported(railml(there, back, ocps='<ocp id="a"/><ocp id="b"/>'))[0].lines
     (slower,) = line.stretches
     assert (line.tracks, line.speed, slower.speed, slower.direction) == (2, 160, 120, "up")
