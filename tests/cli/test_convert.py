@@ -21,11 +21,11 @@ def test_tracks_with_no_trains_are_written_with_a_warning_and_cannot_be_solved(c
     result = cli("convert", RAILML, "-o", "tracks.toml")
     assert result.code == 0
     assert "has no trains" in result.err
-    for command in ("solve", "check"):
-        for source in (RAILML, "tracks.toml"):
-            result = cli(command, source)
-            assert result.code == 2
-            assert "no trains" in result.err
+    for source in (RAILML, "tracks.toml"):
+        result = cli("solve", source)
+        assert result.code == 2
+        assert "no trains" in result.err
+        assert "tracks are valid" in cli("check", source).out
 
 
 def test_trains_can_be_added_in_a_second_step_and_replace_those_there(cli, tmp_path):

@@ -76,6 +76,7 @@ def test_sheets_that_planners_have(read, name, trains):
     "sheet",
     [
         ",1,2 / Ambry,7:03,8:03 / Brøkvik,7:08,8:08 / Brøkvik,7:10,8:10 / Dalhead,7:18,8:18",
+        "AMB,BRK an,BRK ab,DAL,Zug / 7:03,7:08,7:10,7:18,1 / 8:03,8:08,8:10,8:18,2",
         "Zone,,1,2 / 1,AMB,7:03,8:03 / 1,BRK,7:08,8:08 / 1,BRK,7:10,8:10 / 2,DAL,7:18,8:18",
         ",1,2 / Ambry,7:03,8:03 / Brøkvik,7:08/7:10,8:08-8:10 / Dalhead,7:18,8:18",
         "Summer / km;Zug;;1;2 / ;Tage;;Mo-Fr;Sa / 2.05;Ambry;ab;7 03;8 03 / 7.55;Brøkvik;an;7 08;"
@@ -102,7 +103,7 @@ def test_sheets_that_planners_have(read, name, trains):
         "train,seq,station,arr,dep / 1,10,DAL,7:18, / 1,1,AMB,,7:03 / 1,2,BRK,7:08*,7:10 / "
         "2,1,Ambry station,,8:03 / 2,2,BRK,8:08,x8:10 / 2,3,Dalhead (bus),8:18,",
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_every_layout_gives_the_same_two_trains(read, sheet):
     assert read(sheet) == {"1": ONE, "2": TWO}

@@ -11,6 +11,7 @@ from attrs import Factory, define
 
 from cpsched.parsers import limits
 from cpsched.parsers.cells import Merged
+from cpsched.parsers.findings import counted
 from cpsched.parsers.tables import HEADER_WITHIN, Sheet
 from cpsched.parsers.timetables.sheets.clock import (
     both_times,
@@ -77,6 +78,8 @@ def read_grid(sheet: Sheet, is_place: IsPlace) -> Contents | None:
         contents = Contents("trains down and stations across", [], is_printed=True)
     for grid in grids:
         grid.read(contents)
+    if unnamed := sum(grid.unnamed for grid in grids):
+        contents.layout += f", with {counted(unnamed, 'train')} numbered for want of a name"
     return contents if contents.listings else None
 
 
@@ -138,6 +141,7 @@ class _Grid:
         self.rows = [cells + [""] * (self.width - len(cells)) for cells in rows]
         if is_turned:
             self.rows, self.width = list(map(list, zip(*self.rows, strict=True))), len(rows)
+        self.unnamed = 0
         self.events = self._event_column()
 
     def read(self, contents: Contents) -> None:
@@ -169,6 +173,10 @@ class _Grid:
         table, between = _Table(), list[int]()
         for at in range(len(self.rows)):
             row = self._station_row(at, table.body[-1] if table.body else None)
+            is_name = column_of(self.rows[at][self.stations]) == "train"
+            if row is None and is_name and table.body and self.is_turned:
+                table.head.append(at)  # The trains' column may stand anywhere.
+                continue
             if row is None:
                 between.append(at)
                 continue
@@ -257,6 +265,8 @@ class _Grid:
         )
         for columns in trains:
             name = "" if names is None else plain_name(self._cell(names, columns[0]).text)
+            if not name:
+                self.unnamed += 1
             entries = self._entries(table.body, columns, other_rows)
             listings.append(
                 Listing(name or f"train {len(listings) + 1}", entries, columns is not trains[0])
