@@ -14,6 +14,11 @@ def nothing(*arguments: object, **keywords: object) -> tuple[()]:
     return ()
 
 
+def no_claims(*arguments: object) -> Callable[..., object]:
+    """Stands in for a function that makes the function that gives a stage's claims."""
+    return nothing
+
+
 def any_time(*arguments: object) -> Window:
     """Stands in for a function that limits a time or a wait."""
     return Window()
@@ -58,8 +63,8 @@ def priced(railway: Any) -> bool:
     return bool(railway.rules.platform_change_cost) or any(block.cost for block in railway.blocks)
 
 
-def has_length(railway: Any) -> bool:
-    return any(train.stock for train in railway.trains)
+def stands_long(railway: Any) -> bool:
+    return any(train.stock and train.stands_from for train in railway.trains)
 
 
 def worn(depot: Any) -> bool:
@@ -78,7 +83,7 @@ CORE = [
     Family("ties", "model.add_ties", RAIL, coupled),
 ]
 RAILWAY = [
-    Family("blocking times", "jobs.JobBuilder._claims_of", RAIL),
+    Family("blocking times", "jobs.JobBuilder._claims_of", RAIL, bool, no_claims),
     Family("dwells and green wave", "limits.TrainLimits.wait", RAIL, bool, any_time),
     Family("departure times", "limits.TrainLimits.departure", RAIL, bool, any_time),
     Family("connections", "links.Linker._connection", RAIL, connected),
@@ -123,7 +128,7 @@ MILP = [
     Family("order of entry", "railway.model.RailwayMilp._keep_entry_order", RAIL, queued),
     Family("untimed entries", "railway.course.Course._keep_implied_entry", RAIL),
     Family("costs of change", "railway.course.Course.prices", RAIL, priced),
-    Family("overhang at the origin", "railway.stages.overhang", RAIL, has_length),
+    Family("overhang at the origin", "railway.stages.overhang", RAIL, stands_long),
     Family("parking", "railway.works.park_works_trains", WORKS, with_works("trains")),
     Family("closures", "railway.works.WorksModel._close", WORKS),
     Family("works trains", "railway.works.WorksModel._tie", WORKS, with_works("trains")),

@@ -70,11 +70,12 @@ def _trains(draw: st.DrawFn, name: str, railway: Railway) -> Train:
         stops[0] = evolve(stops[0], arrival=None, departure=None)
     if len(stops) > 2 and stops[1].passes and draw(rarely(2)):
         stops[1] = evolve(stops[1], arrival=None, departure=None, delay=0)
-    stands = draw(maybe(START, one_in=10))
+    stock = draw(pick(None, *(stock.name for stock in railway.rolling_stock)))
+    stands = draw(maybe(START, one_in=3 if stock else 10))
     return Train(
         name,
         stops,
-        stock=draw(pick(None, *(stock.name for stock in railway.rolling_stock))),
+        stock=stock,
         pin_route=draw(rarely(8)),
         delay=draw(sometimes(0, 10, 25)),
         weight=draw(pick(1, 1, 2, 5)),
