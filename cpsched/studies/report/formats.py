@@ -1,8 +1,11 @@
 """Times and numbers as text."""
 
+import re
+import sys
+
 from cpsched.base.times import duration
 
-__all__ = ["clock", "counted", "day_clock", "duration", "moment", "number"]
+__all__ = ["clock", "counted", "day_clock", "duration", "moment", "natural", "number"]
 
 
 def clock(seconds: float) -> str:
@@ -32,3 +35,9 @@ def moment(kind: str, seconds: float) -> str:
 def counted(count: int, noun: str) -> str:
     """A count with its noun, such as `1 train` or `1,200 trains`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def natural(name: str) -> list[tuple[int, str]]:
+    """A key that sorts the numbers in names by value: 2 before 10, and 10 before 10a."""
+    parts = re.findall(r"[0-9]+|[^0-9]+", name.casefold())
+    return [(len(p.lstrip("0")), p.lstrip("0")) if p[0] in "0123456789" else (sys.maxsize, p) for p in parts]

@@ -1,5 +1,7 @@
 """The colours and line styles that the page and the exported diagrams share."""
 
+from typing import NamedTuple
+
 from cpsched.studies.report.model import Style
 
 # Red is kept for conflicts and amber for restrictions, so no train has either.
@@ -18,6 +20,12 @@ FONT = "'Helvetica Neue', Arial, 'Liberation Sans', sans-serif"
 
 PATH = Style(shape="line", stroke=1.7)
 PLANNED = Style(shape="line", stroke=1.0, dash="4 3")
+PASSING = Style(shape="line", colour=MUTED, stroke=1.0, dash="1 4")
+STAND = Style(shape="dot", colour=INK, fill=1.0)
+FASTEST = Style(shape="line", colour=PALETTE[0], stroke=2.0)
+MEAN_SPEED = Style(shape="line", colour=PALETTE[1], stroke=1.4, dash="4 3")
+LINE_SPEED = Style(shape="line", colour=INK, stroke=1.0)
+STOP = Style(shape="line", colour=MUTED, stroke=0.5)
 SLOW = Style(shape="line", colour=AMBER, stroke=5.0)
 BLOCKING = Style(shape="box", fill=0.17)
 OCCUPIED = Style(shape="box", fill=0.85)
@@ -30,6 +38,27 @@ SPEED_LIMIT = Style(shape="box", colour=AMBER, fill=0.25, stroke=0.8, min_size=3
 CONFLICT = Style(shape="box", colour=RED, fill=0.4, stroke=1.4, min_size=7)
 BAR = Style(shape="box", colour=PALETTE[0], fill=0.85)
 LIMIT = Style(shape="line", colour=MUTED, stroke=1.0, dash="5 3")
+
+
+class PanelColours(NamedTuple):
+    """The track diagram is light on dark, as on a signaller's screen."""
+
+    ground: str = "#11161c"
+    track: str = "#6b7785"
+    text: str = "#eef2f6"
+    small: str = "#7f8c9a"
+    signal_name: str = "#b4c0cd"
+    platform: str = "#d9893b"
+    danger: str = "#e5484d"
+    clear: str = "#35d461"
+    route: str = "#ffffff"
+    train: str = "#2fc6f0"
+    closed: str = "#c77dff"
+    slow: str = "#f2c230"
+    conflict: str = "#ff2d3d"
+
+
+PANEL = PanelColours()
 
 
 def series_colour(index: int) -> str:

@@ -1,18 +1,16 @@
 """Draws a chart as a stand-alone SVG picture, in plain shapes that print and import well."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from html import escape
 
 from cpsched.studies.report import styles
 from cpsched.studies.report.lettering import CHARACTER, Lettering, shortened
+from cpsched.studies.report.markup import path_data, plain
 from cpsched.studies.report.model import Axis, Chart, Layer, Mark, Style, Table
 from cpsched.studies.report.ticks import ticks
 
 WIDTH = 960
 MAX_BARS = 40
-_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def render_svg(chart: Chart, trains: Sequence[str] = ()) -> str:
@@ -35,12 +33,8 @@ def bar_chart(table: Table) -> Chart:
     )
 
 
-def _plain(text: str) -> str:
-    return escape(_NOT_XML.sub("\ufffd", text))
-
-
 def _text(x: float, y: float, text: str, attributes: str = "") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" {attributes}>{_plain(text)}</text>'
+    return f'<text x="{x:.1f}" y="{y:.1f}" {attributes}>{plain(text)}</text>'
 
 
 def _paint(style: Style, colour: str) -> str:
@@ -53,7 +47,7 @@ def _paint(style: Style, colour: str) -> str:
 
 def _outline(style: Style, xs: Sequence[float], ys: Sequence[float]) -> str:
     if style.shape == "line":
-        return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in zip(xs, ys, strict=True))
+        return path_data([zip(xs, ys, strict=True)])
     if style.shape == "dot":
         return f"M{xs[0] - 3:.1f} {ys[0]:.1f}a3 3 0 1 0 6 0a3 3 0 1 0 -6 0"
     width, height = (max(abs(b - a), style.min_size) for a, b in (xs, ys))
@@ -94,7 +88,7 @@ class _Drawing:
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{total}" '
             f'viewBox="0 0 {WIDTH} {total}" font-family="{styles.FONT}" font-size="11" '
             f'fill="{styles.INK}" stroke-linejoin="round" role="img">'
-            f"<title>{_plain(self.chart.title)}</title>"
+            f"<title>{plain(self.chart.title)}</title>"
         )
         yield (
             f'<defs><clipPath id="plot"><rect {area}/></clipPath><pattern id="hatch" width="6" '
