@@ -55,7 +55,7 @@ def matched(weights: Mapping[tuple[T, T], int]) -> dict[T, T]:
         ((0, first), (1, second), 1, -weight) for (first, second), weight in weights.items()
     ]
     arcs += [(item, None, 1, 0) for item in (*firsts, *seconds)]
-    flows = _flows(arcs, {None: -len(firsts)} | {item: 1 for item in firsts})
+    flows = _flows(arcs, {None: -len(firsts)} | dict.fromkeys(firsts, 1))
     return dict(pair for pair, flow in zip(weights, flows, strict=False) if flow)
 
 

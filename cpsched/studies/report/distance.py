@@ -1,17 +1,23 @@
-"""Lays track sections out along lines, to give time–distance diagrams their distance axis.
+"""Finds a railway's lines, and lays each one's sections out along a distance axis.
 
-A railway has no coordinates, so a line starts from the longest run. Other runs are fitted to it
-at the sections and stations that they share. Parallel tracks thus lie over each other, and a
-branch with stations of its own gets a line of its own.
+A line is the busiest way through the railway, the best way back, and the loops and platforms beside
+them. Those are fitted to it at the sections and stations that they share, so they lie over it.
+Parallel running lines and branches are lines of their own.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, groupby
 
 import numpy as np
 
 Course = tuple[str, ...]
 """The sections that a train passes without reversing."""
+
+LONGEST_LOOP = 2000
+"""Metres. Track that keeps off a line for longer is no part of it."""
+LEAST_SHARE = 1 / 3
+"""A train adds its loops and platforms to a line if so much of its way is on it."""
 
 _Anchor = tuple[float, float]
 """A distance along a course, and the position on the line that it has."""
@@ -116,21 +122,75 @@ class Line:
 def lay_out(
     courses: Iterable[Course], lengths: Mapping[str, float], station_of: Mapping[str, str]
 ) -> list[Line]:
-    """Lines that between them hold every section of these courses, the longest first."""
-    ranked = sorted(dict.fromkeys(courses), key=lambda c: -sum(lengths[name] for name in c))
-    lines: list[Line] = []
-    placed: set[str] = set()
-    for longest in ranked:
-        if placed.issuperset(longest):
-            continue
-        line, waiting, fitting = Line(lengths, station_of), ranked, [longest]
-        while fitting:
-            for course in fitting:
-                line.fit(course)
-            done = set(fitting)
-            waiting = [course for course in waiting if course not in done]
-            fitting = [course for course in waiting if line.heading(course)]
-            fitting = fitting or [course for course in waiting if line.touches(course)][:1]
-        lines.append(line)
-        placed.update(line.extent)
-    return lines
+    """The lines of these courses, which are listed once for each train. The busiest is first."""
+    finder = _LineFinder(Counter(courses), lengths, station_of)
+    return list(iter(finder.next_line, None))
+
+
+class _LineFinder:
+    def __init__(
+        self, trains: Counter[Course], lengths: Mapping[str, float], station_of: Mapping[str, str]
+    ) -> None:
+        self._lengths, self._station_of = lengths, station_of
+        self._courses, self._unseen = list(trains), list(trains)
+        self._load: dict[str, float] = dict.fromkeys(lengths, 0)
+        for course, count in trains.items():
+            for section in course:
+                self._load[section] += count * lengths[section]
+        self._placed: set[str] = set()
+        self._stations: set[str] = set()
+
+    def next_line(self) -> Line | None:
+        """A line for the busiest course that goes anywhere new."""
+        self._unseen = [course for course in self._unseen if self._is_new(course)]
+        if not self._unseen:
+            return None
+        first = max(self._unseen, key=self._new_load)
+        self._unseen.remove(first)
+        line = Line(self._lengths, self._station_of)
+        line.fit(first)
+        back = [course for course in self._courses if line.heading(course) < 0]
+        if back:
+            line.fit(max(back, key=lambda course: self._likeness(first, course)))
+        running = set(line.extent)
+        for course in self._courses:
+            shared = self._metres(section for section in course if section in running)
+            if shared >= LEAST_SHARE * self._metres(course):
+                for part in self._near(course, running):
+                    line.fit(part)
+        self._placed.update(line.extent)
+        self._stations.update(line.stations)
+        return line
+
+    def _metres(self, sections: Iterable[str]) -> float:
+        return sum(map(self._lengths.__getitem__, sections))
+
+    def _new_load(self, course: Course) -> float:
+        return sum(self._load[section] for section in course if section not in self._placed)
+
+    def _calls(self, course: Course) -> set[str]:
+        return {self._station_of[section] for section in course if section in self._station_of}
+
+    def _is_new(self, course: Course) -> bool:
+        if self._placed.isdisjoint(course) or not self._calls(course) <= self._stations:
+            return True
+        return list(self._near(course, self._placed)) != [course]
+
+    def _likeness(self, first: Course, back: Course) -> tuple[float, bool, float]:
+        """The way back passes the same stations, shares some track if any does, and is busy."""
+        own, its = self._calls(first), self._calls(back)
+        alike = round(len(own & its) / (len(own | its) or 1), 1)
+        return alike, not set(first).isdisjoint(back), self._new_load(back)
+
+    def _near(self, course: Course, track: set[str]) -> Iterator[Course]:
+        """The parts of a course that are never far from this track."""
+        part: list[str] = []
+        for is_on, group in groupby(course, track.__contains__):
+            stretch = list(group)
+            if is_on or self._metres(stretch) <= LONGEST_LOOP:
+                part += stretch
+            elif part:
+                yield tuple(part)
+                part = []
+        if part:
+            yield tuple(part)

@@ -40,4 +40,7 @@ def counted(count: int, noun: str) -> str:
 def natural(name: str) -> list[tuple[int, str]]:
     """A key that sorts the numbers in names by value: 2 before 10, and 10 before 10a."""
     parts = re.findall(r"[0-9]+|[^0-9]+", name.casefold())
-    return [(len(p.lstrip("0")), p.lstrip("0")) if p[0] in "0123456789" else (sys.maxsize, p) for p in parts]
+    return [
+        (len(p.lstrip("0")), p.lstrip("0")) if p[0] in "0123456789" else (sys.maxsize, p)
+        for p in parts
+    ]

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from attrs import frozen
+from attrs import evolve, frozen
+
+from cpsched.studies.report.panel import Panel
 
 Details = tuple[tuple[str, str], ...]
 """Labelled values, shown when the pointer is over a mark."""
@@ -77,7 +79,11 @@ class Axis:
 
 @frozen(kw_only=True)
 class Chart:
-    """A diagram. `name` selects it for export, and `row_height` is in pixels."""
+    """A diagram. `name` selects it for export, and `row_height` is in pixels.
+
+    Of the charts with one `group`, a page shows one at a time, picked by its `choice`. A chart that
+    is `per_train` shows one train at a time, and fits its axes to it.
+    """
 
     name: str
     title: str
@@ -87,6 +93,20 @@ class Chart:
     layers: tuple[Layer, ...]
     height: int = 520
     row_height: int = 20
+    group: str = ""
+    choice: str = ""
+    per_train: bool = False
+
+    def of_train(self, train: str) -> "Chart":
+        """A chart that is `per_train`, with this train's marks alone. The page does the same."""
+        layers = [
+            evolve(layer, marks=[mark for mark in layer.marks if train in mark.trains])
+            for layer in self.layers
+        ]
+        marks = [mark for layer in layers for mark in layer.marks]
+        x = evolve(self.x, end=1.02 * max(mark.xs[-1] for mark in marks) or 1)
+        y = evolve(self.y, start=1.1 * max(max(mark.ys) for mark in marks) or 1)
+        return evolve(self, title=f"{self.title}: {train}", x=x, y=y, layers=tuple(layers))
 
 
 class Row(NamedTuple):
@@ -112,7 +132,7 @@ class Table:
     unit: str = ""
 
 
-Section = Chart | Table
+Section = Chart | Table | Panel
 
 
 class Fact(NamedTuple):
@@ -133,13 +153,18 @@ class Report:
     notes: tuple[str, ...] = ()
     sections: tuple[Section, ...] = ()
 
+    def with_sections(self, *sections: Section) -> "Report":
+        """The same page, with these sections at its top."""
+        return evolve(self, sections=(*sections, *self.sections))
+
     def train_names(self) -> list[str]:
-        """Every train on the page, in order of appearance in the charts and then the tables."""
-        names: dict[str, None] = {}
+        """Every train on the page, in order of appearance in the diagrams and then the tables."""
+        names: list[tuple[str, ...]] = []
         for section in sorted(self.sections, key=lambda section: isinstance(section, Table)):
             if isinstance(section, Table):
-                names.update((name, None) for row in section.rows for name in row.trains)
-                continue
-            for layer in section.layers:
-                names.update((name, None) for mark in layer.marks for name in mark.trains)
-        return list(names)
+                names += [row.trains for row in section.rows]
+            elif isinstance(section, Panel):
+                names += [(movement.train,) for movement in section.movements]
+            else:
+                names += [mark.trains for layer in section.layers for mark in layer.marks]
+        return list(dict.fromkeys(name for group in dict.fromkeys(names) for name in group))

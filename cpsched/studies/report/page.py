@@ -14,8 +14,9 @@ import jinja2
 
 from cpsched.studies.report import lettering, styles, ticks
 from cpsched.studies.report.model import Chart, Mark, Report, Table
+from cpsched.studies.report.panel import Panel
 
-SCRIPTS = ("axes.js", "draw.js", "chart.js", "page.js")
+SCRIPTS = ("axes.js", "draw.js", "chart.js", "panel.js", "page.js")
 
 
 def render_page(report: Report) -> str:
@@ -23,10 +24,24 @@ def render_page(report: Report) -> str:
     trains = {name: index for index, name in enumerate(report.train_names())}
     script = '"use strict";\n' + "\n".join(_asset(name) for name in SCRIPTS)
     environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
     )
     environment.tests["table"] = lambda section: isinstance(section, Table)
-    return environment.from_string(_asset("page.html")).render(
+    environment.tests["panel"] = lambda section: isinstance(section, Panel)
+    groups = defaultdict(list)
+    for section in report.sections:
+        if isinstance(section, Chart) and section.group:
+            groups[section.group].append(section)
+    return environment.get_template("page.html").render(
+        choices={chart.name: charts for charts in groups.values() for chart in charts},
+        hidden={chart.name for charts in groups.values() for chart in charts[1:]},
+        colours=styles.PANEL,
+        font=styles.FONT,
+        panel_lines=styles.PANEL_LINES,
         report=report,
         trains=trains,
         data=_data(report, trains),
@@ -64,6 +79,8 @@ def _data(report: Report, trains: dict[str, int]) -> str:
         {
             "name": chart.name,
             "title": chart.title,
+            "group": chart.group,
+            "perTrain": chart.per_train,
             "height": chart.height,
             "rowHeight": chart.row_height,
             "x": attrs.asdict(chart.x, recurse=False),
@@ -81,7 +98,25 @@ def _data(report: Report, trains: dict[str, int]) -> str:
         for chart in report.sections
         if isinstance(chart, Chart)
     ]
+    panels = [
+        {
+            "name": panel.name,
+            "box": panel.box,
+            "span": panel.span,
+            "time": panel.time,
+            "focus": panel.focus,
+            "areas": panel.areas,
+            "steps": [[[rounded(at) for at in step.line], *step[1:]] for step in panel.steps],
+            "movements": [
+                [trains[each.train], *each[1:-1], listed(each.details)] for each in panel.movements
+            ],
+        }
+        for panel in report.sections
+        if isinstance(panel, Panel)
+    ]
     theme = {
+        "panel": styles.PANEL._asdict(),
+        "nameOffsets": styles.TRAIN_NAME_OFFSETS,
         "palette": styles.PALETTE,
         "ink": styles.INK,
         "muted": styles.MUTED,
@@ -94,7 +129,13 @@ def _data(report: Report, trains: dict[str, int]) -> str:
         "maxLabel": lettering.MAX_LABEL,
         "clockSteps": ticks.CLOCK_STEPS,
     }
-    data = {"charts": charts, "trains": list(trains), "texts": list(texts), "theme": theme}
+    data = {
+        "charts": charts,
+        "panels": panels,
+        "trains": list(trains),
+        "texts": list(texts),
+        "theme": theme,
+    }
     return json.dumps(data, separators=(",", ":"), allow_nan=False, check_circular=False).replace(
         "<", "\\u003c"
     )

@@ -59,6 +59,19 @@ class PanelColours(NamedTuple):
 
 
 PANEL = PanelColours()
+PANEL_LINES = {
+    kind: (name, f'stroke="{getattr(PANEL, kind)}" stroke-width="{width}" {more}')
+    for kind, name, width, more in (
+        ("conflict", "Conflict", 13, 'stroke-opacity="0.75" stroke-linecap="round"'),
+        ("slow", "Speed limit", 10, 'stroke-opacity="0.5"'),
+        ("closed", "Closed", 9, 'stroke-dasharray="3 3"'),
+        ("route", "Route set", 4, ""),
+        ("train", "Train", 8, ""),
+    )
+}
+"""Each kind of line on the track diagram, from the lowest up, with its name and SVG attributes."""
+TRAIN_NAME_OFFSETS = (13, -13, 27, -27)
+"""The pixels below a train at which its name may stand."""
 
 
 def series_colour(index: int) -> str:

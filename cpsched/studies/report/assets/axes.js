@@ -1,10 +1,11 @@
 // The page's data, and the labels of axes at any zoom.
 
-const { charts: CHARTS, trains: TRAINS, texts: TEXTS, theme: THEME } =
+const { charts: CHARTS, panels: PANELS, trains: TRAINS, texts: TEXTS, theme: THEME } =
   JSON.parse(document.getElementById("data").textContent);
 
 const isTime = (axis) => ["clock", "days", "seconds"].includes(axis.kind);
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+const detailRows = (texts) => texts.flatMap((text, n) => (n % 2 ? [] : [[TEXTS[text], TEXTS[texts[n + 1]]]]));
 const twoDigits = (value) => String(value).padStart(2, "0");
 
 function formatValue(kind, value, decimals = 2) {

@@ -21,14 +21,30 @@ class Diagram {
   get shownLayers() { return this.layers.filter((layer) => layer.shown); }
 
   applyFilter() {
+    if (this.chart.perTrain) return this.chooseTrain();
     const { page } = this, axis = this.chart.y;
     const marks = page.filtering ? this.layers.flatMap((layer) => layer.marks) : [];
     const chosen = marks.filter((mark) => mark.trains.length && page.wanted(mark.trains));
+    this.chosenMarks = chosen.length;
     this.yAxis = axis;
     this.sieve = {};
     if (axis.kind === "rows") this.chooseRows(chosen);
     else if (chosen.some((mark) => mark.tracks.length)) this.chooseTracks(chosen, marks);
     if (axis.kind === "rows" || !this.view.y) this.view.y = [this.yAxis.start, this.yAxis.end];
+  }
+
+  // Keeps the train that was chosen last, or else the first, and fits the axes to it.
+  chooseTrain() {
+    const { page, chart } = this, marks = this.layers.flatMap((layer) => layer.marks);
+    const drawn = new Set(marks.flatMap((mark) => mark.trains));
+    const train = [...[...page.chosen].reverse(), ...(page.typed ?? []), ...drawn].find((one) => drawn.has(one));
+    const own = marks.filter((mark) => mark.trains.includes(train));
+    chart.x.end = 1.02 * Math.max(...own.map((mark) => mark.xs.at(-1))) || 1;
+    chart.y.start = 1.1 * Math.max(...own.flatMap((mark) => mark.ys)) || 1;
+    this.yAxis = chart.y;
+    this.view = { x: [chart.x.start, chart.x.end], y: [chart.y.start, chart.y.end] };
+    this.sieve = { only: train };
+    this.section.querySelector("h2").textContent = `${chart.title}: ${TRAINS[train]}`;
   }
 
   // Keeps the rows that match the place searched for, and that a chosen train uses.
@@ -150,8 +166,7 @@ class Diagram {
       const text = `${formatValue(kind, from)} – ${open ? "the end" : formatValue(kind, to)}`;
       rows.push([layer.name, open ? text : `${text} (${formatDuration(to - from)})`]);
     }
-    for (let n = 0; n < mark.details.length; n += 2) rows.push([TEXTS[mark.details[n]], TEXTS[mark.details[n + 1]]]);
-    return { title: mark.title, rows };
+    return { title: mark.title, rows: [...rows, ...detailRows(mark.details)] };
   }
 
   listen() {
@@ -200,7 +215,8 @@ class Diagram {
     }, { passive: false });
 
     const actions = {
-      in: () => this.zoom(2), out: () => this.zoom(0.5), reset: () => this.reset(), save: () => this.save(),
+      in: () => this.zoom(2), out: () => this.zoom(0.5), reset: () => this.reset(),
+      save: () => download(this.exported(), this.chart.name),
     };
     const keys = {
       "+": actions.in, "=": actions.in, "-": actions.out, 0: actions.reset,
@@ -215,6 +231,7 @@ class Diagram {
     for (const button of this.section.querySelectorAll("[data-action]")) {
       button.addEventListener("click", actions[button.dataset.action]);
     }
+    this.section.querySelector("select")?.addEventListener("change", (event) => this.page.choose(event.target.value));
     this.section.querySelector("input")?.addEventListener("input", (event) => {
       this.place = event.target.value.trim().toLowerCase();
       this.applyFilter();
@@ -253,12 +270,12 @@ class Diagram {
     svg.prepend(addShape(null, "title", {}, this.chart.title), addShape(null, "rect", { width, height: y + 20, fill: "#fff" }));
     return new XMLSerializer().serializeToString(svg);
   }
+}
 
-  save() {
-    const link = document.createElement("a");
-    link.href = URL.createObjectURL(new Blob([this.exported()], { type: "image/svg+xml" }));
-    link.download = `${this.chart.name}.svg`;
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-  }
+function download(svg, name) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
+  link.download = `${name}.svg`;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }

@@ -31,7 +31,7 @@ function swatch(parent, style, x, y) {
 }
 
 // Turns a chart's values into pixels. In the `sieve`, `shifts` moves each row to its place among
-// those shown, and `tracks` and `trains` are the only ones to draw.
+// those shown, and `tracks` and `trains`, or `only` one train, are the only ones to draw.
 class Frame {
   constructor(view, area, sieve) {
     Object.assign(this, area, sieve, { view, right: area.left + area.width, bottom: area.top + area.height });
@@ -47,6 +47,7 @@ class Frame {
   // A mark's [xs, ys] in pixels, or null when it is out of view. A box is cut to the view.
   place(style, mark) {
     if (mark.xs.at(-1) < this.view.x[0] || mark.xs[0] > this.view.x[1]) return null;
+    if (this.only !== undefined && !mark.trains.includes(this.only)) return null;
     if (this.tracks && !(passes(mark.tracks, this.tracks) && passes(mark.trains, this.trains))) return null;
     const shift = this.shifts ? this.shifts[Math.floor(mark.ys[0])] : 0;
     if (shift === undefined) return null;

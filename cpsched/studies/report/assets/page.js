@@ -15,7 +15,8 @@ class Page {
     this.inView = new Set();
     this.diagrams = CHARTS.map((chart) => new Diagram(chart, this));
     this.timeDiagrams = this.diagrams.filter((diagram) => isTime(diagram.chart.x));
-    this.diagrams.forEach((diagram) => diagram.draw());
+    this.diagrams.forEach((diagram) => (diagram.section.hidden ? this.stale.add(diagram) : diagram.draw()));
+    this.panels = PANELS.map((panel) => new TrackPanel(panel, this));
     this.listen();
   }
 
@@ -68,14 +69,34 @@ class Page {
       diagram.applyFilter();
       this.redraw(diagram);
     }
+    for (const shown of this.diagrams.filter(({ chart, section }) => chart.group && !section.hidden)) {
+      const best = this.groupOf(shown).reduce((one, other) => (other.chosenMarks > one.chosenMarks ? other : one), shown);
+      if (best.chosenMarks > 2 * shown.chosenMarks) this.choose(best.chart.name);
+    }
+    this.panels.forEach((panel) => panel.applyFilter());
+  }
+
+  groupOf({ chart }) { return this.diagrams.filter((other) => other.chart.group === chart.group); }
+
+  // Shows one diagram of a group, such as that of one line, in place of the others.
+  choose(name) {
+    const chosen = this.diagrams.find(({ chart }) => chart.name === name);
+    for (const { chart, section } of this.groupOf(chosen)) {
+      section.hidden = chart.name !== name;
+      section.querySelector("select").value = chart.name;
+      document.querySelector(`nav a[href="#${chart.name}"]`)?.setAttribute("href", `#${name}`);
+    }
+    this.stale.add(chosen);
+    this.drawStale([chosen]);
   }
 
   // Follows the trains of a table's row, at its time.
   follow(row) {
     const [from, to] = numbers(row.dataset.span), margin = Math.max(120, (to - from) * 0.15);
-    const [first] = this.timeDiagrams;
     this.chosen = new Set(numbers(row.dataset.trains ?? ""));
     this.applyFilter();
+    this.panels.forEach((panel) => panel.show(from));
+    const first = this.timeDiagrams.find(({ section }) => !section.hidden);
     first?.show([from - margin, to + margin], [first.yAxis.start, first.yAxis.end]);
     first?.section.scrollIntoView();
   }
@@ -120,7 +141,7 @@ class Page {
     addEventListener("resize", () => this.diagrams.forEach((diagram) => this.redraw(diagram)));
     addEventListener("beforeprint", () => this.drawStale(this.diagrams));
     for (const diagram of this.diagrams) {
-      this.inView.add(diagram);
+      if (!diagram.section.hidden) this.inView.add(diagram);
       new IntersectionObserver((entries) => {
         if (!entries.at(-1).isIntersecting) return this.inView.delete(diagram);
         this.inView.add(diagram);

@@ -119,7 +119,9 @@ class Connections:
                 sides.relate(users.setdefault(section, block.name), block.name, -1)
         for block in blocks:
             sides.relate(_RIGHTWARD, block.name, 1)
-        return {block.name: sides.find(block.name)[1] * sides.find(_RIGHTWARD)[1] for block in blocks}
+        return {
+            block.name: sides.find(block.name)[1] * sides.find(_RIGHTWARD)[1] for block in blocks
+        }
 
     def _station_places(self) -> dict[str, float]:
         """For each platform's section, its station's kilometre, or else its place in the file."""

@@ -41,7 +41,7 @@ class Drawing:
     """
 
     def __init__(self, railway: Railway, layout: Layout) -> None:
-        self._railway, self._layout = railway, layout
+        self._railway, self.layout = railway, layout
         self._taken: set[tuple[int, int]] = set()
         self._inside: list[Label] = []
         self.labels: list[Label] = []
@@ -62,7 +62,7 @@ class Drawing:
         self.box: Box = min(xs) - MARGIN, min(ys) - MARGIN, max(xs) + MARGIN, max(ys) + MARGIN
 
     def _outline(self, name: str) -> list[list[Pixel]]:
-        layout = self._layout
+        layout = self.layout
         left, right, y = layout.places[name]
         lefts, rights = layout.straights.lefts[name], layout.straights.rights[name]
         lines = [[(left, y), (right, y)], *(layout.arms[name, other] for other in lefts + rights)]
@@ -82,8 +82,8 @@ class Drawing:
                 self._take_line(line)
         yield "</g>"
         joints = []
-        for joint in self._layout.connections.joints:
-            (x0, y0), (x, y) = self._layout.arms[joint][-2:]
+        for joint in self.layout.connections.joints:
+            (x0, y0), (x, y) = self.layout.arms[joint][-2:]
             if size := math.hypot(x - x0, y - y0):
                 dx, dy = 3 * (y0 - y) / size, 3 * (x - x0) / size
                 joints.append([(x - dx, y - dy), (x + dx, y + dy)])
@@ -95,7 +95,7 @@ class Drawing:
             for name, sections in station.platforms.items():
                 if not sections:
                     continue
-                places = [self._layout.places[section] for section in sections]
+                places = [self.layout.places[section] for section in sections]
                 y = max(places, key=lambda place: place.right - place.left).y
                 left = min(place.left for place in places if place.y == y) + 16
                 right = max(place.right for place in places if place.y == y) - 16
@@ -115,7 +115,7 @@ class Drawing:
 
     def _signal_places(self) -> Iterator[tuple[str, Pixel, int]]:
         """Each signal's foot and heading. The name of a line's end is one if a train is timed there."""
-        links, layout = self._layout.connections, self._layout
+        links, layout = self.layout.connections, self.layout
         timed = {stop.at for train in self._railway.trains for stop in train.stops}
         feet = set()
         for name in self._railway.network.signals:
@@ -159,15 +159,15 @@ class Drawing:
                 self._write(shortened(station.name), spots, 13, PANEL.text)
 
     def _station_places(self, station: Station) -> list[Pixel]:
-        places = (self._layout.places[n] for names in station.platforms.values() for n in names)
+        places = (self.layout.places[n] for names in station.platforms.values() for n in names)
         return sorted((((p.left + p.right) / 2, p.y) for p in places), key=lambda spot: spot[1])
 
     def _name_cuts(self) -> None:
         """Track that goes on elsewhere in the picture has the same number at both places."""
-        for number, cut in enumerate(self._layout.connections.cuts, 1):
+        for number, cut in enumerate(self.layout.connections.cuts, 1):
             for name in cut:
-                left, right, y = self._layout.places[name]
-                x = left - 20 if self._layout.straights.rights[name] else right + 20
+                left, right, y = self.layout.places[name]
+                x = left - 20 if self.layout.straights.rights[name] else right + 20
                 spots = ((x, y + away) for away in (0, -12, 12, -24, 24))
                 self._write(f"({number})", spots, 11, PANEL.text)
 
@@ -179,14 +179,14 @@ class Drawing:
             self._write(name, [*spots, (x, y - heading * 11)], _SMALL, PANEL.signal_name)
 
     def _name_sections(self) -> None:
-        loose = set(self._layout.straights.loose)
-        for name, (left, right, y) in self._layout.places.items():
+        loose = set(self.layout.straights.loose)
+        for name, (left, right, y) in self.layout.places.items():
             fits = len(name) * _SMALL * _WIDTH <= right - left + 18
-            if name in loose or (fits and name not in self._layout.straights.station_of):
+            if name in loose or (fits and name not in self.layout.straights.station_of):
                 spots = (((left + right) / 2, y + away) for away in (10, -10))
                 self._write(name, spots, _SMALL, PANEL.small)
         if loose:
-            left, _, y = self._layout.places[self._layout.straights.loose[0]]
+            left, _, y = self.layout.places[self.layout.straights.loose[0]]
             self._write("Joined to no other section", [(left + 78, y - 20)], 11, PANEL.small)
 
     def _write(self, text: str, spots: Iterable[Pixel], size: int, colour: str) -> None:

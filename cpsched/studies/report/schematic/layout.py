@@ -206,7 +206,10 @@ class Layout:
             own = (right if side > 0 else left, y)
             if other is None or not (arm := self.arms.get((section, other))):
                 arm = [own]
-                if other in self.straights.in_scissors and (section, other) in self.connections.scissors:
+                if (
+                    other in self.straights.in_scissors
+                    and (section, other) in self.connections.scissors
+                ):
                     joint = ((left + right) / 2, (y + self.places[other].y) / 2)
                     arm = [(left + right - own[0], y), joint]
             ends.append(arm)

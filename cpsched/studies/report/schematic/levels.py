@@ -15,10 +15,11 @@ from cpsched.studies.report.schematic.straights import Straights
 
 
 class Costs(NamedTuple):
-    """What makes a picture worse. The first three decide the order, and the others the levels."""
+    """What makes a picture worse. The first four decide the order, and the others the levels."""
 
     crossing: int = 20
     near_miss: int = 3
+    detour: int = 1
     platform_out_of_order: int = 1
     diagonal: int = 2
     """For each level, like the next two."""
@@ -59,7 +60,9 @@ class Levels:
             least = min((size for size in sizes if size < SIZES.least_bend), default=None)
             if least is None:
                 break
-            self._borders = [at for at, size in zip(self._borders, sizes, strict=True) if size > least]
+            self._borders = [
+                at for at, size in zip(self._borders, sizes, strict=True) if size > least
+            ]
 
     def zone(self, section: str) -> int:
         """The number of a section's zone, from the left."""
@@ -95,10 +98,16 @@ class Levels:
         links = [(*sorted((one, other)), at) for one, other, at in links if one != other]
         costs: dict[tuple[int, int, int], int] = defaultdict(int)
         for one, other, at in links:
+            short = min(self.pieces[one], self.pieces[other], key=lambda p: p.right - p.left)
+            middle = min(
+                max((short.left + short.right) / 2, at - SIZES.platform), at + SIZES.platform
+            )
             for track, (_, _, left, right) in enumerate(self.pieces):
                 if left - SIZES.clearance < at < right + SIZES.clearance and one != track != other:
                     cost = COSTS.crossing if left < at < right else COSTS.near_miss
                     costs[one, other, track] += cost
+                elif left < middle < right and one != track != other:
+                    costs[one, other, track] += COSTS.detour
         stations = list(self._platform_tracks())
         for tracks in stations:
             for one, other in pairwise(tracks):
@@ -131,7 +140,9 @@ class Levels:
         for start, end in sorted(busy):
             middle = (reached + start) / 2 + 0.25
             # Every track needs a section of its own between two bends.
-            if start > reached + SIZES.joint and not any(a < last and middle < b for a, b in joints):
+            if start > reached + SIZES.joint and not any(
+                a < last and middle < b for a, b in joints
+            ):
                 yield (last := middle)
             reached = max(reached, end)
 
@@ -148,6 +159,8 @@ class Levels:
             return self._rank[self._straights.track_of[section]]
 
         key = {name: piece.sections[0] for piece in self.pieces for name in piece.sections}
+        station_of = self._straights.station_of
+        named = set({station_of[n]: n for n in sorted(station_of, key=rank)[::-1]}.values())
         zones, gaps = defaultdict(list), []
         for piece in sorted(self.pieces, key=lambda piece: rank(piece.sections[0])):
             zones[piece.zone].append(piece)
@@ -157,7 +170,7 @@ class Levels:
             gaps.append(Gap(("top", zone), ("bottom", zone), 0, COSTS.height))
             for upper, lower in combinations(pieces, 2):
                 if upper.left < lower.right + 2 and lower.left < upper.right + 2:
-                    apart = self._apart(upper.sections, lower.sections)
+                    apart = self._apart(upper, lower, named)
                     gaps.append(Gap(upper.sections[0], lower.sections[0], apart))
         for link in self._links:
             above, below = sorted(link, key=rank)
@@ -169,14 +182,9 @@ class Levels:
         levels = spaced(gaps)
         return {name: levels[key[name]] for name in key}
 
-    def _apart(self, above: tuple[str, ...], below: tuple[str, ...]) -> int:
-        """The fewest levels between two tracks."""
-        station_of, x = self._straights.station_of, self._x
-        if not self._straights.slanting.isdisjoint((above[0], below[0])):
+    def _apart(self, upper: Piece, lower: Piece, named: set[str]) -> int:
+        """The fewest levels between two tracks. The `named` platforms have a name above them."""
+        if not self._straights.slanting.isdisjoint((upper.sections[0], lower.sections[0])):
             return 1
-        own, others = ([name for name in track if name in station_of] for track in (above, below))
-        for name in others:
-            near = {station_of[n] for n in own if abs(x[n] - x[name]) < SIZES.station_name}
-            if near and station_of[name] not in near:
-                return 4
-        return 2
+        room, places = SIZES.platform, (self._x[n] for n in named.intersection(lower.sections))
+        return 4 if any(upper.left - room < x < upper.right + room for x in places) else 2

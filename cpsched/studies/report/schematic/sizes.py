@@ -18,8 +18,6 @@ class Sizes:
     plain: int = 8
     clearance: int = 16
     """The least room between two tracks on one level."""
-    station_name: int = 100
-    """Stations that are nearer than this side by side need room for their names between them."""
     least_bend: int = 3
     """The levels by which some track must move for the running lines to bend at all."""
     loose_row: int = 900

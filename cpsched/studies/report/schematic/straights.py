@@ -5,8 +5,8 @@ from collections import defaultdict
 from itertools import pairwise
 
 from cpsched.domain.railway import Railway
-from cpsched.studies.report.schematic.connections import Connections, Joint
 from cpsched.models.flows import matched
+from cpsched.studies.report.schematic.connections import Connections, Joint
 
 Straight = tuple[str, ...]
 """Sections that are drawn in one level line, from left to right."""
@@ -72,7 +72,9 @@ def _straights(railway: Railway, connections: Connections) -> list[Straight]:
     sections = railway.network.sections
     speeds: dict[Joint, float] = defaultdict(float)
     for block in railway.blocks:
-        for (one, other), pair in zip(pairwise(block.sections), pairwise(block.speeds), strict=False):
+        for (one, other), pair in zip(
+            pairwise(block.sections), pairwise(block.speeds), strict=False
+        ):
             for joint in ((one, other), (other, one)):
                 speeds[joint] = max(speeds[joint], min(pair))
 

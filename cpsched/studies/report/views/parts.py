@@ -9,7 +9,7 @@ from attrs import frozen
 from cpsched.base.results import Violation
 from cpsched.studies.report import formats, styles
 from cpsched.studies.report.model import Axis, Details, Fact, Layer, Mark, Row, Section, Table
-from cpsched.studies.report.waits import Holdup, find_holds
+from cpsched.studies.report.waits import find_holds
 from cpsched.translation.compiled import Compiled
 
 MAX_CAUSES = 3
@@ -96,14 +96,9 @@ def waits_by_train(compiled: Compiled[Any], solution: object) -> dict[str, list[
     jobs = compiled.problem.jobs
     waits = defaultdict(list)
     for hold in find_holds(compiled.problem, compiled.encode(solution)):
-        waits[jobs[hold.job].name].append(wait_for(hold, jobs[hold.by].name))
+        reason = hold.cause if hold.is_link else f"{jobs[hold.by].name} at {hold.cause}"
+        waits[jobs[hold.job].name].append(Wait(hold.time, hold.seconds, reason))
     return dict(waits)
-
-
-def wait_for(hold: Holdup, other: str) -> Wait:
-    """A hold by the train or works of this name."""
-    reason = hold.cause if hold.is_link else f"{other} at {hold.cause}"
-    return Wait(hold.time, hold.seconds, reason)
 
 
 def held_by(waits: Iterable[Wait]) -> str:

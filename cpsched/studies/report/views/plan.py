@@ -28,14 +28,15 @@ def plan_report(
     """The report of a solution, or of the problem's own timetable if there is none."""
     kind = kind_of(problem)
     if verdict is None:
-        verdict = _verdict(problem, solution, result)
+        verdict = verdict_of(problem, solution, result)
     view = _view(problem, solution, verdict)
 
     sections: list[Section] = list(view.sections)
     if verdict.violations:
         first = sections[0] if sections else None
         time_kind = first.x.kind if isinstance(first, Chart) else "clock"
-        sections.insert(1, _violations(verdict, time_kind))
+        after = sum(isinstance(each, Chart) and bool(each.group) for each in sections)
+        sections.insert(after or 1, _violations(verdict, time_kind))
     if solution is not None and sum(map(bool, verdict.costs.values())) >= view.least_costs:
         sections.append(_costs(verdict))
     if result and any(point.objective is not None for point in result.history):
@@ -72,7 +73,12 @@ def _view(problem: Any, solution: Any, verdict: Verdict) -> View:
     return displib.view(problem, solution, verdict)
 
 
-def _verdict(problem: object, solution: object | None, result: Result[Any] | None) -> Verdict:
+def verdict_of(
+    problem: object, solution: object | None, result: Result[Any] | None = None
+) -> Verdict:
+    """What the checker says of what is drawn. Tracks alone break no rule."""
+    if solution is None and isinstance(problem, Railway) and not (problem.trains or problem.works):
+        return Verdict(objective=None)
     try:
         return kind_of(problem).check(problem, solution)
     except InputError:

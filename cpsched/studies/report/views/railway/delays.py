@@ -1,15 +1,13 @@
 """How late each train runs, and what cost it time."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from cpsched.solving.kinds.railway import KIND
 from cpsched.studies.report import formats
 from cpsched.studies.report.model import Table
 from cpsched.studies.report.views import parts
 from cpsched.studies.report.views.parts import Delay, Wait
+from cpsched.studies.report.views.railway.holds import Holds
 from cpsched.studies.report.views.railway.scene import DrawnRun, Scene
-from cpsched.studies.report.waits import Holdup, find_holds
 
 
 def delays(scene: Scene) -> list[Delay]:
@@ -56,39 +54,17 @@ def delay_table(scene: Scene, found: list[Delay], waits: Mapping[str, list[Wait]
 def find_waits(scene: Scene) -> dict[str, list[Wait]]:
     """What held or slowed each train of a valid plan."""
     journeys = {journey.name: journey for journey in scene.journeys}
-    # A job is a chain of turnarounds, or works.
-    chains = {
-        job: [journeys[train.name] for train in chain if train.name in journeys]
-        for job, chain in enumerate(scene.railway.network.chains)
+    holds = Holds(scene)
+    return {
+        name: [*holds.of(journey), *_own_losses(scene, journey, journeys)]
+        for name, journey in journeys.items()
     }
-    compiled = KIND.compile(scene.railway)
-    waits = defaultdict(list)
-    for hold in find_holds(compiled.problem, compiled.encode(scene.plan)):
-        if chain := chains.get(hold.job):
-            held = next((one for one in chain if one.run.calls[-1].arrival > hold.time), chain[-1])
-            other = _user(chains.get(hold.by, []), hold) or compiled.problem.jobs[hold.by].name
-            if held.planned or hold.time >= held.run.calls[0].departure:
-                waits[held.name].append(parts.wait_for(hold, other))
-    for journey in scene.journeys:
-        waits[journey.name] += _own_losses(scene, journey, journeys)
-    return waits
-
-
-def _user(chain: list[DrawnRun], hold: Holdup) -> str | None:
-    """The train of a chain that frees the section nearest to the end of the wait."""
-    uses = (
-        (abs(use.end - hold.time - hold.seconds), journey.name)
-        for journey in chain
-        for use in journey.run.blocking
-        if use.section == hold.cause
-    )
-    return min(uses, default=(0, None))[1]
 
 
 def _own_losses(
     scene: Scene, journey: DrawnRun, journeys: Mapping[str, DrawnRun]
 ) -> Iterator[Wait]:
-    """Time lost to a late turnaround, a slower route and speed limits."""
+    """Time lost to a late turnaround, a slower route, stands at signals and speed limits."""
     network, train, run = scene.railway.network, journey.train, journey.run
     departure = run.calls[0].departure
     turn = network.turn_before.get(train.name)
@@ -97,11 +73,13 @@ def _own_losses(
         if (late := ready - network.unhindered(train)[0][1]) > 0:
             yield Wait(ready - late, late, f"the turnaround from {turn.arriving[0]}")
     route = network.route(train, run.route, [call.platform for call in run.calls])
-    usual, free, actual = (
+    usual, free, stopped, actual = (
         sum(passage.running for passage in way.passages)
-        for way in (journey.usual, route, journey.path)
+        for way in (journey.usual, route, journey.route or route, journey.path)
     )
     if free > usual:
         yield Wait(departure, free - usual, "a slower route")
-    if actual > free:
-        yield Wait(departure, actual - free, "speed limits")
+    if stopped > free:
+        yield Wait(departure, stopped - free, "braking for red signals")
+    if actual > stopped:
+        yield Wait(departure, actual - stopped, "speed limits")

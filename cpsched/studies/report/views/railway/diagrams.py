@@ -1,8 +1,8 @@
 """Time–distance diagrams with blocking-time stairways, planned paths, works and speed limits."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import accumulate, groupby
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, groupby, pairwise
 
 from cpsched.studies.report import formats, styles
 from cpsched.studies.report.distance import Line
@@ -11,30 +11,52 @@ from cpsched.studies.report.views import parts
 from cpsched.studies.report.views.parts import Wait
 from cpsched.studies.report.views.railway.scene import DrawnRun, Path, Restriction, Scene
 
-MAX_DIAGRAMS = 6
-"""Further branches appear among the track sections only."""
+MAX_DIAGRAMS = 24
+"""Further lines appear among the track sections only."""
 MAX_CALLS = 12
 
 Points = tuple[tuple[float, ...], tuple[float, ...]]
 
 
-def time_distance(scene: Scene, waits: Mapping[str, list[Wait]]) -> Iterator[Chart]:
-    """A diagram for the main line, and one for each branch."""
-    for number, line in enumerate(scene.lines[:MAX_DIAGRAMS], 1):
+def time_distance(scene: Scene, details: Mapping[str, Details]) -> Iterator[Chart]:
+    """A diagram for each line, of which a page shows one at a time."""
+    lines = scene.lines[:MAX_DIAGRAMS]
+    for number, (line, name) in enumerate(zip(lines, _names(scene, lines), strict=True), 1):
+        yield Chart(
+            name="time-distance" + (f"-{number}" if number > 1 else ""),
+            title=f"Time–distance: {name}" if len(lines) > 1 else "Time–distance diagram",
+            caption="Each box is the time for which a section is blocked. The line's two directions "
+            "and its loops lie over each other: click a train to see its own track alone. A "
+            "conflict is red.",
+            x=scene.axis,
+            y=_axis(line),
+            layers=_layers(scene, line, details),
+            height=620 if len(line.extent) > 40 else 440,
+            group="Time–distance" if len(lines) > 1 else "",
+            choice=name,
+        )
+
+
+def _names(scene: Scene, lines: Sequence[Line]) -> Iterator[str]:
+    """Each line by its ends. Of those with the same ends, each also by tracks of its own."""
+    ends = []
+    for line in lines:
         places = sorted(line.stations, key=line.stations.__getitem__)
         if len(places) < 2:
             places = sorted(line.extent, key=line.extent.__getitem__)
-        title = f"Time–distance: {places[0]} to {places[-1]}"
-        yield Chart(
-            name="time-distance" + (f"-{number}" if number > 1 else ""),
-            title=title if len(scene.lines) > 1 else "Time–distance diagram",
-            caption="Each box is the time for which a section is blocked. Parallel tracks lie over "
-            "each other: click a train to see its own track alone. A conflict is red.",
-            x=scene.axis,
-            y=_axis(line),
-            layers=_layers(scene, line, waits),
-            height=620 if len(line.extent) > 40 else 440,
+        ends.append(f"{places[0]} to {places[-1]}")
+    for line, name in zip(lines, ends, strict=True):
+        rivals = [o for o, its in zip(lines, ends, strict=True) if its == name and o is not line]
+        own = line.extent.keys() - {section for other in rivals for section in other.extent}
+        tracks = Counter(
+            platform
+            for station in scene.railway.stations
+            for platform, sections in station.platforms.items()
+            if not own.isdisjoint(sections)
         )
+        usual = sorted((track for track, _ in tracks.most_common(2)), key=formats.natural)
+        by = usual or sorted(own, key=formats.natural)[:1]
+        yield f"{name}, by {' and '.join(by)}" if rivals and by else name
 
 
 def _axis(line: Line) -> Axis:
@@ -51,77 +73,126 @@ def _axis(line: Line) -> Axis:
     return Axis("places", min(ends) - margin, max(ends) + margin, ticks=tuple(ticks))
 
 
-def _layers(scene: Scene, line: Line, waits: Mapping[str, list[Wait]]) -> tuple[Layer, ...]:
+def _layers(scene: Scene, line: Line, details: Mapping[str, Details]) -> tuple[Layer, ...]:
     extent = {name: (round(a, 1), round(b, 1)) for name, (a, b) in line.extent.items()}
+    closures = _areas(line, scene.closures(scene.axis.start, scene.axis.end))
+    plotter = _Plotter(line, extent)
     marks: dict[str, list[Mark]] = defaultdict(list)
     for journey in scene.journeys:
-        name, trains = journey.name, (journey.name,)
-        for use in journey.run.blocking:
+        name, trains, path = journey.name, (journey.name,), journey.path
+        beside = _beside_closures(journey, extent, closures)
+        slow = set()
+        for at, use in enumerate(journey.run.blocking):
             if use.section in extent:
-                details: Details = (("Section", use.section),)
+                about: Details = (("Section", use.section),)
                 if use.speed_limit:
-                    details += (("Speed limit", f"{formats.number(use.speed_limit)} km/h"),)
-                xs = (min(use.start, use.end), max(use.start, use.end))
-                box = Mark(xs, extent[use.section], trains, name, details, tracks=(use.section,))
+                    slow.add(at)
+                    about += (("Speed limit", f"{formats.number(use.speed_limit)} km/h"),)
+                xs = (use.start, use.end) if use.start <= use.end else (use.end, use.start)
+                box = Mark(xs, extent[use.section], trains, name, about, "", (use.section,))
                 marks["blocking"].append(box)
-        details = _details(journey, waits.get(name, []))
-        paths = list(_points(line, journey.path))
-        marks["paths"] += [Mark(*points, trains, name, details, name) for points in paths]
-        if journey.planned and not _keeps_time(journey.path, journey.planned):
-            title = f"{name} as timetabled"
-            marks["planned"] += [Mark(*p, trains, title) for p in _points(line, journey.planned)]
-        marks["slow"] += [
-            Mark(*points, trains) for points in _points(line, journey.path, slow=journey)
-        ]
-    closures = scene.closures(scene.axis.start, scene.axis.end)
+        own = (trains, name, details[name])
+        clear = set(range(len(path.passages))) - beside
+        marks["paths"] += [Mark(*points, *own, name) for points in plotter.lines(path, clear)]
+        marks["beside"] += [Mark(*points, *own) for points in plotter.lines(path, beside)]
+        marks["slow"] += [Mark(*points, trains) for points in plotter.lines(path, slow)]
+        for at in (at for at, use in enumerate(journey.run.blocking[:-1]) if use.stands):
+            for xs, ys in plotter.lines(path, {at}):
+                stand = (("Stands", " – ".join(map(formats.clock, (path.reached[at], xs[-1])))),)
+                marks["stands"].append(Mark((path.reached[at],), ys[-1:], trains, name, stand))
+        if (planned := journey.planned) and _calls(path) != _calls(planned):
+            title, whole = f"{name} as timetabled", set(range(len(planned.passages)))
+            marks["planned"] += [Mark(*p, trains, title) for p in plotter.lines(planned, whole)]
     return (
         Layer("Blocking time", styles.BLOCKING, marks["blocking"]),
         Layer("Speed limit", styles.SPEED_LIMIT, _areas(line, scene.speed_limits())),
-        Layer("Closed", styles.WORKS, _areas(line, closures)),
+        Layer("Closed", styles.WORKS, closures),
         Layer("Runs slowly", styles.SLOW, marks["slow"]),
         Layer("Timetable", styles.PLANNED, marks["planned"]),
         Layer("Head of the train", styles.PATH, marks["paths"]),
+        Layer("Passes on another track", styles.PASSING, marks["beside"]),
+        Layer("Stands at a signal", styles.STAND, marks["stands"]),
         parts.conflict_layer(scene.conflicts, extent),
     )
 
 
-def _keeps_time(path: Path, planned: Path) -> bool:
-    def moving(one: Path) -> list[int]:
-        return [t for t, passage in zip(one.entries, one.passages, strict=True) if passage.running]
-
-    return moving(path) == moving(planned)
-
-
-def _points(line: Line, path: Path, slow: DrawnRun | None = None) -> Iterator[Points]:
-    """The head's way over each stretch of a line. With `slow`, only under that run's limits."""
-    leaves = [*path.entries[1:], path.end]
-
-    def is_shown(position: int) -> bool:
-        limited = slow is None or bool(slow.run.blocking[position].speed_limit)
-        return limited and path.passages[position].section in line.extent
-
-    for start, course in path.pieces():
-        heading = line.heading(course) or 1
-        for shown, stretch in groupby(range(start, start + len(course)), is_shown):
-            points: list[tuple[float, float]] = []
-            for position in stretch if shown else ():
-                passage, entry = path.passages[position], path.entries[position]
-                near, far = line.extent[passage.section][::heading]
-                if passage.standing:
-                    points = [(entry, far), (leaves[position], far)]
-                else:
-                    reached = entry + passage.running if passage.running else leaves[position]
-                    points += [(entry, near), (reached, far)]
-                    points += [(leaves[position], far)] if slow is None else []
-            if points:
-                # Sections that were fitted to the line by other routes may overlap a little.
-                onward = accumulate((round(y, 1) for _, y in points), max if heading > 0 else min)
-                steady = zip((x for x, _ in points), onward, strict=True)
-                xs, ys = zip(*dict.fromkeys(steady), strict=True)
-                yield xs, ys
+def _calls(path: Path) -> list[int]:
+    """When a train sets off, and when it reaches and leaves each later stop."""
+    stops = [at for at, passage in enumerate(path.passages) if passage.stop is not None]
+    moving = (path.entries[at] for at, one in enumerate(path.passages) if not one.standing)
+    arrivals = [path.reached[at] for at in stops if path.passages[at].stop]
+    return [
+        next(moving, 0),
+        *arrivals,
+        *(path.entries[at + 1] for at in stops[:-1] if path.passages[at].stop),
+    ]
 
 
-def _details(journey: DrawnRun, waits: list[Wait]) -> Details:
+def _beside_closures(
+    journey: DrawnRun, extent: Mapping[str, tuple[float, float]], closures: Sequence[Mark]
+) -> set[int]:
+    """The passages that the diagram would show inside a closure of other track."""
+    path, found = journey.path, set()
+    for (start, end), (top, bottom), *_, tracks in closures:
+        if start < path.end and path.entries[0] < end:
+            times = pairwise([*path.entries, path.end])
+            for at, (passage, (entry, leaves)) in enumerate(zip(path.passages, times, strict=True)):
+                near, far = extent.get(passage.section, (bottom, top))
+                is_there = near + 1 < bottom and top < far - 1 and start < leaves and entry < end
+                if is_there and passage.section not in tracks:
+                    found.add(at)
+    return found
+
+
+class _Plotter:
+    """Draws the way of a train's head along a line."""
+
+    def __init__(self, line: Line, extent: Mapping[str, tuple[float, float]]) -> None:
+        self._line, self._extent = line, extent
+        self._known: dict[int, list[list[tuple[int, float, float]]]] = {}
+
+    def lines(self, path: Path, shown: set[int]) -> Iterator[Points]:
+        """A line for each unbroken stretch of the passages at these positions."""
+        leaves = [*path.entries[1:], path.end]
+        for stretch in self._stretches(path) if shown else ():
+            for is_shown, part in groupby(stretch, lambda each: each[0] in shown):
+                points: list[tuple[float, float]] = []
+                for at, near, far in part if is_shown else ():
+                    if path.passages[at].standing:
+                        points = [(path.entries[at], far), (leaves[at], far)]
+                    else:
+                        points += [
+                            (path.entries[at], near),
+                            (path.reached[at], far),
+                            (leaves[at], far),
+                        ]
+                if points:
+                    xs, ys = zip(*dict.fromkeys(points), strict=True)
+                    yield xs, ys
+
+    def _stretches(self, path: Path) -> list[list[tuple[int, float, float]]]:
+        """The position and the two ends of each passage, for each stretch on the line."""
+        key = id(path.passages)
+        if key not in self._known:
+            self._known[key] = []
+            for start, course in path.pieces():
+                heading = self._line.heading(course) or 1
+                for is_on, group in groupby(
+                    enumerate(course, start), lambda s: s[1] in self._extent
+                ):
+                    if is_on:
+                        positions, names = zip(*group, strict=True)
+                        edges = (edge for name in names for edge in self._extent[name][::heading])
+                        # Sections that were fitted to the line by other routes may overlap a little.
+                        onward = list(accumulate(edges, max if heading > 0 else min))
+                        self._known[key].append(
+                            [*zip(positions, onward[::2], onward[1::2], strict=True)]
+                        )
+        return self._known[key]
+
+
+def train_details(journey: DrawnRun, waits: Sequence[Wait] = ()) -> Details:
+    """What the pointer shows of a train."""
     details = []
     for call in journey.run.calls:
         times = " – ".join(dict.fromkeys(map(formats.clock, (call.arrival, call.departure))))

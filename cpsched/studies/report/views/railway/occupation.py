@@ -14,8 +14,8 @@ def platforms(scene: Scene) -> Chart:
     labels: list[str] = []
     rows: dict[str, int] = {}
     for station in scene.railway.stations:
-        for platform, sections in station.platforms.items():
-            rows |= dict.fromkeys(sections, len(labels))
+        for platform in sorted(station.platforms, key=formats.natural):
+            rows |= dict.fromkeys(station.platforms[platform], len(labels))
             labels.append(f"{station.name} {platform}")
     blocked: list[Mark] = []
     standing: list[Mark] = []

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from cpsched.base.errors import InputError
 from cpsched.base.results import Verdict, Violation
-from cpsched.checkers.railway.works import slowed
+from cpsched.checkers.railway.slowing import slowed
 from cpsched.domain.railway import Plan, Railway, Train, TrainRun
 from cpsched.domain.railway.routing.routes import Passage, Route
 from cpsched.studies.report import formats
@@ -23,10 +23,11 @@ USUAL_LENGTH = 200
 
 
 class Path(NamedTuple):
-    """A train's passages, when its head enters each, and when it leaves the last."""
+    """A train's passages, when its head enters each and reaches its end, and when it is gone."""
 
     passages: Sequence[Passage]
     entries: Sequence[int]
+    reached: Sequence[int]
     end: int
 
     def pieces(self) -> Iterator[tuple[int, Course]]:
@@ -44,11 +45,15 @@ class Path(NamedTuple):
 
 @frozen(eq=False)
 class DrawnRun:
-    """A train's run. `planned` is its timetable, with no delay, on its `usual` route."""
+    """A train's run. `planned` is its timetable, with no delay, on its `usual` route.
+
+    `route` is the one that it takes, with no temporary limits, unless the plan gives a false one.
+    """
 
     train: Train
     run: TrainRun
     path: Path
+    route: Route | None
     usual: Route
     planned: Path | None
 
@@ -82,7 +87,8 @@ class Scene:
         self.plan = plan
         network = railway.network
         known = (run for run in plan.trains if run.name in network.trains and run.calls)
-        journeys = (_journey(railway, run) for run in known)
+        signals = (railway.rules.running or plan.running) == "signals"
+        journeys = (_journey(railway, run, signals=signals) for run in known)
         self.journeys = [journey for journey in journeys if journey.run.blocking]
         works = {works.name: works for works in railway.works}
         self.works = [(works[times.name], times) for times in plan.works if times.name in works]
@@ -93,8 +99,11 @@ class Scene:
             for section in sections
         }
         paths = [path for one in self.journeys for path in (one.path, one.planned) if path]
-        courses = [course for path in paths for _, course in path.pieces()]
-        self.lines = lay_out(courses, self._lengths(paths), self.station_of)
+        ways = {id(path.passages): path for path in paths}
+        pieces = {key: [course for _, course in path.pieces()] for key, path in ways.items()}
+        courses = [course for path in paths for course in pieces[id(path.passages)]]
+        self.lengths = self._lengths(list(ways.values()))
+        self.lines = lay_out(courses, self.lengths, self.station_of)
         for line in self.lines:
             line.orient(station.name for station in railway.stations)
         self._place_unused_works()
@@ -191,33 +200,51 @@ def _beside(found: Violation, one: TrainRun, other: TrainRun) -> Iterator[Violat
             yield evolve(found, resource=use.section, time=start, duration=overlap)
 
 
-def _journey(railway: Railway, run: TrainRun) -> DrawnRun:
+def _journey(railway: Railway, run: TrainRun, *, signals: bool) -> DrawnRun:
     network = railway.network
-    train = network.trains[run.name]
+    train, route = network.trains[run.name], None
     run = evolve(run, blocking=[use for use in run.blocking if use.section in network.sections])
-    passages = [Passage(use.section, 0, 0, 0, None) for use in run.blocking]
     with suppress(InputError):
-        route = network.route(train, run.route, [call.platform for call in run.calls])
-        if [one.section for one in route.passages] == [one.section for one in passages]:
-            limits = [use.speed_limit for use in run.blocking]
-            passages = list(slowed(railway, train, route, limits).passages)
-    path = Path(passages, [use.entry for use in run.blocking], run.calls[-1].departure)
+        platforms = [call.platform for call in run.calls]
+        found = network.route(train, run.route, platforms, network.stands_of(run))
+        if [one.section for one in found.passages] == [use.section for use in run.blocking]:
+            route = found
+    entries, end = [use.entry for use in run.blocking], run.calls[-1].departure
+    if route:
+        limits = [use.speed_limit for use in run.blocking]
+        passages = slowed(railway, train, route, limits, signals=signals).passages
+        uses = zip(passages, run.blocking, strict=True)
+        path = Path(passages, entries, [u.entry + p.running + u.slack for p, u in uses], end)
+    else:
+        passages = tuple(Passage(use.section, 0, 0, 0, None) for use in run.blocking)
+        path = Path(passages, entries, [*entries[1:], end], end)
     usual = network.timetable_route(train)
-    return DrawnRun(train, run, path, usual, _planned(railway, train, usual))
+    return DrawnRun(train, run, path, route, usual, _planned(railway, train, usual))
 
 
 def _planned(railway: Railway, train: Train, route: Route) -> Path | None:
-    """The train alone, leaving each stop as its timetable says. Some trains have no timetable."""
-    time = train.stops[0].departure
-    if time is None:
-        if all(stop.arrival is None and stop.departure is None for stop in train.stops):
-            return None
-        time = railway.network.unhindered(train)[0][1]
-    entries = []
+    """The train at the timetable's own times, and at an even pace between them.
+
+    That is so even where it cannot keep them. Some trains have no timetable.
+    """
+    booked = railway.network.booked(train)
+    if booked.start is None or all(
+        (at.arrival, at.departure) == (None, None) for at in train.stops
+    ):
+        return None
+    entries, reached = [], []
+    time = start = booked.start
+    number, done = 1, 0
     for passage in route.passages:
+        stop, running = train.stops[number], booked.running[number]
+        if (arrival := booked.arrivals[number]) is None:
+            arrival = start + running
         entries.append(time)
-        time += passage.running
-        if passage.stop and passage.stop < len(train.stops) - 1:
-            stop = train.stops[passage.stop]
-            time = max(time + stop.shortest_dwell * passage.halts, stop.departure or 0)
-    return Path(route.passages, entries, time)
+        done += passage.running
+        time = start + (arrival - start) * done // (running or 1)
+        reached.append(time)
+        if passage.stop and number < len(train.stops) - 1:
+            time += stop.shortest_dwell * passage.halts
+            time = start = time if stop.departure is None else stop.departure
+            number, done = number + 1, 0
+    return Path(route.passages, entries, reached, time)
