@@ -15,7 +15,7 @@ Course = tuple[str, ...]
 """The sections that a train passes without reversing."""
 
 LONGEST_LOOP = 2000
-"""Metres. Track that keeps off a line for longer is no part of it."""
+"""Metres. Track that keeps off a line for longer, or through two stations, is no part of it."""
 LEAST_SHARE = 1 / 3
 """A train adds its loops and platforms to a line if so much of its way is on it."""
 
@@ -120,19 +120,29 @@ class Line:
 
 
 def lay_out(
-    courses: Iterable[Course], lengths: Mapping[str, float], station_of: Mapping[str, str]
+    courses: Iterable[Course],
+    lengths: Mapping[str, float],
+    station_of: Mapping[str, str],
+    booked: Mapping[Course, Course] | None = None,
 ) -> list[Line]:
-    """The lines of these courses, which are listed once for each train. The busiest is first."""
-    finder = _LineFinder(Counter(courses), lengths, station_of)
+    """The lines of these courses, which are listed once for each train. The busiest is first.
+
+    `booked` has the timetable's course for each that is only a diversion.
+    """
+    finder = _LineFinder(Counter(courses), lengths, station_of, booked or {})
     return list(iter(finder.next_line, None))
 
 
 class _LineFinder:
     def __init__(
-        self, trains: Counter[Course], lengths: Mapping[str, float], station_of: Mapping[str, str]
+        self,
+        trains: Counter[Course],
+        lengths: Mapping[str, float],
+        station_of: Mapping[str, str],
+        booked: Mapping[Course, Course],
     ) -> None:
-        self._lengths, self._station_of = lengths, station_of
-        self._courses, self._unseen = list(trains), list(trains)
+        self._lengths, self._station_of, self._booked = lengths, station_of, booked
+        self._trains, self._unseen = trains, list(trains)
         self._load: dict[str, float] = dict.fromkeys(lengths, 0)
         for course, count in trains.items():
             for section in course:
@@ -145,15 +155,17 @@ class _LineFinder:
         self._unseen = [course for course in self._unseen if self._is_new(course)]
         if not self._unseen:
             return None
-        first = max(self._unseen, key=self._new_load)
+        first = max(self._unseen, key=lambda each: (each not in self._booked, self._new_load(each)))
         self._unseen.remove(first)
         line = Line(self._lengths, self._station_of)
         line.fit(first)
-        back = [course for course in self._courses if line.heading(course) < 0]
+        back = [course for course in self._trains if line.heading(course) < 0]
         if back:
-            line.fit(max(back, key=lambda course: self._likeness(first, course)))
+            best = max(back, key=lambda course: self._likeness(first, course))
+            line.fit(best)
+            line.fit(self._booked.get(best, best))
         running = set(line.extent)
-        for course in self._courses:
+        for course in self._trains:
             shared = self._metres(section for section in course if section in running)
             if shared >= LEAST_SHARE * self._metres(course):
                 for part in self._near(course, running):
@@ -168,7 +180,7 @@ class _LineFinder:
     def _new_load(self, course: Course) -> float:
         return sum(self._load[section] for section in course if section not in self._placed)
 
-    def _calls(self, course: Course) -> set[str]:
+    def _calls(self, course: Iterable[str]) -> set[str]:
         return {self._station_of[section] for section in course if section in self._station_of}
 
     def _is_new(self, course: Course) -> bool:
@@ -176,18 +188,19 @@ class _LineFinder:
             return True
         return list(self._near(course, self._placed)) != [course]
 
-    def _likeness(self, first: Course, back: Course) -> tuple[float, bool, float]:
-        """The way back passes the same stations, shares some track if any does, and is busy."""
+    def _likeness(self, first: Course, back: Course) -> tuple[float, ...]:
+        """The way back is booked, passes the same stations, shares a platform, and is busy."""
         own, its = self._calls(first), self._calls(back)
         alike = round(len(own & its) / (len(own | its) or 1), 1)
-        return alike, not set(first).isdisjoint(back), self._new_load(back)
+        shares = any(section in self._station_of for section in set(first).intersection(back))
+        return back not in self._booked, alike, shares, self._trains[back] * self._new_load(back)
 
     def _near(self, course: Course, track: set[str]) -> Iterator[Course]:
         """The parts of a course that are never far from this track."""
         part: list[str] = []
         for is_on, group in groupby(course, track.__contains__):
             stretch = list(group)
-            if is_on or self._metres(stretch) <= LONGEST_LOOP:
+            if is_on or (self._metres(stretch) <= LONGEST_LOOP and len(self._calls(stretch)) < 2):
                 part += stretch
             elif part:
                 yield tuple(part)

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache
 from importlib import resources
 from itertools import count
@@ -58,22 +59,23 @@ def _asset(name: str) -> str:
 def _data(report: Report, trains: dict[str, int]) -> str:
     """The charts as JSON that is safe inside a script element. Each text is stored once."""
     texts: dict[str, int] = defaultdict(count().__next__)
+    owners: dict[Any, int] = defaultdict(count().__next__)
+    places: dict[Any, int] = defaultdict(count().__next__)
 
     @cache
     def rounded(values: tuple[float, ...]) -> list[float]:
         return [round(value, 4) for value in values]
 
     @cache
-    def about(names: tuple[str, ...], title: str, label: str) -> list[int]:
-        return [texts[title], texts[label], *(trains[name] for name in names)]
-
-    @cache
     def listed(groups: tuple[tuple[str, ...], ...]) -> list[int]:
         return [texts[text] for group in groups for text in group]
 
-    def packed(mark: Mark) -> list[Any]:
-        xs, ys, names, title, details, label, tracks = mark
-        return [xs, rounded(ys), about(names, title, label), listed(details), listed((tracks,))]
+    def packed(marks: Sequence[Mark]) -> list[Any]:
+        """Each mark's xs, and the numbers of its two shared halves."""
+        flat: list[Any] = []
+        for xs, ys, names, title, details, label, tracks in marks:
+            flat += xs, owners[names, title, label], places[ys, details, tracks]
+        return flat
 
     charts = [
         {
@@ -89,7 +91,7 @@ def _data(report: Report, trains: dict[str, int]) -> str:
                 {
                     "name": layer.name,
                     "style": attrs.asdict(layer.style),
-                    "marks": [packed(mark) for mark in layer.marks],
+                    "marks": packed(layer.marks),
                 }
                 for layer in chart.layers
                 if layer.marks
@@ -130,6 +132,13 @@ def _data(report: Report, trains: dict[str, int]) -> str:
         "clockSteps": ticks.CLOCK_STEPS,
     }
     data = {
+        "owners": [
+            [texts[title], texts[label], [trains[name] for name in names]]
+            for names, title, label in owners
+        ],
+        "places": [
+            [rounded(ys), listed(details), listed((tracks,))] for ys, details, tracks in places
+        ],
         "charts": charts,
         "panels": panels,
         "trains": list(trains),

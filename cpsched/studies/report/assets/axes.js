@@ -1,6 +1,6 @@
 // The page's data, and the labels of axes at any zoom.
 
-const { charts: CHARTS, panels: PANELS, trains: TRAINS, texts: TEXTS, theme: THEME } =
+const { charts: CHARTS, panels: PANELS, owners: OWNERS, places: PLACES, trains: TRAINS, texts: TEXTS, theme: THEME } =
   JSON.parse(document.getElementById("data").textContent);
 
 const isTime = (axis) => ["clock", "days", "seconds"].includes(axis.kind);

@@ -3,15 +3,24 @@
 const MAX_PLOT_HEIGHT = 720;
 const REACH = 4; // How near, in pixels, the pointer must come to a mark.
 
+// Marks come as a flat list: the xs of each, and the numbers of its owner and its place.
+function unpack(flat) {
+  const marks = [];
+  for (let n = 0; n < flat.length; n += 3) {
+    const owner = OWNERS[flat[n + 1]], place = PLACES[flat[n + 2]];
+    marks.push({
+      xs: flat[n], ys: place[0], details: place[1], tracks: place[2],
+      title: TEXTS[owner[0]], label: TEXTS[owner[1]], trains: owner[2],
+    });
+  }
+  return marks;
+}
+
 class Diagram {
   constructor(chart, page) {
     Object.assign(this, { chart, page, section: document.getElementById(chart.name), place: "" });
     this.plot = this.section.querySelector(".plot");
-    this.layers = chart.layers.map(({ name, style, marks }) => ({
-      name, style, shown: true,
-      marks: marks.map(([xs, ys, about, details, tracks]) =>
-        ({ xs, ys, trains: about.slice(2), title: TEXTS[about[0]], label: TEXTS[about[1]], details, tracks })),
-    }));
+    this.layers = chart.layers.map(({ name, style, marks }) => ({ name, style, shown: true, marks: unpack(marks) }));
     this.view = { x: [chart.x.start, chart.x.end] };
     this.applyFilter();
     this.addLegend();

@@ -114,7 +114,7 @@ class Drawing:
                     self._inside.append(Label(text, box, _SMALL, colour))
 
     def _signal_places(self) -> Iterator[tuple[str, Pixel, int]]:
-        """Each signal's foot and heading. The name of a line's end is one if a train is timed there."""
+        """Each signal's foot and heading. A line's end has one only if a train is timed there."""
         links, layout = self.layout.connections, self.layout
         timed = {stop.at for train in self._railway.trains for stop in train.stops}
         feet = set()

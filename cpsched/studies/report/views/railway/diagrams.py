@@ -25,8 +25,8 @@ def time_distance(scene: Scene, details: Mapping[str, Details]) -> Iterator[Char
         yield Chart(
             name="time-distance" + (f"-{number}" if number > 1 else ""),
             title=f"Time–distance: {name}" if len(lines) > 1 else "Time–distance diagram",
-            caption="Each box is the time for which a section is blocked. The line's two directions "
-            "and its loops lie over each other: click a train to see its own track alone. A "
+            caption="Each box is the time for which a section is blocked. Both directions "
+            "and the loops lie over each other: click a train to see its own track alone. A "
             "conflict is red.",
             x=scene.axis,
             y=_axis(line),
@@ -183,7 +183,7 @@ class _Plotter:
                     if is_on:
                         positions, names = zip(*group, strict=True)
                         edges = (edge for name in names for edge in self._extent[name][::heading])
-                        # Sections that were fitted to the line by other routes may overlap a little.
+                        # Sections that other routes fitted to the line may overlap a little.
                         onward = list(accumulate(edges, max if heading > 0 else min))
                         self._known[key].append(
                             [*zip(positions, onward[::2], onward[1::2], strict=True)]

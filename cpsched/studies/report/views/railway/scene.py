@@ -103,7 +103,17 @@ class Scene:
         pieces = {key: [course for _, course in path.pieces()] for key, path in ways.items()}
         courses = [course for path in paths for course in pieces[id(path.passages)]]
         self.lengths = self._lengths(list(ways.values()))
-        self.lines = lay_out(courses, self.lengths, self.station_of)
+        booked = {
+            course: usual
+            for one in self.journeys
+            if one.planned
+            for course, usual in zip(
+                pieces[id(one.path.passages)], pieces[id(one.planned.passages)], strict=False
+            )
+        }
+        for usual in list(booked.values()):
+            booked.pop(usual, None)
+        self.lines = lay_out(courses, self.lengths, self.station_of, booked)
         for line in self.lines:
             line.orient(station.name for station in railway.stations)
         self._place_unused_works()

@@ -122,14 +122,14 @@ def _between(
 
 
 def _means(journey: DrawnRun, ends: Sequence[float]) -> Iterator[Point]:
-    """Each leg's length over its time, less any dwell."""
+    """Each block's length over its time, on either side of a halt in it."""
     path, start, since = journey.path, 0.0, None
     for at, passage in enumerate(path.passages):
         if passage.standing:
             continue
         since = path.entries[at] if since is None else since
         is_last = at + 1 == len(ends)
-        if is_last or passage.stop is not None or path.passages[at + 1].block != passage.block:
+        if is_last or passage.halts or path.passages[at + 1].block != passage.block:
             until = path.reached[at] if is_last or passage.halts else path.entries[at + 1]
             if until > since and ends[at] > start:
                 speed = (ends[at] - start) / (until - since) * KMH
