@@ -1,5 +1,6 @@
 """The page in headless Chromium. scripts/bench_report.py measures how fast it opens."""
 
+import pytest
 from attrs import evolve
 from lxml import etree
 
@@ -10,6 +11,7 @@ from cpsched.scenarios import Uncertainty, study_scenarios
 from cpsched.studies.generators.corridor import generate_corridor
 from tests.depot.cases import Case, at
 from tests.report import names
+from tests.report.reading import report_of, section
 
 
 def settled(page):
@@ -46,6 +48,7 @@ def test_zooming_moves_every_diagram_over_time(visit, two_stations):
     drag(page, pixel(page, 25500 - 5), pixel(page, 25800 + 5))
     zoomed = shown(page, "#time-distance .x-tick")
     assert (zoomed[0], zoomed[-1]) == ("07:05:00", "07:10:00")
+    page.evaluate("page.drawStale(page.diagrams)")
     assert shown(page, "#platforms .x-tick") == zoomed
     page.keyboard.press("ArrowRight")
     assert shown(page, "#time-distance .x-tick")[0] > zoomed[0]
@@ -72,11 +75,13 @@ def test_the_filter_keeps_a_trains_rows_and_its_own_track(visit, junction):
     page = visit(railway, result.solution)
     assert "tc3, tc6" in shown(page, "#time-distance .y-tick")
     page.get_by_label("Filter by train").fill("T2")
+    page.evaluate("page.drawStale(page.diagrams)")
     own = ["tc1", "tc2", "tc6", "tc7", "tc8"]
     assert shown(page, "#time-distance .y-tick") == shown(page, "#occupation .y-tick") == own
     assert shown(page, "#delays tbody tr:visible td:first-child") == ["t2"]
     assert page.locator("#time-distance .faded path").count() > 0
     page.keyboard.press("Escape")
+    page.evaluate("page.drawStale(page.diagrams)")
     assert len(shown(page, "#occupation .y-tick")) == 8
     page.mouse.click(*pixel(page, 40, 0.1))
     assert shown(page, "#chosen button, #matches") == ["t1", "1 of 2 trains"]
@@ -92,6 +97,64 @@ def test_a_conflict_is_red_until_its_legend_entry_hides_it_and_the_view_can_be_s
     diagram.get_by_role("button", name="Conflict").click()
     settled(page)
     assert diagram.locator(red).count() == 0
+
+
+def set_time(page, time):
+    page.get_by_label("Time", exact=True).fill(str(time))
+
+
+def test_the_slider_moves_trains_routes_and_signals_as_the_picture_does(visit, two_stations):
+    railway, result = two_stations
+    page = visit(railway, result.solution)
+    panel = section(report_of(railway, result.solution), "tracks")
+    for time in range(panel.span[0], panel.span[1], 97):
+        set_time(page, time)
+        now = evolve(panel, time=time)
+        assert shown(page, "#tracks .names text") == [name for name, _ in now.trains()]
+        heads = page.eval_on_selector_all(
+            "#tracks .train path", "paths => paths.map((path) => path.getPointAtLength(0).x)"
+        )
+        assert heads == pytest.approx([body[0][0] for _, body in now.trains()], abs=0.1)
+        clear = sum(bool(step.lamp and is_clear) for step, is_clear in now.routes())
+        assert page.locator("#tracks .clear circle").count() == clear
+
+
+def test_play_moves_the_clock_and_following_a_train_shows_it_and_its_speed(visit, two_stations):
+    railway, result = two_stations
+    page = visit(railway, result.solution)
+    page.locator("#delays tbody tr", has_text="R4").click()
+    assert shown(page, "#speed h2") == ["Speed–distance diagram: R4"]
+    assert "R4" in shown(page, "#tracks .names text")
+    assert shown(page, "#tracks output") == ["07:23:00"]
+    page.get_by_role("button", name="Play").click()
+    page.wait_for_selector("#tracks output:not(:text('07:23:00'))")
+    page.get_by_role("button", name="Pause").click()
+    assert shown(page, "#tracks output") == shown(page, "#tracks output") > ["07:23:00"]
+
+
+def test_the_track_diagram_shows_a_closure_and_a_conflict_while_they_last(visit):
+    page = visit(cpsched.example("works-fixed"))
+    for time, closed in ((9 * 3600 - 1, []), (9 * 3600 + 1, ["renewal"])):
+        set_time(page, time)
+        assert shown(page, "#tracks .closed title") == closed
+    page.get_by_text("Next conflict").click()
+    assert page.locator("#tracks .conflict path").count() > 0
+    with page.expect_download() as download:
+        page.locator("#tracks").get_by_text("Save SVG").click()
+    assert "renewal" in set(etree.parse(download.value.path()).getroot().itertext())
+
+
+def test_a_real_day_shows_one_line_at_a_time_and_follows_a_train_to_its_own(visit, data):
+    page = visit(cpsched.read(data / "railways" / "liverpool-day.json"))
+    assert_drawn(page, "time-distance", "speed", "platforms", "occupation")
+    assert page.locator(".plot *").count() < 6000
+    title = "section[id^=time-distance]:visible h2"
+    page.locator("#time-distance select").select_option(index=1)
+    assert shown(page, title) == ["Time–distance: BOWJ to LIVST, by ML_DN and ML_UP"]
+    page.get_by_label("Filter by train").fill("2W18")
+    page.keyboard.press("Enter")
+    assert shown(page, title) == ["Time–distance: BOWJ to LIVST, by EL_DN and EL_UP"]
+    assert "2W18" in shown(page, "#tracks .names text")
 
 
 def test_names_stay_text_on_the_page(visit):

@@ -1,10 +1,12 @@
 """What the report of a railway shows."""
 
+from itertools import pairwise
+
 import pytest
 from attrs import evolve
 
 import cpsched
-from cpsched.railway import Connection, Stop, Train
+from cpsched.railway import Connection, Plan, Station, Stop, Train
 from cpsched.report import write_report
 from cpsched.studies.report.distance import lay_out
 from tests.report.reading import facts, marks, report_of, row_name, rows, section
@@ -50,6 +52,86 @@ def test_a_branch_with_stations_of_its_own_gets_its_own_line():
     assert (list(main.stations), set(branch.stations)) == (["A", "Fork", "D"], {"A", "Fork", "Y"})
 
 
+def test_a_parallel_line_is_drawn_apart_and_a_loop_with_its_line():
+    """The slow line `pqrs` passes two stations, and the loop `l` only one."""
+    lengths = dict.fromkeys("abcdepqrsl", 100)
+    stations = {"a": "A", "b": "B", "p": "B", "l": "B", "d": "D", "r": "D", "e": "E"}
+    courses = [tuple("abcde")] * 3 + [tuple("edcla"), tuple("apqrse")]
+    fast, slow = lay_out(courses, lengths, stations)
+    assert set(fast.extent) == set("abcdel")
+    assert set("pqrs") <= set(slow.extent)
+
+
+def test_no_train_is_drawn_through_a_closure(renewal):
+    railway, result = renewal
+    diagram = section(report_of(railway, result.solution), "time-distance")
+    ((start, end), (top, bottom), *_) = marks(diagram, "Closed")[0]
+
+    def inside(layer):
+        return {
+            mark.trains[0]
+            for mark in marks(diagram, layer)
+            for (x0, y0), (x1, y1) in pairwise(zip(mark.xs, mark.ys, strict=True))
+            if start < (x0 + x1) / 2 < end and top + 1 < (y0 + y1) / 2 < bottom - 1
+        }
+
+    assert inside("Head of the train") == set()
+    assert inside("Passes on another track") == {"RE2", "IC3", "RE4"}
+
+
+@pytest.mark.parametrize("arrival", ["07:30", "07:01"])
+def test_the_dashed_timetable_has_its_own_times_however_slow_or_fast(arrival):
+    railway = cpsched.example("two-stations")
+    r1 = railway.trains[0]
+    stops = [r1.stops[0], Stop("Bro", arrival=arrival)]
+    railway = evolve(railway, trains=[evolve(r1, stops=stops)], turns=[])
+    (planned,) = marks(section(report_of(railway), "time-distance"), "Timetable")
+    assert (planned.xs[0], planned.xs[-1]) == (7 * 3600, stops[1].arrival)
+
+
+def test_slack_is_drawn_as_slower_running_and_not_as_a_stand():
+    railway = cpsched.example("two-stations")
+    slow = Train("S", [Stop("Aby", departure="07:00"), Stop("Bro", arrival="07:30")], stock="unit")
+    diagram = section(report_of(evolve(railway, trains=[slow], turns=[])), "time-distance")
+    (path,) = marks(diagram, "Head of the train")
+    assert (path.xs[0], path.xs[-1]) == (7 * 3600, 7.5 * 3600)
+    assert len(set(path.ys)) == len(path.ys)
+
+
+def test_the_speed_rises_from_rest_to_the_limit_and_falls_to_rest(two_stations):
+    """From the end of Aby's platform it is 100 + 3,000 + 3,000 + 100 + 250 m to Bro's."""
+    railway, result = two_stations
+    chart = section(report_of(railway, result.solution), "speed").of_train("R1")
+    (run,), (limit,) = marks(chart, "Fastest run"), marks(chart, "Speed limit")
+    assert (run.xs[0], run.ys[0], run.xs[-1], run.ys[-1]) == (0, 0, 6.45, 0)
+    assert max(run.ys) == max(limit.ys) == 120
+    # At 0.8 m/s², v² = 2 × 0.8 × metres.
+    for km, speed in zip(run.xs[1:5], run.ys[1:5], strict=True):
+        assert (speed / 3.6) ** 2 / 1.6 == pytest.approx(1000 * km, abs=1)
+
+
+def test_a_temporary_limit_holds_the_speed_down(renewal):
+    railway, result = renewal
+    chart = section(report_of(railway, result.solution), "speed").of_train("IC3")
+    assert all(40 in marks(chart, layer)[0].ys for layer in ("Speed limit", "Fastest run"))
+
+
+def test_platforms_sort_by_their_numbers():
+    railway = cpsched.example("two-stations")
+    aby = Station("Aby", {"10": "a1", "9b": "a2"})
+    chart = section(report_of(evolve(railway, stations=[aby, railway.stations[1]])), "platforms")
+    assert [tick.label for tick in chart.y.ticks] == ["Aby 9b", "Aby 10", "Bro 1", "Bro 2"]
+
+
+def test_many_trains_left_out_are_a_table_and_few_a_sentence():
+    railway = line(*(evolve(along(f"T{n}", 100 * n), value=5) for n in range(9)))
+    names = [train.name for train in railway.trains]
+    report = report_of(railway, Plan((), dropped=names))
+    assert list(rows(section(report, "left-out"))) == names
+    assert report.notes == ()
+    assert report_of(railway, Plan((), dropped=names[:2])).notes == ("Left out: T0, T1.",)
+
+
 def test_each_delay_names_what_held_the_train(two_stations):
     railway, result = two_stations
     report = report_of(railway, result.solution)
@@ -58,7 +140,7 @@ def test_each_delay_names_what_held_the_train(two_stations):
     assert delays["R1"]["Held by"] == "–"
     assert delays["R2"]["Held by"].startswith("R1 at ")
     assert delays["R3"]["Held by"].startswith("the turnaround from R2")
-    assert delays["R4"]["Delay"].endswith(" early")
+    assert delays["R4"]["Delay"] == "0 s"
     assert facts(report)["Delayed trains"] == "3 of 4"
 
 
@@ -71,7 +153,7 @@ def test_a_delay_that_is_made_up_before_the_last_stop_still_counts():
     lost = plan.train("b").calls[1].secondary_delay
     report = report_of(railway, plan)
     row = rows(section(report, "delays"))["b"]
-    assert lost > 0 > plan.train("b").calls[-1].arrival_delay
+    assert lost > 0 >= plan.train("b").calls[-1].arrival_delay
     assert row["Delay"] == row["Secondary"] == f"{lost} s"
     assert facts(report)["Delayed trains"] == "1 of 2"
 

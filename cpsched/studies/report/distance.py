@@ -159,8 +159,7 @@ class _LineFinder:
         self._unseen.remove(first)
         line = Line(self._lengths, self._station_of)
         line.fit(first)
-        back = [course for course in self._trains if line.heading(course) < 0]
-        if back:
+        if back := self._ways_back(line):
             best = max(back, key=lambda course: self._likeness(first, course))
             line.fit(best)
             line.fit(self._booked.get(best, best))
@@ -173,6 +172,20 @@ class _LineFinder:
         self._placed.update(line.extent)
         self._stations.update(line.stations)
         return line
+
+    def _ways_back(self, line: Line) -> list[Course]:
+        """Two tracks with no station may be known to belong together only from a diversion."""
+        back = [course for course in self._trains if line.heading(course) < 0]
+        if back or line.stations:
+            return back
+        own = set(line.extent)
+        for diversion in filter(line.touches, self._booked):
+            line.fit(diversion)
+        return [
+            course
+            for course in self._trains
+            if line.heading(course) < 0 or (line.touches(course) and own.isdisjoint(course))
+        ]
 
     def _metres(self, sections: Iterable[str]) -> float:
         return sum(map(self._lengths.__getitem__, sections))

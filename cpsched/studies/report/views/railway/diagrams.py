@@ -100,7 +100,7 @@ def _layers(scene: Scene, line: Line, details: Mapping[str, Details]) -> tuple[L
             for xs, ys in plotter.lines(path, {at}):
                 stand = (("Stands", " – ".join(map(formats.clock, (path.reached[at], xs[-1])))),)
                 marks["stands"].append(Mark((path.reached[at],), ys[-1:], trains, name, stand))
-        if (planned := journey.planned) and _calls(path) != _calls(planned):
+        if (planned := journey.planned) and not journey.keeps_time:
             title, whole = f"{name} as timetabled", set(range(len(planned.passages)))
             marks["planned"] += [Mark(*p, trains, title) for p in plotter.lines(planned, whole)]
     return (
@@ -114,18 +114,6 @@ def _layers(scene: Scene, line: Line, details: Mapping[str, Details]) -> tuple[L
         Layer("Stands at a signal", styles.STAND, marks["stands"]),
         parts.conflict_layer(scene.conflicts, extent),
     )
-
-
-def _calls(path: Path) -> list[int]:
-    """When a train sets off, and when it reaches and leaves each later stop."""
-    stops = [at for at, passage in enumerate(path.passages) if passage.stop is not None]
-    moving = (path.entries[at] for at, one in enumerate(path.passages) if not one.standing)
-    arrivals = [path.reached[at] for at in stops if path.passages[at].stop]
-    return [
-        next(moving, 0),
-        *arrivals,
-        *(path.entries[at + 1] for at in stops[:-1] if path.passages[at].stop),
-    ]
 
 
 def _beside_closures(
@@ -153,8 +141,10 @@ class _Plotter:
 
     def lines(self, path: Path, shown: set[int]) -> Iterator[Points]:
         """A line for each unbroken stretch of the passages at these positions."""
+        if not shown:
+            return
         leaves = [*path.entries[1:], path.end]
-        for stretch in self._stretches(path) if shown else ():
+        for stretch in self._stretches(path):
             for is_shown, part in groupby(stretch, lambda each: each[0] in shown):
                 points: list[tuple[float, float]] = []
                 for at, near, far in part if is_shown else ():

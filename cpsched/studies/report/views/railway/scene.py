@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 from attrs import evolve, frozen
@@ -42,6 +43,14 @@ class Path(NamedTuple):
         if seen:
             yield start, tuple(seen)
 
+    def stop_times(self) -> list[int]:
+        """When the train sets off, and when it reaches and leaves each later stop."""
+        times = [self.entries[at] for at, one in enumerate(self.passages) if not one.standing][:1]
+        for at, passage in enumerate(self.passages):
+            if passage.stop:
+                times += [self.reached[at], *self.entries[at + 1 : at + 2]]
+        return times
+
 
 @frozen(eq=False)
 class DrawnRun:
@@ -61,6 +70,11 @@ class DrawnRun:
     def name(self) -> str:
         """The train's name."""
         return self.train.name
+
+    @cached_property
+    def keeps_time(self) -> bool:
+        """Whether the train is at all its stops just when its timetable says."""
+        return self.planned is None or self.path.stop_times() == self.planned.stop_times()
 
     @property
     def is_rerouted(self) -> bool:
@@ -214,9 +228,11 @@ def _journey(railway: Railway, run: TrainRun, *, signals: bool) -> DrawnRun:
     network = railway.network
     train, route = network.trains[run.name], None
     run = evolve(run, blocking=[use for use in run.blocking if use.section in network.sections])
+    usual = network.timetable_route(train)
     with suppress(InputError):
-        platforms = [call.platform for call in run.calls]
-        found = network.route(train, run.route, platforms, network.stands_of(run))
+        platforms, stands = tuple(call.platform for call in run.calls), network.stands_of(run)
+        is_usual = (run.route, platforms) == (usual.blocks, usual.platforms) and not stands
+        found = usual if is_usual else network.route(train, run.route, platforms, stands)
         if [one.section for one in found.passages] == [use.section for use in run.blocking]:
             route = found
     entries, end = [use.entry for use in run.blocking], run.calls[-1].departure
@@ -228,7 +244,6 @@ def _journey(railway: Railway, run: TrainRun, *, signals: bool) -> DrawnRun:
     else:
         passages = tuple(Passage(use.section, 0, 0, 0, None) for use in run.blocking)
         path = Path(passages, entries, [*entries[1:], end], end)
-    usual = network.timetable_route(train)
     return DrawnRun(train, run, path, route, usual, _planned(railway, train, usual))
 
 
