@@ -68,7 +68,7 @@ class Panel:
     box: tuple[float, float, float, float]
     elements: Sequence[str]
     stations: Mapping[str, Pixel]
-    focus: Pixel | None
+    focus: Pixel | None = None
     steps: Sequence[Step]
     movements: Sequence[Movement]
     areas: Sequence[Area]

@@ -65,13 +65,14 @@ def _nose(body: Sequence[Pixel]) -> str:
 
 
 def _names(trains: Sequence[tuple[str, Sequence[Pixel]]]) -> Iterator[str]:
-    """Each train's name, below its head unless another's is there."""
+    """Each train's name, across the track from its signals, unless another's is there."""
     taken: list[tuple[float, float, float]] = []
     for train, body in trains:
         name, (x, y) = shortened(train), body[0]
         half = len(name) * CHARACTER / 2 + 4
-        x += -half if body[-1][0] <= x else half
-        spots = [y + offset for offset in TRAIN_NAME_OFFSETS]
+        heading = 1 if body[-1][0] <= x else -1
+        x -= heading * half
+        spots = [y + heading * offset for offset in TRAIN_NAME_OFFSETS]
         free = (
             spot
             for spot in spots

@@ -71,7 +71,7 @@ PANEL_LINES = {
 }
 """Each kind of line on the track diagram, from the lowest up, with its name and SVG attributes."""
 TRAIN_NAME_OFFSETS = (13, -13, 27, -27)
-"""The pixels below a train at which its name may stand."""
+"""The pixels to a train's right at which its name may stand."""
 
 
 def series_colour(index: int) -> str:

@@ -112,11 +112,11 @@ class TrackPanel {
     if (followed) this.centre(followed, 0.42);
   }
 
-  // A train's arrowhead and its name, which is below its head unless another's is there.
+  // A train's arrowhead and its name, across the track from its signals unless another's is there.
   name(parent, text, body, taken) {
     const half = (text.length * THEME.character) / 2 + 4, { train: colour, ground } = THEME.panel;
-    const x = body[0][0] + (body.at(-1)[0] <= body[0][0] ? -half : half);
-    const spots = THEME.nameOffsets.map((offset) => body[0][1] + offset);
+    const heading = body.at(-1)[0] <= body[0][0] ? 1 : -1, x = body[0][0] - heading * half;
+    const spots = THEME.nameOffsets.map((offset) => body[0][1] + heading * offset);
     const isFree = (spot) => taken.every(([at, down, own]) => Math.abs(x - at) > half + own || Math.abs(spot - down) >= 13);
     const y = spots.find(isFree) ?? spots[0];
     taken.push([x, y, half]);

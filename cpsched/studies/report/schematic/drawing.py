@@ -66,9 +66,8 @@ class Drawing:
         left, right, y = layout.places[name]
         lefts, rights = layout.straights.lefts[name], layout.straights.rights[name]
         lines = [[(left, y), (right, y)], *(layout.arms[name, other] for other in lefts + rights)]
-        for one, other in layout.connections.scissors:
-            if one == name:
-                lines += [layout.way(None, name, other, heading) for heading in (1, -1)]
+        for other in layout.straights.across.get(name, ()):
+            lines += [layout.way(None, name, other, heading) for heading in (1, -1)]
         return lines
 
     def _tracks(self) -> Iterator[str]:

@@ -58,7 +58,7 @@ class Layout:
         straights = self.straights
         if name in straights.station_of:
             return SIZES.platform
-        if name in straights.in_scissors:
+        if name in straights.across:
             return SIZES.slant
         lefts, rights = len(straights.lefts[name]), len(straights.rights[name])
         if name in straights.slanting or (lefts + rights > 2 and lefts and rights):
@@ -206,10 +206,7 @@ class Layout:
             own = (right if side > 0 else left, y)
             if other is None or not (arm := self.arms.get((section, other))):
                 arm = [own]
-                if (
-                    other in self.straights.in_scissors
-                    and (section, other) in self.connections.scissors
-                ):
+                if other is not None and other in self.straights.across.get(section, ()):
                     joint = ((left + right) / 2, (y + self.places[other].y) / 2)
                     arm = [(left + right - own[0], y), joint]
             ends.append(arm)

@@ -20,7 +20,7 @@ class Straights:
     """`tracks` are the straights, and `links` the joints that lead from one to another.
 
     A `slanting` section is the middle of a crossover, and has no level part. The `loose` sections
-    meet no other, and are in no straight.
+    meet no other, and are in no straight. `across` gives the other sides of a scissors crossover.
     """
 
     def __init__(self, railway: Railway, connections: Connections) -> None:
@@ -36,10 +36,12 @@ class Straights:
         for left, right in connections.joints:
             self.rights[left].append(right)
             self.lefts[right].append(left)
-        self.in_scissors = {name for joint in connections.scissors for name in joint}
+        self.across: dict[str, list[str]] = {}
+        for one, other in connections.scissors:
+            self.across.setdefault(one, []).append(other)
         self.signalled = {b.sections[-1] for b in railway.blocks if connections.leaving[b.exit]}
         met = {name for joint in (*connections.joints, *connections.cuts) for name in joint}
-        met |= self.in_scissors | self.station_of.keys()
+        met |= self.across.keys() | self.station_of.keys()
         self.loose = [section.name for section in railway.sections if section.name not in met]
         self.tracks = [track for track in _straights(railway, connections) if track[0] in met]
         self.track_of = {name: at for at, track in enumerate(self.tracks) for name in track}
@@ -48,7 +50,7 @@ class Straights:
         self.slanting = {name for name, *rest in self.tracks if not rest and self._slants(name)}
 
     def _slants(self, name: str) -> bool:
-        if name in self.station_of or name in self.signalled or name in self.in_scissors:
+        if name in self.station_of or name in self.signalled or name in self.across:
             return False
         left, right = ({self.track_of[n] for n in side[name]} for side in (self.lefts, self.rights))
         return bool(left and right) and len(left | right) > 1
@@ -63,7 +65,7 @@ class Straights:
 
     def is_plain(self, name: str) -> bool:
         """Whether a section has no points and no platform, and track at both ends."""
-        is_special = name in self.station_of or name in self.in_scissors or name in self.slanting
+        is_special = name in self.station_of or name in self.across or name in self.slanting
         return not is_special and len(self.lefts[name]) == 1 == len(self.rights[name])
 
 

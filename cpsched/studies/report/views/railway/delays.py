@@ -11,9 +11,13 @@ from cpsched.studies.report.views.railway.scene import DrawnRun, Scene
 
 
 def delays(scene: Scene) -> list[Delay]:
-    """Each train's largest delay, split up where the plan is judged by delays."""
+    """Each train's largest delay, split up where the plan is judged by delays.
+
+    A works train has none: it runs when its works need it.
+    """
     found = []
-    for journey in scene.journeys:
+    serving = {name for works in scene.railway.works for name in (*works.inbound, *works.outbound)}
+    for journey in (each for each in scene.journeys if each.name not in serving):
         train, calls = journey.train, journey.run.calls
         primary = max(map(train.primary_delay, range(len(train.stops))))
         secondary = max(call.secondary_delay or 0 for call in calls)

@@ -125,8 +125,8 @@ def _beside_closures(
         if start < path.end and path.entries[0] < end:
             times = pairwise([*path.entries, path.end])
             for at, (passage, (entry, leaves)) in enumerate(zip(path.passages, times, strict=True)):
-                near, far = extent.get(passage.section, (bottom, top))
-                is_there = near + 1 < bottom and top < far - 1 and start < leaves and entry < end
+                middle = sum(extent.get(passage.section, (top, top))) / 2
+                is_there = top < middle < bottom and start < leaves and entry < end
                 if is_there and passage.section not in tracks:
                     found.add(at)
     return found

@@ -5,7 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from attrs import evolve
+
 from cpsched.domain.railway.routing.network import Network
+from cpsched.studies.report.lettering import Pixel
 from cpsched.studies.report.markup import path_data
 from cpsched.studies.report.model import Details
 from cpsched.studies.report.panel import Area, Movement, Panel, Step
@@ -54,21 +57,31 @@ def track_diagram(scene: Scene, details: Mapping[str, Details]) -> Panel:
     span = (round(scene.axis.start), round(scene.axis.end)) if movements or scene.works else None
     conflicts = [round(area.start) for area in areas if area.kind == "conflict"]
     caption = "Laid out from the blocks, and not to scale. Point at a track or signal for its name."
-    largest = max(railway.stations, key=lambda station: len(station.platforms), default=None)
-    return Panel(
+    panel = Panel(
         name="tracks",
         title="Track diagram",
         caption=caption + " Click a train to follow it." * bool(movements),
         box=drawing.box,
         elements=drawing.elements,
         stations=drawing.stations,
-        focus=drawing.stations.get(largest.name) if largest else None,
         steps=steps.steps,
         movements=movements,
         areas=areas,
         span=span,
         time=min(conflicts) if conflicts else _busiest(scene),
     )
+    return evolve(panel, focus=_focus(scene, drawing, panel))
+
+
+def _focus(scene: Scene, drawing: Drawing, panel: Panel) -> Pixel | None:
+    """The conflict that it opens at, or else the middle train, or the largest station."""
+    for found in scene.conflicts:
+        if found.time == panel.time and found.resource:
+            return drawing.outlines[found.resource][0][0]
+    if heads := sorted(body[0] for _, body in panel.trains()):
+        return heads[len(heads) // 2]
+    largest = max(scene.railway.stations, key=lambda each: len(each.platforms), default=None)
+    return drawing.stations.get(largest.name) if largest else None
 
 
 class _Steps:
