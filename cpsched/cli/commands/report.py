@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--diagram",
         metavar="NAME",
-        help="which diagram a .svg file holds, such as tracks, speed or delays (default: the first)",
+        help="which diagram a .svg file holds, such as tracks or delays (default: the first)",
     )
     parser.add_argument(
         "--at",
