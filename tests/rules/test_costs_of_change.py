@@ -53,6 +53,14 @@ def test_a_rule_keeps_the_order_of_entry():
     assert entries(keep_entry_order=True) == sorted(entries(keep_entry_order=True))
 
 
+def test_an_explanation_names_the_order_of_entry():
+    # Y must enter at once, which it can only do ahead of X.
+    hurried = Train("Y", [Stop("A", departure=5, latest=10), "D"])
+    assert optimum(line(along("X", 0), hurried)) is not None
+    result = solved(line(along("X", 0), hurried, rules={"keep_entry_order": True}))
+    assert "- The rules keep the order of entry on each line." in result.notes
+
+
 def test_a_train_that_comes_late_has_lost_its_place_in_the_queue():
     railway = line(along("X", 0, delay=300), along("Y", 100), rules={"keep_entry_order": True})
     assert optimum(railway) == 0

@@ -109,6 +109,13 @@ def test_a_train_with_no_time_at_its_entry_comes_when_it_is_needed():
     assert times(result, "E")[:2] == [("09:00:17",) * 2, ("09:02", "09:03")]
 
 
+def test_an_explanation_names_the_implied_entry():
+    # X needs 60 s, so it enters at 240, and is then in the way of Y.
+    first = Train("X", ["A", Stop("D", 300, latest=300)])
+    result = solved(line(first, Train("Y", [Stop("A", departure=245, latest=250), "D"])))
+    assert "- X cannot leave A before 00:04 (as its times imply)." in result.notes
+
+
 @pytest.mark.parametrize("mode", ["rescheduling", "timetabling"])
 def test_a_delay_counts_from_the_implied_entry(mode):
     # R1 is due at the junction at 07:04, and is ten minutes late. That delay is all primary.

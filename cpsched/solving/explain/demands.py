@@ -166,6 +166,8 @@ def _rules(rules: Rules, holds: Holds) -> Rules:
         easer.demand("The rules keep every train to its timetable route", routes="all")
     if not rules.platform_changes:
         easer.demand("The rules allow no change of platform", platform_changes=True)
+    if rules.keep_entry_order:
+        easer.demand("The rules keep the order of entry on each line", keep_entry_order=False)
     if rules.dwell == "fixed":
         easer.demand("The rules fix every dwell to the timetable's", dwell="variable")
     if rules.release == "route":

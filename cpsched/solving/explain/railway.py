@@ -16,6 +16,7 @@ from cpsched.solving.explain.places import describe_places, needed_resources
 from cpsched.solving.explain.trials import Trials
 from cpsched.solving.explain.wording import MAX_NAMES, explanation, listed, too_many
 from cpsched.translation.railway import NoRouteError, Translation
+from cpsched.translation.railway.limits import TrainLimits
 from cpsched.translation.whole_railway import compile_railway
 
 Member = Train | Works
@@ -144,6 +145,9 @@ def _train(railway: Railway, train: Train) -> Iterator[str]:
         return
     if train.stands_from is not None:
         yield f"{train.name} stands at {first.at} from {clock(train.stands_from)}"
+    untimed = first.departure is None and first.earliest is None
+    if untimed and (implied := TrainLimits(railway, train).departure(0).earliest):
+        yield f"{train.name} cannot leave {first.at} before {clock(implied)} (as its times imply)"
     for number, stop in enumerate(train.stops[:-1]):
         delay = train.primary_delay(number)
         bound = delay or not (number or stop.pinned or railway.rules.may_run_early)
