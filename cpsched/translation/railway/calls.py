@@ -45,20 +45,17 @@ class CallMaker:
     def with_calls(self, stages: Graph[Stage], calls: Calls) -> Graph[Stage]:
         """The same routes, with each stage's `toward` and `role`."""
         toward = [1] * len(stages.nodes)
-        for node, (stage, successors) in enumerate(
-            zip(stages.nodes, stages.successors, strict=True)
-        ):
-            for after in successors:
-                toward[after] = toward[node] if stage.leg.stop is None else stage.leg.stop + 1
+        for node, stage in enumerate(stages.nodes):
+            for other in stages.successors[node]:
+                toward[other] = toward[node] if stage.leg.stop is None else stage.leg.stop + 1
         nodes: list[Stage] = []
         following: list[list[int]] = []
         resting: dict[tuple[int, frozenset[int]], int] = {}
         position = [0] * len(stages.nodes)
         for node in reversed(range(len(stages.nodes))):
             after = [position[other] for other in stages.successors[node]]
-            for part in reversed(
-                self._parts(stages.nodes[node], toward[node], calls, last=not after)
-            ):
+            parts = self._parts(stages.nodes[node], toward[node], calls, last=not after)
+            for part in reversed(parts):
                 at = len(nodes)
                 if not part.leg.sections:
                     at = resting.setdefault((id(part), frozenset(after)), at)
