@@ -21,13 +21,14 @@ from setuptools.command.build_ext import build_ext
 
 SHARED = "cpsched.base.kernels"
 RECORDS = f"{SHARED}.records"
-NATIVE = ("cfunc", "nogil", "exceptval(check=False)", "infer_types(True)")
+NATIVE = ("cfunc", "inline", "nogil", "exceptval(check=False)")
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": bool(os.environ.get("CPSCHED_CHECK_BOUNDS")),
     "wraparound": False,
     "initializedcheck": False,
     "cdivision": True,
+    "infer_types": True,
     "auto_pickle": False,
     "binding": False,
 }
@@ -91,6 +92,12 @@ def with_structs(source: str) -> str:
         item = c_type(kind.slice)
         return f"cython.pointer({item}_struct[1])" if item in structs else f"cython.pointer({item})"
 
+    def declare(function: ast.FunctionDef) -> None:
+        if [ast.unparse(mark) for mark in function.decorator_list] == ["native"]:
+            function.decorator_list = [ast.Name(f"cython.{mark}") for mark in NATIVE]
+            for argument in function.args.args:
+                argument.annotation = argument.annotation and ast.Name(c_type(argument.annotation))
+
     for node in ast.parse(source).body:
         marks = [ast.unparse(mark) for mark in getattr(node, "decorator_list", ())]
         if isinstance(node, ast.ClassDef) and marks in (["record"], ["tables"]):
@@ -99,14 +106,12 @@ def with_structs(source: str) -> str:
             parts.append(f"{node.name}_struct = cython.struct({members})")
             parts.append(f"{node.name} = cython.typedef(cython.pointer({node.name}_struct))")
             structs.add(node.name)
-        elif isinstance(node, ast.FunctionDef) and marks == ["native"]:
-            node.decorator_list = [ast.Name(f"cython.{mark}") for mark in NATIVE]
-            for argument in node.args.args:
-                argument.annotation = argument.annotation and ast.Name(c_type(argument.annotation))
+        elif not (isinstance(node, ast.ImportFrom) and node.module == RECORDS):
+            for function in ast.walk(node):
+                if isinstance(function, ast.FunctionDef):
+                    declare(function)
             copy = r"copy_record\((.+), (.+)\)"
             parts.append(re.sub(copy, r"\1[0] = \2[0]", ast.unparse(node)))
-        elif not (isinstance(node, ast.ImportFrom) and node.module == RECORDS):
-            parts.append(ast.unparse(node))
     return "\n\n".join(parts) + "\n"
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, chain, repeat
 from typing import NamedTuple
 
 from cpsched.core.problem import FOREVER, Claim, Cost, Event, Problem
@@ -43,24 +43,54 @@ class Layout:
         self.job_count = len(problem.jobs)
         self.first = [0, *accumulate(len(job.steps) for job in problem.jobs)]
         self.size = self.first[-1]
-        steps = [step for job in problem.jobs for step in job.steps]
-        self.job_of = [j for j, job in enumerate(problem.jobs) for _ in job.steps]
-        self.successors = [
-            [first + successor for successor in step.successors]
-            for first, job in zip(self.first, problem.jobs, strict=False)
-            for step in job.steps
-        ]
-        self.min_duration = [step.min_duration for step in steps]
-        self.max_duration = [step.max_duration for step in steps]
-        self.earliest = [step.earliest for step in steps]
-        self.latest = [step.latest for step in steps]
-        self.claims = [step.claims for step in steps]
-        self.detours = {number for number, step in enumerate(steps) if step.detour}
+        self.all_steps = list(chain.from_iterable(job.steps for job in problem.jobs))
+        self.job_of = list(
+            chain.from_iterable(repeat(j, len(job.steps)) for j, job in enumerate(problem.jobs))
+        )
         self.headways = [resource.headways for resource in problem.resources]
         self.rewards_waiting = bool(problem.travel_times) or any(c.early for c in problem.costs)
         """Whether a later start can cost less."""
         self._index_costs()
         self._index_links()
+
+    @cached_property
+    def successors(self) -> list[list[int]]:
+        """The steps that can follow each step."""
+        return [
+            [first + successor for successor in step.successors]
+            for first, job in zip(self.first, self.problem.jobs, strict=False)
+            for step in job.steps
+        ]
+
+    @cached_property
+    def min_duration(self) -> list[int]:
+        """Each step's least duration."""
+        return [step.min_duration for step in self.all_steps]
+
+    @cached_property
+    def max_duration(self) -> list[int]:
+        """Each step's greatest duration."""
+        return [step.max_duration for step in self.all_steps]
+
+    @cached_property
+    def earliest(self) -> list[int]:
+        """Each step's earliest start."""
+        return [step.earliest for step in self.all_steps]
+
+    @cached_property
+    def latest(self) -> list[int]:
+        """Each step's latest start."""
+        return [step.latest for step in self.all_steps]
+
+    @cached_property
+    def claims(self) -> list[tuple[Claim, ...]]:
+        """Each step's claims."""
+        return [step.claims for step in self.all_steps]
+
+    @cached_property
+    def detours(self) -> set[int]:
+        """The steps that are off their job's usual route."""
+        return {number for number, step in enumerate(self.all_steps) if step.detour}
 
     def _index_costs(self) -> None:
         self.costs: dict[int, list[Cost]] = {}

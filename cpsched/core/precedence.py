@@ -1,6 +1,5 @@
 """What a schedule's routes and orders demand of its times."""
 
-from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -146,30 +145,3 @@ def is_valid(timing: Timing) -> bool:
         and all(start[step] + lag <= start[after] for step, after, lag in duration_arcs(timing))
         and not clashing_jobs(timing)
     )
-
-
-def compact(timing: Timing) -> Timing:
-    """Move every start as early as its routes and orders allow, where that costs nothing."""
-    layout = timing.layout
-    start = {step: layout.earliest[step] for step in timing.order}
-    for step, time in timing.start.items():
-        if layout.slope.get(step, 0) < 0:
-            start[step] = time
-        for cost in layout.costs.get(step, ()):
-            if cost.early:
-                start[step] = max(start[step], min(time, cost.time))
-    leaving: dict[int, list[Arc]] = {step: [] for step in start}
-    for arc in all_arcs(timing):
-        leaving[arc.source].append(arc)
-    queue, queued = deque(timing.order), set(start)
-    while queue:
-        step = queue.popleft()
-        queued.remove(step)
-        for _, target, lag in leaving[step]:
-            if start[step] + lag > start[target]:
-                start[target] = start[step] + lag
-                if target not in queued:
-                    queued.add(target)
-                    queue.append(target)
-    order = sorted(timing.order, key=start.__getitem__)
-    return Timing(layout, order, [start[step] for step in order])

@@ -83,7 +83,7 @@ class Event(NamedTuple):
 class Link:
     """Where both steps run, `second` happens `min_lag..max_lag` after `first`.
 
-    The events belong to different jobs. Lags may be negative, down to `-FOREVER` for no limit.
+    Both events may belong to one job. Lags may be negative, down to `-FOREVER` for no limit.
     """
 
     first: Event

@@ -19,11 +19,6 @@ class Timing:
         self.layout = layout
         self.order = order
         self.times = times
-        self.start = dict(zip(order, times, strict=True))
-        self.job_costs = [layout.job_cost(job, self.start) for job in range(layout.job_count)]
-        self.objective = layout.total(self.job_costs)
-        self.score = (self.objective, sum(self.job_costs))
-        """Lower is better. The sum breaks ties when the objective is the largest cost."""
         self._occupation: dict[int, list[tuple[int, int, int, Claim]]] = {}
 
     @classmethod
@@ -38,9 +33,29 @@ class Timing:
         return Schedule(
             tuple(
                 Start(time, job_of[step], step - first[job_of[step]])
-                for step, time in self.start.items()
+                for step, time in zip(self.order, self.times, strict=True)
             )
         )
+
+    @cached_property
+    def start(self) -> dict[int, int]:
+        """The start of each step that runs."""
+        return dict(zip(self.order, self.times, strict=True))
+
+    @cached_property
+    def job_costs(self) -> list[int]:
+        """What each job costs."""
+        return [self.layout.job_cost(job, self.start) for job in range(self.layout.job_count)]
+
+    @cached_property
+    def objective(self) -> int:
+        """What all jobs cost."""
+        return self.layout.total(self.job_costs)
+
+    @property
+    def score(self) -> tuple[int, int]:
+        """Lower is better. The sum breaks ties when the objective is the largest cost."""
+        return self.objective, sum(self.job_costs)
 
     @cached_property
     def routes(self) -> list[list[int]]:

@@ -1,95 +1,109 @@
-"""What the operators of one worker share."""
+"""What all parts of one search share."""
 
 import random
 import threading
-from collections import deque
 from collections.abc import Callable
+from functools import cached_property
+from typing import TypeAlias
 
 from cpsched.base.run import Run
+from cpsched.core import Schedule
 from cpsched.core.layout import Layout
 from cpsched.core.timing import Timing
-from cpsched.engine.improve.interactions import Interactions
+from cpsched.engine.incumbent import Found, Incumbent
+from cpsched.engine.interactions import Interactions
+from cpsched.engine.kernel import Search, prepare
 from cpsched.engine.meter import Meter
+from cpsched.engine.parameters import Parameters
+
+OnBetter: TypeAlias = Callable[[int, Callable[[], Schedule]], None]
+"""Is told the objective of each better schedule, and how to get that schedule."""
 
 
 class Context:
-    """The problem, the effort meter, and the best schedule and bound that this worker knows."""
+    """The problem, the best schedule and the bound. `meter` and `rng` are the first thread's.
 
-    def __init__(self, layout: Layout, floors: list[int], run: Run) -> None:
+    A `restricted` problem is only part of the user's, so its bounds are not reported.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        run: Run,
+        parameters: Parameters | None = None,
+        restricted: bool = False,
+        on_better: OnBetter | None = None,
+    ) -> None:
         self.layout = layout
-        self.floors = floors
+        self.tables = prepare(layout)
+        self.parameters = parameters or Parameters()
+        self.restricted = restricted
         self.meter = Meter(run)
         self.rng = random.Random(run.seed)
-        self.contacts = Interactions(layout, self.rng)
-        self.best = Timing(layout, [], [])
-        """Leaves out some jobs until the first schedule is found."""
-        self.bound = layout.total(floors)
-        self.infeasible = False
-        self.exchange: Callable[[], None] = lambda: None
-        """Trades schedules and bounds with the other workers."""
-        self.source = ""
+        self.floors = list(self.tables.floor if layout.by_sum else self.tables.peak_floor)
+        """A bound on what each job costs, from its run alone."""
+        self.infeasible = min(self.tables.floor, default=0) < 0
+        self.bound = layout.total(self.floors)
         self.notes: list[str] = []
-        self.rivals: deque[Timing] = deque(maxlen=3)
-        """Beaten schedules, parts of which may yet be better."""
-        self.gained = 0
-        """What this worker's neighbourhoods have saved in all."""
         self.improved_at = 0.0
-        self._lock = threading.RLock()  # CP-SAT reports from a thread of its own.
+        self.incumbent = Incumbent(layout, self.tables, self.new_search(run.seed), self._report)
+        self._on_better = on_better
+        self._reported: int | None = None
+        self._lock = threading.RLock()
+
+    def new_search(self, seed: int) -> Search:
+        """An empty schedule in the kernel, with random numbers of its own."""
+        return Search(self.tables, self.parameters.moves, seed)
+
+    @cached_property
+    def contacts(self) -> Interactions:
+        """Which jobs get in each other's way."""
+        return Interactions(self.layout, self.tables, self.rng)
 
     @property
     def has_schedule(self) -> bool:
-        """Whether every job is scheduled."""
-        return all(map(self.best.has_job, range(self.layout.job_count)))
+        """Whether a schedule of every job is known."""
+        return self.incumbent.found is not None
 
-    def offer(self, timing: Timing, source: str, made_from: Timing | None = None) -> None:
-        """Keep a valid schedule of every job, unless a better one is known.
+    @property
+    def found(self) -> Found:
+        """The best schedule, which must exist. Another thread may replace it at any time."""
+        assert self.incumbent.found is not None
+        return self.incumbent.found
 
-        If the best schedule is no longer the one that it was `made_from`, both are worth keeping.
-        """
-        with self._lock:
-            if made_from is not None:
-                self.gained += made_from.objective - timing.objective
-            if made_from is None or made_from is self.best:
-                self._keep(timing, source)
-            else:
-                self.merge(timing, source)
+    @property
+    def best(self) -> Timing:
+        """The same as a timing."""
+        return self.found.timing
 
-    def merge(self, timing: Timing, source: str) -> None:
-        """Take in a schedule that was not made from the best one. The loser stays as a rival."""
-        with self._lock:
-            if self.has_schedule:
-                self.rivals.append(max(timing, self.best, key=lambda each: each.score))
-            self._keep(timing, source)
+    @property
+    def objective(self) -> int:
+        """The objective of the best schedule."""
+        return self.found.objective
 
-    def _keep(self, timing: Timing, source: str) -> None:
-        if not self.has_schedule or timing.score < self.best.score:
-            self.improved_at = self.meter.now()
-        elif timing.score > self.best.score:
-            return
-        self.best, self.source = timing, source
-        self.meter.run.report(timing.objective, self.bound, source)
+    def offer(self, timing: Timing, source: str) -> None:
+        """Take in a valid schedule of every job, as far as it is better than the best."""
+        self.incumbent.take_timing(timing, source)
 
     def raise_bound(self, bound: int) -> None:
         """Record a lower bound on the whole problem."""
         with self._lock:
-            if bound > self.bound:
-                self.bound = bound
-                self.meter.run.report(bound=bound, source="bound")
+            self.bound = max(self.bound, bound)
+            if not self.restricted:
+                self.meter.run.report(bound=self.bound, source="bound")
+
+    def is_solved(self) -> bool:
+        """Whether there is nothing left to find."""
+        return self.infeasible or (self.has_schedule and self.objective <= self.bound)
 
     def is_done(self) -> bool:
-        """Whether there is no effort left, or nothing left to find."""
-        self.exchange()
-        solved = self.best.objective <= self.bound and self.has_schedule
-        return solved or self.infeasible or self.meter.is_over()
+        """Whether the problem is solved, or the first thread has no effort left."""
+        return self.is_solved() or self.meter.is_over()
 
-    def costly_job(self) -> int:
-        """A job, drawn with a preference for those that cost more than they would alone."""
-        excess = [
-            cost - floor for cost, floor in zip(self.best.job_costs, self.floors, strict=True)
-        ]
-        jobs = range(len(excess))
-        if not self.layout.by_sum and self.rng.random() < 0.5:
-            return self.best.job_costs.index(self.best.objective)
-        if not any(excess) or self.rng.random() < 0.15:
-            return self.rng.choice(jobs)
-        return self.rng.choices(jobs, [extra**0.5 for extra in excess])[0]
+    def _report(self, found: Found, source: str) -> None:
+        with self._lock:
+            if found.objective != self._reported:
+                self._reported, self.improved_at = found.objective, self.meter.now()
+            if self._on_better:
+                self._on_better(found.objective, lambda: found.timing.to_schedule())
+            self.meter.run.report(found.objective, source=source)

@@ -1,18 +1,21 @@
 """Measures effort: by the clock, or by counted work when a run must be repeatable."""
 
 import math
+import threading
 
 from cpsched.base.run import Run
 
 
 class Meter:
-    """One worker's effort. A unit of work is about a second on one core."""
+    """One worker's effort. A unit of work is about a second on one core.
 
-    def __init__(self, run: Run) -> None:
+    No effort is left once the worker is `dismissed`.
+    """
+
+    def __init__(self, run: Run, dismissed: threading.Event | None = None) -> None:
+        self._dismissed = dismissed or threading.Event()
         self.run = run
         self.counts_work = math.isfinite(run.work_limit)
-        self.reserve = 0.0
-        """Seconds before the deadline that are kept for finishing."""
         self._work = 0.0
 
     def charge(self, work: float) -> None:
@@ -25,7 +28,7 @@ class Meter:
 
     def left(self) -> float:
         """The effort that remains, which may be infinite."""
-        seconds = max(0.0, self.run.time_left() - self.reserve)
+        seconds = 0.0 if self._dismissed.is_set() else self.run.time_left()
         if self.counts_work and seconds:
             return max(0.0, self.run.work_limit - self._work)
         return seconds

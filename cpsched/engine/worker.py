@@ -1,106 +1,110 @@
-"""One worker's loop: which operator runs next."""
+"""The threads of the default search. All anneal, and the first also gives CP-SAT its turns."""
 
-from typing import Protocol
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Protocol
 
-from attrs import define
-
-from cpsched.base.processes import Channel
-from cpsched.engine.bound.prover import Prover
+from cpsched.base.cores import available_cores
 from cpsched.engine.context import Context
-from cpsched.engine.improve.annealing.annealer import Annealer, moves_for
-from cpsched.engine.improve.neighbourhoods import Neighbourhood
-from cpsched.engine.improve.recombination import recombine
-from cpsched.engine.improve.reinsertion import Reinsertion
-from cpsched.engine.team import Brief, Line
+from cpsched.engine.improve.agenda import Agenda
+from cpsched.engine.improve.annealer import Annealer
+from cpsched.engine.meter import Meter
 
-_ANNEALING_SHARE = 0.88
-_MEMORY = 0.85
-"""How much of an operator's record survives each of its turns."""
-_LEAST_WEIGHT = 0.25
-"""The share of the worst operator, against that of the best."""
+if TYPE_CHECKING:
+    from cpsched.engine.bound.prover import Prover
+
+_SWEEPS_BEFORE_CP_SAT = 3
 
 
 class Operator(Protocol):
-    """Something that works on the best schedule for a short while."""
+    """Something that works on the best schedule or the bound for a short while."""
 
     def apply(self) -> None:
         """Take a turn."""
 
 
-@define(eq=False)
-class Account:
-    """What an operator has lately gained and spent, and the effort that it is owed."""
-
-    operator: Operator
-    gain: float = 0.0
-    effort: float = 1e-3
-    credit: float = 0.0
-
-
-class Worker:
-    """Shares effort between the operators. Only the lead has a prover."""
-
-    def __init__(self, context: Context, prover: Prover | None) -> None:
-        self._context = context
-        self._prover = prover
-        moves = moves_for(context.layout)
-        self._annealer = Annealer(context, moves, leads=prover is not None) if moves else None
-        self._rivals = [Neighbourhood(context, local=True), Neighbourhood(context, local=False)]
-        self._reinsertion = Reinsertion(context)
-        operators = [self._annealer, self._reinsertion, *self._rivals, prover]
-        self._accounts: dict[Operator, Account] = {op: Account(op) for op in operators if op}
-
-    def work(self) -> None:
-        """Improve the schedule until the search is done."""
-        context = self._context
+def improve(context: Context) -> None:
+    """Improve the schedule and the bound until the search is done."""
+    most = 2 + context.parameters.steps_in_memory // context.layout.size
+    threads = min(context.meter.run.workers, available_cores(), most)
+    agenda = Agenda(context, threads)
+    annealer = Annealer(
+        context, agenda, context.new_search(context.rng.getrandbits(60)), context.meter
+    )
+    with _helpers(context, agenda, threads - 1):
         try:
-            while not context.is_done():
-                if context.rivals:
-                    recombine(context)
-                else:
-                    self._take_turn(self._shares())
+            _lead(context, agenda, annealer)
         finally:
-            if self._annealer:
-                self._annealer.close()
-
-    def _shares(self) -> dict[Operator, float]:
-        """Proving and annealing take their part. The others split the rest by their record."""
-        shares: dict[Operator, float] = {}
-        others: list[Operator] = [*self._rivals]
-        proving = self._prover.share() if self._prover else 0.0
-        rest = 1 - proving
-        if self._annealer and self._annealer.is_ready():
-            shares[self._annealer] = rest * _ANNEALING_SHARE
-            rest -= shares[self._annealer]
-        else:
-            others.insert(0, self._reinsertion)
-        rates = [self._accounts[op].gain / self._accounts[op].effort for op in others]
-        weights = [max(_LEAST_WEIGHT, rate / (max(rates) or 1)) for rate in rates]
-        shares.update((op, rest * w / sum(weights)) for op, w in zip(others, weights, strict=True))
-        if self._prover and proving:
-            shares[self._prover] = proving
-        return shares
-
-    def _take_turn(self, shares: dict[Operator, float]) -> None:
-        context = self._context
-        account = max((self._accounts[operator] for operator in shares), key=lambda a: a.credit)
-        started, gained = context.meter.now(), context.gained
-        account.operator.apply()
-        context.meter.charge(1e-3)
-        effort = context.meter.now() - started
-        account.gain = _MEMORY * account.gain + context.gained - gained
-        account.effort = _MEMORY * account.effort + effort
-        account.credit -= effort
-        for operator, share in shares.items():
-            self._accounts[operator].credit += share * effort
+            annealer.finish()
 
 
-def serve(channel: Channel) -> None:
-    """The life of every worker but the lead."""
-    brief: Brief = channel.receive()
-    context = brief.context()
-    line = Line(context, channel)
-    line.take(channel.receive())
-    context.exchange = line.exchange
-    Worker(context, prover=None).work()
-    line.tell()
+def _lead(context: Context, agenda: Agenda, annealer: Annealer) -> None:
+    parameters, meter = context.parameters, context.meter
+    sweeps = 1 if context.layout.size <= parameters.small else _SWEEPS_BEFORE_CP_SAT
+    while not context.is_done() and (
+        context.restricted
+        or agenda.sweeps <= sweeps
+        or meter.run.time_left() < parameters.loading_seconds * (sweeps > 1)
+    ):
+        if context.restricted and agenda.fruitless >= parameters.fruitless_sweeps:
+            return
+        annealer.apply()
+    if not context.is_done():
+        _take_turns(context, annealer)
+
+
+def _take_turns(context: Context, annealer: Annealer) -> None:
+    """The operator that is owed the most effort goes next."""
+    from cpsched.engine.bound.prover import Prover  # OR-Tools is slow to load.
+    from cpsched.engine.improve.neighbourhoods import Neighbourhood
+
+    prover, meter = Prover(context), context.meter
+    neighbourhoods = [Neighbourhood(context, local) for local in (True, False)]
+    owed: dict[Operator, float] = dict.fromkeys([prover, annealer, *neighbourhoods], 0.0)
+    while not context.is_done():
+        shares = _shares(context, prover, annealer, [*neighbourhoods])
+        operator = max((each for each in shares if shares[each]), key=owed.__getitem__)
+        started = meter.now()
+        operator.apply()
+        meter.charge(1e-3)
+        effort = meter.now() - started
+        owed[operator] -= effort
+        for each, share in shares.items():
+            owed[each] += share * effort
+
+
+def _shares(
+    context: Context, prover: "Prover", annealer: Annealer, others: list[Operator]
+) -> dict[Operator, float]:
+    proving = prover.share()
+    shared = (1 - proving) * context.parameters.neighbourhood_share
+    shares: dict[Operator, float] = {prover: proving, annealer: 1 - proving - shared}
+    return shares | dict.fromkeys(others, shared / len(others))
+
+
+@contextmanager
+def _helpers(context: Context, agenda: Agenda, count: int) -> Iterator[None]:
+    """Other threads anneal meanwhile. One that fails leaves a note, and the others go on."""
+    dismissed = threading.Event()
+
+    def work(seed: int) -> None:
+        try:
+            meter = Meter(context.meter.run, dismissed)
+            annealer = Annealer(context, agenda, context.new_search(seed), meter)
+            while not (meter.is_over() or context.is_solved()):
+                annealer.apply()
+            annealer.finish()
+        except Exception as error:
+            context.notes.append(f"One of the workers failed: {type(error).__name__}: {error}")
+
+    seeds = [context.rng.getrandbits(60) for _ in range(count)]
+    threads = [threading.Thread(target=work, args=(seed,), daemon=True) for seed in seeds]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        dismissed.set()
+        for thread in threads:
+            thread.join()

@@ -32,7 +32,7 @@ def solve_line(
     restricted: bool = False,
     first_only: bool = False,
 ) -> Result[S]:
-    """The engine's result in the user's terms."""
+    """The engine's result in the user's terms. `solve_core` explains the options."""
     from cpsched.engine.solve import solve_core
 
     start = None if start_from is None else compiled.encode(start_from)
@@ -43,6 +43,7 @@ def solve_line(
         guide=None if guide is None else compiled.encode(guide),
         restricted=restricted,
         first_only=first_only,
+        on_better=lambda objective, build: run.keep(objective, lambda: compiled.decode(build())),
     )
     solution = None if result.solution is None else compiled.decode(result.solution)
     return run.result(solution, infeasible=result.status is Status.INFEASIBLE, notes=result.notes)

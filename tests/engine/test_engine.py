@@ -1,13 +1,9 @@
 """The search as a whole: its limits, its team, and where it starts from."""
 
-import threading
-
-import psutil
 import pytest
 
 import cpsched
-from cpsched.base.errors import InputError, SolverError
-from cpsched.base.processes import Helper
+from cpsched.base.errors import InputError
 from cpsched.base.results import Status
 from cpsched.base.run import Run
 from cpsched.core import Claim, Cost, Job, Problem, Resource, Schedule, Step
@@ -55,7 +51,7 @@ def test_the_search_starts_from_a_given_schedule_if_that_is_valid():
     assert (result.objective, result.notes) == (20, ())
     result = solve_core(crossing(latest=100), Run(work_limit=10), Schedule.from_paths([up, up]))
     assert result.objective == 20
-    assert "began afresh" in result.notes[0]
+    assert "only as a guide" in result.notes[0]
 
 
 def test_a_detour_is_taken_only_where_it_pays():
@@ -86,29 +82,3 @@ def test_one_worker_with_a_seed_and_a_work_limit_repeats_itself(corridor):
     )
     assert one.solution == again.solution != other.solution
     assert one.objective < next(p.objective for p in one.history if p.objective is not None)
-
-
-def test_a_second_worker_sends_schedules_and_is_gone_afterwards(corridor, monkeypatch):
-    """The lead's own operators are put out of action, so any gain is the other worker's."""
-    monkeypatch.setattr("cpsched.engine.worker.Worker._take_turn", lambda *_: stop.wait(0.05))
-    monkeypatch.setattr("cpsched.engine.bound.prover.Prover.apply", lambda _: None)
-    stop, before = threading.Event(), psutil.Process().children()
-
-    def stop_at_a_gain(progress):
-        if progress.objective is not None and progress.source != "insertion":
-            stop.set()
-
-    result = cpsched.solve(
-        corridor, workers=2, time_limit=200, stop=stop, on_progress=stop_at_a_gain
-    )
-    assert result.objective < next(p.objective for p in result.history if p.objective is not None)
-    assert result.notes == ()
-    assert set(psutil.Process().children()) <= set(before)
-
-
-def test_a_helper_that_fails_says_why():
-    helper = Helper("json:loads")
-    with pytest.raises(SolverError, match="TypeError"):
-        helper.receive(timeout=200)
-    helper.close()
-    assert not helper.is_running()

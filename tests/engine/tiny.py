@@ -3,7 +3,7 @@
 import os
 from itertools import combinations, pairwise, permutations, product
 
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
 from cpsched.core import (
@@ -24,6 +24,8 @@ small = st.sampled_from
 seeded = settings(
     max_examples=int(os.environ.get("CPSCHED_EXAMPLES", 60)),
     suppress_health_check=list(HealthCheck),
+    phases=[Phase.explicit, Phase.generate],  # Shrinking these takes minutes.
+    report_multiple_bugs=False,
 )
 
 
@@ -105,7 +107,7 @@ def _routes(job, step=0):
     return [[step, *rest] for s in successors for rest in _routes(job, s)] or [[step]]
 
 
-def _runs(problem, index, horizon):
+def lone_runs(problem, index, horizon):
     """Every way to run a job alone within the horizon, as (cost, {step: (start, end)})."""
     job = problem.jobs[index]
     for route in _routes(job):
@@ -199,7 +201,7 @@ def cheaper_schedule(problem, limit, horizon, tries=20_000):
     """Runs within the horizon that cost less than `limit`: None if none, False if too many."""
     total = max if problem.objective == "max" else sum
     options = [
-        sorted(_runs(problem, j, horizon), key=lambda o: o[0]) for j in range(len(problem.jobs))
+        sorted(lone_runs(problem, j, horizon), key=lambda o: o[0]) for j in range(len(problem.jobs))
     ]
     if not all(options):
         return None

@@ -1,8 +1,10 @@
 """The types of a kernel: Python's own to the type checker, and C's to the compiler."""
 
+import mmap
 from array import array
-from collections.abc import Iterable, MutableSequence
-from typing import TYPE_CHECKING, TypeAlias
+from collections.abc import Iterable, MutableSequence, Sequence
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 import cython
 
@@ -40,3 +42,15 @@ def floats(values: Iterable[float]) -> MutableSequence[float]:
 def filled_floats(count: int, value: float = 0.0) -> MutableSequence[float]:
     """An array of equal real numbers."""
     return array("d", [value]) * count
+
+
+def spare_ints(count: int) -> MutableSequence[int]:
+    """An array of zeros that takes up memory only as far as it is used."""
+    return cast("MutableSequence[int]", memoryview(mmap.mmap(-1, 8 * max(1, count))).cast("q"))
+
+
+def split_ints(lengths: Sequence[int]) -> list[MutableSequence[int]]:
+    """An array of zeros, followed by views of its consecutive parts with these lengths."""
+    whole = memoryview(array("q", [0]) * sum(lengths))
+    parts = [whole[start:end] for start, end in pairwise(accumulate(lengths, initial=0))]
+    return cast("list[MutableSequence[int]]", [whole, *parts])

@@ -8,7 +8,7 @@ from collections import deque
 
 from attrs import define, field
 
-from cpsched.core.precedence import clashing_jobs, compact, is_valid, unmet_needs
+from cpsched.core.precedence import clashing_jobs, is_valid, unmet_needs
 from cpsched.core.scope import Scope
 from cpsched.core.sequencing import Deadlock, sequence
 from cpsched.core.timing import Path, Timing
@@ -41,6 +41,8 @@ class Clusters:
         self._context = context
         self._clusters: list[Cluster] = []
         self._queue: deque[Cluster] = deque()
+        links = context.layout.problem.links
+        self._self_linked = {link.first.job for link in links if link.first.job == link.second.job}
 
     def bounds(self) -> list[Bound]:
         """What is proven so far."""
@@ -61,8 +63,12 @@ class Clusters:
 
     def _single(self, job: int) -> Cluster:
         context = self._context
-        path = context.contacts.ideal_path(job)
-        return Cluster(frozenset([job]), context.floors[job], paths={job: path})
+        path = context.tables.lone_path(job)
+        is_best = context.layout.job_cost(job, dict(path)) == context.floors[job]
+        is_best = is_best and job not in self._self_linked
+        return Cluster(
+            frozenset([job]), context.floors[job], paths={job: path} if is_best else None
+        )
 
     def _cost(self, cluster: Cluster) -> int:
         """What the cluster's jobs cost in the best schedule."""
@@ -130,7 +136,7 @@ class Clusters:
         timing = sequence(union, {time for path in paths.values() for _, time in path})
         if timing.objective >= self._context.best.objective or not is_valid(timing):
             return False
-        self._context.offer(compact(timing), "CP-SAT on clusters")
+        self._context.offer(timing, "CP-SAT on clusters")
         return True
 
     def _solve(self, cluster: Cluster) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from cpsched.core.precedence import compact
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import Windows, open_windows
@@ -63,7 +62,7 @@ def _whole(context: Context, parameters: dict[str, Any]) -> Attempt:
         parameters=parameters,
         hinted=known,
         at_most=base.objective if known else None,
-        on_timing=lambda timing: context.offer(compact(timing), "CP-SAT"),
+        on_timing=lambda timing: context.offer(timing, "CP-SAT"),
         on_bound=context.raise_bound,
         interrupted=context.is_done,
     )

@@ -26,7 +26,7 @@ class Prover:
         """The effort that proving deserves: more as the search stalls and the bound nears it."""
         context = self._context
         floor = context.layout.total(context.floors)
-        closed = (context.bound - floor) / max(1, context.best.objective - floor)
+        closed = (context.bound - floor) / max(1, context.objective - floor)
         stalled = 1 - context.improved_at / max(context.meter.now(), 1e-9)
         promise = (1 + closed) / 2 if self._whole_may_fit() else closed**4
         most = _MOST_SHARE if context.meter.run.workers > 1 else _MOST_SHARE / 2
@@ -39,7 +39,7 @@ class Prover:
             limit = min(_MOST_PAIRS, _PAIRS_PER_EFFORT * self._effort)
             attempt = solve_whole(context, self._effort, limit, self._clusters.bounds())
             hopeless = attempt.too_large and limit == _MOST_PAIRS
-            self._too_large_at = context.best.objective if hopeless else None
+            self._too_large_at = context.objective if hopeless else None
             self._effort *= _GROWTH
             self._whole_next = False
         else:
@@ -52,4 +52,4 @@ class Prover:
         if self._too_large_at is None:
             return True
         floor = self._context.layout.total(self._context.floors)
-        return 2 * (self._context.best.objective - floor) < self._too_large_at - floor
+        return 2 * (self._context.objective - floor) < self._too_large_at - floor

@@ -2,12 +2,11 @@
 
 from itertools import pairwise
 
-from cpsched.core.precedence import compact
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import Windows, affordable, open_windows, windows_around
 from cpsched.engine.context import Context
-from cpsched.engine.improve.interactions import ALWAYS, Period
+from cpsched.engine.interactions import ALWAYS, Period
 from cpsched.engine.scopes import PAIR_LIMIT, Attempt, quick_parameters
 
 _EFFORT = 0.6
@@ -45,13 +44,13 @@ class Neighbourhood:
         self._size *= 1.06 if attempt.proven else 0.85
         self._size = min(max(self._size, 1.5), context.layout.job_count)
         if attempt.best is not None and attempt.best.score < scope.base.score:
-            context.offer(compact(attempt.best), self.name, scope.base)
+            context.offer(attempt.best, self.name)
 
     def _scope(self, base: Timing) -> Scope:
         context, rng = self._context, self._context.rng
         contacts, layout = context.contacts, context.layout
-        seed = context.costly_job()
-        reach = round(contacts.pace * 2 ** rng.uniform(1, 3.5))
+        seed = self._costly_job(base)
+        reach = round(context.tables.pace * 2 ** rng.uniform(1, 3.5))
         period = self._period(base, seed) if self._local else ALWAYS
         size = int(self._size + rng.random())
         free = contacts.group(base, contacts.with_partners([seed]), size, period)
@@ -77,6 +76,17 @@ class Neighbourhood:
                 windows[job] = affordable(layout, around, budget)
         return Scope(base, windows, loose)
 
+    def _costly_job(self, base: Timing) -> int:
+        """A job, drawn with a preference for those that cost more than they would alone."""
+        context, rng = self._context, self._context.rng
+        excess = [cost - floor for cost, floor in zip(base.job_costs, context.floors, strict=True)]
+        jobs = range(len(excess))
+        if not context.layout.by_sum and rng.random() < 0.5:
+            return base.job_costs.index(base.objective)
+        if not any(excess) or rng.random() < 0.15:
+            return rng.choice(jobs)
+        return rng.choices(jobs, [extra**0.5 for extra in excess])[0]
+
     def _period(self, base: Timing, job: int) -> Period:
         """A period around a moment at which the job waits, if it does."""
         context, layout = self._context, self._context.layout
@@ -87,14 +97,14 @@ class Neighbourhood:
                 base.start[after]
                 - max(base.start[step] + layout.min_duration[step], layout.earliest[after]),
             )
-            + bool(layout.claims[after]) * context.contacts.pace / len(route)
+            + bool(layout.claims[after]) * context.tables.pace / len(route)
             + 1e-9
             for step, after in pairwise(route)
         ]
         if not waits:
             return ALWAYS
         centre = base.start[context.rng.choices(route[1:], waits)[0]]
-        width = round(context.contacts.pace * 2 ** context.rng.uniform(2, 4))
+        width = round(context.tables.pace * 2 ** context.rng.uniform(2, 4))
         return centre - width, centre + width
 
 

@@ -7,14 +7,12 @@ from attrs import evolve
 
 from cpsched import core
 from cpsched.core.layout import Layout
-from cpsched.core.precedence import is_valid
 from cpsched.core.timing import Path, Timing
-from cpsched.engine.construct.insertion import WORK_PER_STEP, insert
-from cpsched.engine.construct.occupancy import Occupancy
-from cpsched.engine.lone_costs import job_floor
+from cpsched.engine.fitting import Fitter
 from cpsched.translation.works.compiled import CompiledWorks
 
 _TRIES = 6
+_WORK_PER_STEP = 4e-6
 
 
 class Greedy:
@@ -27,10 +25,12 @@ class Greedy:
         self._inbound = full.jobs_of([name for works in full.works for name in works.inbound])
         # Nothing else keeps a works train from setting out hours early, to wait on the line.
         haste = (core.TravelTime(at, 0, len(problem.jobs[at].steps) - 1) for at in self._inbound)
-        self._hasty = Layout(evolve(problem, travel_times=(*problem.travel_times, *haste)))
+        hasty = evolve(problem, travel_times=(*problem.travel_times, *haste))
+        plain = Fitter(self.layout)
+        self._fitter = Fitter(Layout(hasty)) if self._inbound else plain
         self._serving = full.jobs_of([name for works in full.works for name in works.trains])
-        self.floors = [job_floor(self.layout, job) or 0 for job in range(len(problem.jobs))]
-        self.work = 2 * self.layout.size * WORK_PER_STEP
+        self.floors = [floor or 0 for floor in plain.floors]
+        self.work = self.layout.size * _WORK_PER_STEP
 
     def by_departure(self) -> list[int]:
         """The trains' jobs, earliest first."""
@@ -64,9 +64,8 @@ class Greedy:
         """The trains by departure. One that finds no path goes first in the next try."""
         order = self.by_departure()
         for _ in range(_TRIES):
-            occupancy = Occupancy(Timing(self._hasty, [], []))
-            timing = self._inserted(occupancy, [*self._full.works_jobs, *self._serving, *order])
-            stuck = next((at for at, job in enumerate(order) if job not in occupancy.jobs), 0)
+            timing = self.build(order)
+            stuck = order.index(self._fitter.stuck) if self._fitter.stuck in order else 0
             if not stuck:
                 return timing
             order.insert(0, order.pop(stuck))
@@ -74,31 +73,20 @@ class Greedy:
 
     def build(self, order: Iterable[int]) -> Timing | None:
         """The works, their trains, and then the jobs in this order, if they all find a path."""
-        empty = Occupancy(Timing(self._hasty, [], []))
-        return self._inserted(empty, [*self._full.works_jobs, *self._serving, *order])
+        empty = Timing(self.layout, [], [])
+        return self._fitter.fit(empty, [*self._full.works_jobs, *self._serving, *order])
 
     def rebuild(
         self, timing: Timing, works: Mapping[int, Path], trains: Container[int]
     ) -> Timing | None:
         """The schedule with some works at other times, and some trains inserted again."""
         jobs = [job for job in (*self._serving, *self.by_departure()) if job in trains]
-        others = Occupancy(Timing(self._hasty, timing.order, timing.times), [*works, *jobs])
-        for job, path in works.items():
-            others.add(job, path)
-        return self._inserted(others, jobs)
+        return self._fitter.fit(timing, jobs, pinned=works)
 
     def just_in_time(self, timing: Timing) -> Timing:
         """The same schedule, where trains to the works set out as late as the others allow."""
         for job in self._inbound:
-            others = Occupancy(Timing(self._hasty, timing.order, timing.times), [job])
-            later = self._inserted(others, [job])
+            later = self._fitter.fit(timing, [job])
             if later is not None and later.objective == timing.objective:
                 timing = later
         return timing
-
-    def _inserted(self, occupancy: Occupancy, jobs: list[int]) -> Timing | None:
-        if any(insert(occupancy, job, self.floors[job]) is None for job in dict.fromkeys(jobs)):
-            return None
-        hasty = occupancy.timing()
-        timing = Timing(self.layout, hasty.order, hasty.times)
-        return timing if is_valid(timing) else None

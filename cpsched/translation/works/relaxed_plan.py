@@ -9,7 +9,7 @@ from cpsched.core.layout import Layout
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import open_windows
-from cpsched.engine.lone_costs import job_floor
+from cpsched.engine.fitting import Fitter
 from cpsched.engine.meter import Meter
 from cpsched.translation.works.constraints import END, START
 from cpsched.translation.works.relaxation import skeleton
@@ -49,7 +49,7 @@ class _Solver:
         self.layout = layout
         self.meter = meter
         self.windows = {job: open_windows(layout, job) for job in range(layout.job_count)}
-        self.floors = [job_floor(layout, job) or 0 for job in self.windows]
+        self.floors = [floor or 0 for floor in Fitter(layout).floors]
 
     def solve(self, jobs: Iterable[int]) -> tuple[int, Timing | None]:
         """A bound on what these jobs cost without the others, and their optimum if it is proven."""

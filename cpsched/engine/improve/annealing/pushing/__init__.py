@@ -1,1 +1,0 @@
-"""Moves on routes and orders, in which a train may push others later."""
