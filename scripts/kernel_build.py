@@ -174,5 +174,6 @@ class BuildKernels(build_ext):
             )
             extension.sources = translated.sources
             if self.compiler.compiler_type == "unix":
-                extension.extra_compile_args = ["-O2", "-g0", "-ffp-contract=off"]
+                level = [] if "-O" in os.environ.get("CFLAGS", "") else ["-O2"]
+                extension.extra_compile_args = [*level, "-g0", "-ffp-contract=off"]
         super().build_extensions()

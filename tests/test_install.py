@@ -7,9 +7,12 @@ import subprocess
 import sys
 import venv
 import zipfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+
+from cpsched.base.kernels import SLOW_NOTE
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = {
@@ -18,6 +21,7 @@ FOLDERS = {
     "models": "cpsched/models",
     "parsers": "cpsched/parsers",
 }
+BUILT = shutil.ignore_patterns("__pycache__", "_compiled.*")
 OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
 
 
@@ -31,7 +35,7 @@ def run(*command, cwd):
 def source(tmp_path):
     folder = tmp_path / "source"
     for name in FOLDERS:
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / name, folder / name, ignore=BUILT)
     for name in ("pyproject.toml", "setup.py", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     shutil.copytree(ROOT / "scripts", folder / "scripts")
@@ -53,9 +57,11 @@ def install_and_solve(requirement, tmp_path):
     result = json.loads(run(cpsched, "solve", "junction.toml", *flags, cwd=tmp_path))
     assert result["status"] == "optimal"
     assert "tc1" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+    return result["notes"]
 
 
-def test_the_wheel_is_pure_and_complete_and_solves_an_example(source, tmp_path):
+def test_the_wheel_is_compiled_and_complete_and_solves_an_example(source, tmp_path, monkeypatch):
+    monkeypatch.setenv("CFLAGS", "-O0")  # Compiles in a fraction of the time.
     expected = {
         f"{package}/{file.relative_to(source / name).as_posix()}"
         for name, package in FOLDERS.items()
@@ -63,16 +69,24 @@ def test_the_wheel_is_pure_and_complete_and_solves_an_example(source, tmp_path):
         if file.is_file()
     }
     run(sys.executable, "-m", "pip", "wheel", *OFFLINE, source, cwd=tmp_path)
-    (wheel,) = tmp_path.glob("cpsched-*-py3-none-any.whl")
+    (wheel,) = tmp_path.glob("cpsched-*.whl")
     with zipfile.ZipFile(wheel) as archive:
-        assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected
-    install_and_solve(wheel, tmp_path)
+        names = {name for name in archive.namelist() if ".dist-info/" not in name}
+    compiled = {name for name in names if "/_compiled." in name}
+    assert names - compiled == expected
+    kernels = {Path(name).parent for name in expected if name.endswith("/kernel/__init__.py")}
+    assert {Path(name).parent for name in compiled} == kernels
+    assert SLOW_NOTE not in install_and_solve(wheel, tmp_path)
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")
-def test_an_install_from_a_git_url_solves_an_example(source, tmp_path):
+@pytest.mark.skipif(find_spec("ziglang") is not None, reason="ziglang is a C compiler")
+def test_a_git_url_installs_with_no_compiler_and_says_that_it_is_slow(
+    source, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("CC", str(tmp_path / "no-compiler"))
     author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     run("git", "init", "--quiet", cwd=source)
     run("git", "add", ".", cwd=source)
     run("git", *author, "-c", "commit.gpgsign=false", "commit", "-qm", "Source", cwd=source)
-    install_and_solve(f"git+{source.as_uri()}", tmp_path)
+    assert SLOW_NOTE in install_and_solve(f"git+{source.as_uri()}", tmp_path)

@@ -9,6 +9,7 @@ from attrs import evolve
 
 from cpsched.base.cores import available_cores
 from cpsched.base.errors import InputError, SolverError
+from cpsched.base.kernels import SLOW_NOTE, is_compiled
 from cpsched.base.results import Result, Status, Verdict
 from cpsched.base.run import Run
 from cpsched.solving.keeper import Keeper, Outputs
@@ -42,6 +43,8 @@ def solve_checked(
     if solver is None:
         result = explained(problem, run, result)
     notes = (*result.notes, *kind.remarks(problem, result))
+    if not is_compiled("cpsched.engine.kernel"):
+        notes += (SLOW_NOTE,)
     return evolve(result, seconds=run.seconds(), notes=notes), verdict
 
 

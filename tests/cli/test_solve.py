@@ -4,6 +4,7 @@ import pty
 import signal
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -191,6 +192,18 @@ def test_a_terminal_gets_a_live_line_and_json_stays_clean(hard):
 def started(hard, *flags, **streams):
     command = [*COMMAND, hard, "-o", "plan.json", "--workers=1", *flags]
     return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **streams)
+
+
+def test_a_killed_run_leaves_a_checked_plan(cli, hard):
+    with started(hard, "--time-limit=900", stderr=subprocess.DEVNULL) as process:
+        try:
+            give_up = time.monotonic() + 120
+            while not Path("plan.json").exists():
+                assert process.poll() is None and time.monotonic() < give_up
+                time.sleep(0.05)
+        finally:
+            process.kill()
+    assert cli("check", hard, "plan.json").code == 0
 
 
 @pytest.mark.parametrize("trouble", ["closed", "broken pipe", "full pipe", "full disk"])
