@@ -13,6 +13,11 @@ _Table = dict[str, dict[str, tuple[str, ...]]]
 
 _INFRASTRUCTURE: _Table = {
     "track": {"mainDir": ("up", "down"), "mainDirection": ("normal", "reverse")},
+    "line": {"maxSpeed": _ANY},
+    "line/states/state": {"disabled": _YES, "status": ("disabled", "closed", "planned")},
+    "switch": {"speed": _ANY, "maxSpeed": _ANY},
+    "speedProfile": {"maxAxleLoad": _ANY, "maxMeterLoad": _ANY, "verbalConstraint": _ANY},
+    "stoppingPlace": {"trainLength": _ANY, "trainRelation": ("midOfTrain", "endOfTrain")},
     "speedChange": {"mandatoryStop": _YES, "trainRelation": ("midOfTrain",)},
     "signal": {"sight": _ANY},
     "stopPost": {"trainLength": _ANY, "trainRelation": ("midOfTrain", "endOfTrain")},
@@ -39,6 +44,7 @@ _TIMETABLE: _Table = {
     "stopTimes": {"shuntingTime": _ANY, "clearanceTime": _ANY},
     "formationTT": {"load": _ANY, "timetableLoad": _ANY},
     "trainPart/speedProfileRef": {"ref": _ANY},
+    "train": {"scope": ("secondaryStart", "secondaryEnd", "secondaryInner")},
     "operatingDay": {"onRequest": _YES},
     "followupSection/minimalTime": {"runTime": _ANY},
 }

@@ -31,6 +31,7 @@ _READ = (
     *("route", "signalIL", "switchIL", "tvdSection", "gradientCurve", "signal", "switch"),
 )
 _NOT_MAIN = ("distant", "repeater", "shunting")
+_HEADINGS = {"normal": (True,), "reverse": (False,)}
 _STEEPEST = 500
 _BRANCHES = ("leftBranch", "rightBranch", "straightBranch", "turningBranch")
 
@@ -302,6 +303,12 @@ class _Reader:
             for span, _ in self.spans(platform) if self.states.in_use(platform) else ():
                 place = owners.get(id) or covering.get(span.track) or nameless
                 place.platforms.append((label(platform), span))
+        for post in filter(self.states.in_use, self.document.each("stoppingPlace")):
+            is_for_head = post.get("trainRelation", "headOfTrain") == "headOfTrain"
+            if is_for_head and post.find("spotLocation") is not None:
+                for at, direction in self.spots(post):
+                    headings = _HEADINGS.get(direction, (True, False))
+                    self.layout.stop_posts += [Spot(*at, up) for up in headings]
         if nameless.platforms:
             self.layout.places.append(nameless)
 

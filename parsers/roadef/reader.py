@@ -1,6 +1,7 @@
 """Reads an instance, and checks that its tables agree with each other."""
 
 from collections.abc import Container, Mapping
+from typing import Any
 
 from cpsched.base.errors import InputError, warn
 from cpsched.base.memory import collector_paused
@@ -117,7 +118,7 @@ class _Reader:
         return rows
 
     def _rules(self) -> Rules:
-        durations = {
+        durations: dict[str, Any] = {
             name: self.parameters[parameter].parsed("value", parse_duration)
             for parameter, name in RULE_PARAMETERS.items()
         }

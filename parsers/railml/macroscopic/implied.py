@@ -109,14 +109,16 @@ class _Hops:
 def _timed_legs(service: Service) -> Iterator[tuple[list[_Hop], int]]:
     """The hops from each time of a train to the next, with the seconds that they take."""
     hops: list[_Hop] = []
-    left = None
+    left, dwells = None, 0
     for before, call in zip([None, *service.visits], service.visits, strict=False):
         if before:
             hops.append(frozenset((before.names[-1], call.names[-1])))
+        if call.arrival is None:
+            dwells += call.min_dwell or 0
         if times := [time for time in (call.arrival, call.departure) if time is not None]:
-            if left is not None and (seconds := (times[0] - left) % DAY):
+            if left is not None and (seconds := (times[0] - left) % DAY - dwells) > 0:
                 yield hops, seconds
-            hops, left = [], times[-1]
+            hops, left, dwells = [], times[-1], 0
 
 
 def _chains(patterns: dict[tuple[str, ...], bool], single: set[_Hop]) -> Iterator[list[str]]:
