@@ -1,7 +1,8 @@
 """Two small optimisations that a track diagram needs, each solved as a flow of least cost."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
+from graphlib import TopologicalSorter
 from itertools import count
 from typing import NamedTuple, TypeVar
 
@@ -20,7 +21,7 @@ class Gap(NamedTuple):
 
 
 def spaced(gaps: Sequence[Gap]) -> dict[Hashable, int]:
-    """The cheapest positions from 0 that keep these gaps, which must not contradict each other.
+    """The cheapest positions from 0 that keep these gaps, which must form no circle.
 
     In the dual problem, the gaps that carry flow are those that are tight (Gansner et al. 1993).
     """
@@ -30,21 +31,19 @@ def spaced(gaps: Sequence[Gap]) -> dict[Hashable, int]:
         supplies[second] -= weight
     enough = sum(gap.weight for gap in gaps) + 1
     flows = _flows([(gap.first, gap.second, enough, -gap.least) for gap in gaps], supplies)
-    pushes = defaultdict(list)
-    for (first, second, least, _), flow in zip(gaps, flows, strict=True):
-        pushes[first].append((second, least))
-        if flow:
-            pushes[second].append((first, -least))
-    positions = dict.fromkeys(supplies, 0)
-    queue, waiting = deque(positions), set(positions)
-    while queue:
-        waiting.remove(item := queue.popleft())
-        for other, least in pushes[item]:
+    sorter: TopologicalSorter[Hashable] = TopologicalSorter()
+    for gap in gaps:
+        sorter.add(gap.second, gap.first)
+    rank = {item: at for at, item in enumerate(sorter.static_order())}
+    ordered = sorted(zip(gaps, flows, strict=True), key=lambda pair: rank[pair[0].first])
+    pushes = [(gap.first, gap.second, gap.least) for gap, _ in ordered]
+    pushes += [(gap.second, gap.first, -gap.least) for gap, flow in reversed(ordered) if flow]
+    positions, moved = dict.fromkeys(supplies, 0), True
+    while moved:
+        moved = False
+        for item, other, least in pushes:
             if positions[item] + least > positions[other]:
-                positions[other] = positions[item] + least
-                if other not in waiting:
-                    waiting.add(other)
-                    queue.append(other)
+                positions[other], moved = positions[item] + least, True
     return positions
 
 

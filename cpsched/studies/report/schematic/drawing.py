@@ -12,7 +12,7 @@ from cpsched.studies.report.markup import path_data, plain
 from cpsched.studies.report.schematic.layout import Layout
 from cpsched.studies.report.styles import PANEL
 
-MARGIN = 28
+MARGIN = 22
 LONGEST_NAME = 10
 """Signals and sections with longer names show them only under the pointer."""
 _CELL = 3
@@ -58,7 +58,9 @@ class Drawing:
         self._name_sections()
         self.labels += self._inside
         self.elements += map(_text, self.labels)
-        xs, ys = ([cell[side] * _CELL for cell in self._taken] or [0] for side in (0, 1))
+        boxes = [label.box for label in self.labels]
+        boxes += [(left - 8, y - 16, right + 8, y + 16) for left, right, y in layout.places.values()]
+        xs, ys = ([round(at) for box in boxes for at in box[side::2]] or [0] for side in (0, 1))
         self.box: Box = min(xs) - MARGIN, min(ys) - MARGIN, max(xs) + MARGIN, max(ys) + MARGIN
 
     def _outline(self, name: str) -> list[list[Pixel]]:

@@ -56,7 +56,8 @@ class Levels:
         while True:
             self.pieces, self.bends = self._pieces(), self._bends()
             level = self.of_section = self._levels()
-            sizes = [max((abs(level[a] - level[b]) for a, b in js), default=0) for js in self.bends]
+            moves = [[0, *(level[a] - level[b] for a, b in joints)] for joints in self.bends]
+            sizes = [max(each) - min(each) for each in moves]
             least = min((size for size in sizes if size < SIZES.least_bend), default=None)
             if least is None:
                 break

@@ -19,7 +19,7 @@ class Sizes:
     clearance: int = 16
     """The least room between two tracks on one level."""
     least_bend: int = 3
-    """The levels by which some track must move for the running lines to bend at all."""
+    """The levels that running lines must gain or lose, for them to bend at all."""
     loose_row: int = 900
     """The least width of a row of sections that meet no other."""
 

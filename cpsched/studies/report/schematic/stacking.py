@@ -112,8 +112,8 @@ class _Search:
         found, size = [track], self._random.randint(1, EFFORT.most_moved)
         longest = self._widths[track] * self._random.choice((1, 2, 8))
         for each in found:
-            near = self._random.sample(self._linked[each], len(self._linked[each]))
-            for other in near:
+            linked = self._linked[each]
+            for other in self._random.sample(linked, min(len(linked), EFFORT.most_moved)):
                 if len(found) < size and other not in found and self._widths[other] <= longest:
                     found.append(other)
         return found

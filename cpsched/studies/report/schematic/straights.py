@@ -11,7 +11,8 @@ from cpsched.studies.report.schematic.connections import Connections, Joint
 Straight = tuple[str, ...]
 """Sections that are drawn in one level line, from left to right."""
 
-_NUMBERED = re.compile(r"(.*[\W_])\d+")
+_NUMBERED = re.compile(r"(.*[.:_-])\d+")
+"""A name such as `t1.4`: a track, and a number along it."""
 _RUNNING_LINE = 300
 """Metres from which a section is unlikely to be part of a crossover."""
 
