@@ -59,7 +59,9 @@ class Drawing:
         self.labels += self._inside
         self.elements += map(_text, self.labels)
         boxes = [label.box for label in self.labels]
-        boxes += [(left - 8, y - 16, right + 8, y + 16) for left, right, y in layout.places.values()]
+        boxes += [
+            (left - 8, y - 16, right + 8, y + 16) for left, right, y in layout.places.values()
+        ]
         xs, ys = ([round(at) for box in boxes for at in box[side::2]] or [0] for side in (0, 1))
         self.box: Box = min(xs) - MARGIN, min(ys) - MARGIN, max(xs) + MARGIN, max(ys) + MARGIN
 
