@@ -1,6 +1,5 @@
 """A part of a run whose solutions count for the whole."""
 
-import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -24,13 +23,12 @@ class Phase(Run):
     finish: Callable[[Any], Any] = lambda solution: solution
 
     @classmethod
-    def of(cls, run: Run, share: float = 1, **options: Any) -> "Phase":
-        """A phase with a share of the time left and of the work limit."""
+    def of(cls, run: Run, **options: Any) -> "Phase":
+        """A phase with the limits of the whole run."""
         return cls(
             whole=run,
             started=run.started,
-            deadline=time.monotonic() + share * run.time_left() if share < 1 else math.inf,
-            work_limit=share * run.work_limit,
+            work_limit=run.work_limit,
             workers=run.workers,
             seed=run.seed,
             strategy=run.strategy,

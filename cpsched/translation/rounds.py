@@ -4,6 +4,7 @@ Every plan of a round is a plan of the railway. Only a round with all routes pro
 """
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -30,24 +31,26 @@ class RoundParameters:
     """Effort is in seconds, or in units of work under a work limit. Size is that of `Widening`.
 
     Attributes:
-        small: With up to this many legs in all its trains' routes, a railway
-            is solved whole from the start.
+        small: With up to this many legs in all its routes, a railway is solved whole at once.
         largest: Beyond this size, memory forbids compiling a railway that has a plan.
-        effort_per_size: What it takes to compile a size of 1.
-        compiling_share: The share of the effort left that one widening may take.
+        effort_per_size: What it takes to compile a size of 1, until that has been timed.
+        first_effort: The least effort of the first widening. A search takes as much again.
+        effort_per_step: It takes at least this for each step of the first round, since every
+            round decodes and compiles all the trains.
+        growth: Each widening may take so many times the effort of the one before.
+        compiling_share: The share of the effort left that one widening may take at most.
         first_plan_share: The share after which the timetable's routes are given up as too tight.
-        search_shares: The share of the effort left for each round's search, before the last.
-        unlimited_effort: The effort of which these are shares, in a run with no limit at all.
+        unlimited_effort: The effort of which that is a share, in a run with no limit at all.
     """
 
     small: int = field(default=1500, validator=validators.ge(0))
     largest: int = field(default=1_000_000, validator=validators.gt(0))
-    effort_per_size: float = field(default=3e-5, validator=validators.gt(0))
-    compiling_share: float = field(default=0.2, validator=_SHARE)
+    effort_per_size: float = field(default=3.5e-5, validator=validators.gt(0))
+    first_effort: float = field(default=0.7, validator=validators.gt(0))
+    effort_per_step: float = field(default=1.2e-4, validator=validators.ge(0))
+    growth: float = field(default=3, validator=validators.gt(1))
+    compiling_share: float = field(default=0.3, validator=_SHARE)
     first_plan_share: float = field(default=0.3, validator=_SHARE)
-    search_shares: tuple[float, ...] = field(
-        default=(0.03, 0.15, 0.3), validator=validators.deep_iterable(_SHARE)
-    )
     unlimited_effort: float = field(default=120, validator=validators.gt(0))
 
 
@@ -118,6 +121,7 @@ class Rounds:
         self._objective = math.inf
         self._compiled: CompiledPlans | None = None
         self._parameters = parameters or RoundParameters()
+        self._effort_per_size = self._parameters.effort_per_size
 
     def solve(self, *, first_only: bool = False) -> Result[Plan]:
         """The best plan within the run's limits, or the first that is found."""
@@ -143,48 +147,76 @@ class Rounds:
         self._find_a_plan(widening)
         if self._best is None or first_only:
             return self._best is not None
-        for number, share in enumerate((*parameters.search_shares, 1)):
-            if self._is_done() or widening.whole_size() <= self._affordable():
-                break
-            with collector_paused():
-                if number and widening.widen(self._best.early(), self._affordable()):
-                    self._compiled = None
-            self._search(widening, share)
-        return self._is_done() or widening.whole_size() > self._affordable()
+        jobs = self._compiled.problem.jobs if self._compiled else ()
+        steps = sum(len(job.steps) for job in jobs)
+        effort = max(parameters.first_effort, steps * parameters.effort_per_step)
+        while not self._is_done():
+            wanted, affordable = effort / self._effort_per_size, self._affordable()
+            whole = widening.whole_size()
+            if whole <= min(parameters.growth * wanted, affordable):
+                return False
+            grown = self._widen(widening, self._best.early(), min(wanted, affordable))
+            last = parameters.growth * effort >= self._effort_left() - effort
+            if not self._search(widening, math.inf if last else effort) and not grown:
+                return self._is_done() or whole > self._affordable()
+            effort *= parameters.growth
+        return True
 
     def _find_a_plan(self, widening: Widening) -> None:
         """Where the first routes are too tight and the stands too many, try all routes alone."""
-        share = self._parameters.first_plan_share
-        self._search(widening, share, first_only=True)
+
+        def effort() -> float:
+            left = self._effort_left()
+            left = left if math.isfinite(left) else self._parameters.unlimited_effort
+            return self._parameters.first_plan_share * left
+
+        self._search(widening, effort(), first_only=True)
         stands = self._railway.rules.running_rule == "signals"
         if self._best is None and stands and widening.whole_size() > self._affordable():
             widening.open_routes()
             self._compiled = None
-            self._search(widening, share, first_only=True)
+            self._search(widening, effort(), first_only=True)
 
-    def _search(self, widening: Widening, share: float, *, first_only: bool = False) -> None:
-        run = self._run
-        try:
-            with collector_paused():
-                if self._compiled is None:
-                    self._compiled = self._compiler(widening.railway(), self._limits())
-        except NoRouteError:
-            return
-        phase = Phase.of(run, share, finish=lambda draft: draft.final())
-        if share < 1 and math.isinf(min(phase.time_left(), phase.work_limit)):
-            phase.work_limit = share * self._parameters.unlimited_effort
-        elif math.isfinite(run.work_limit) and not first_only:
-            run.work_limit -= phase.work_limit
+    def _widen(self, widening: Widening, plan: Plan, most: float) -> bool:
+        """Whether any train has gained something. A run that may be repeated reads no clock."""
+        began = time.monotonic()
+        with collector_paused():
+            size = widening.widen(plan, most)
+        if size:
+            self._compiled = None
+            self._compile(widening)
+        if size >= most and math.isfinite(self._run.time_left()):
+            self._effort_per_size = (time.monotonic() - began) / size
+        return bool(size)
+
+    def _compile(self, widening: Widening) -> CompiledPlans | None:
+        if self._compiled is None:
+            with suppress(NoRouteError), collector_paused():
+                self._compiled = self._compiler(widening.railway(), self._limits())
+        return self._compiled
+
+    def _search(self, widening: Widening, effort: float, *, first_only: bool = False) -> bool:
+        """Search with up to this effort, and say whether that gave a better plan."""
+        if (compiled := self._compile(widening)) is None:
+            return False
+        run, before = self._run, self._objective
+        phase = Phase.of(run, finish=lambda draft: draft.final())
+        if effort < run.time_left() < math.inf:
+            phase.deadline = time.monotonic() + effort
+        if math.isfinite(run.work_limit) or math.isinf(run.time_left()):
+            phase.work_limit = min(effort, run.work_limit)
+            run.work_limit -= 0 if first_only else phase.work_limit
         result = solve_line(
-            _Drafting(self._compiled),
+            _Drafting(compiled),
             phase,
             self._best,
             guide=None if self._best else self._guide,
             restricted=True,
             first_only=first_only,
         )
-        if result.solution and result.objective is not None and result.objective <= self._objective:
+        if result.solution and result.objective is not None and result.objective <= before:
             self._best, self._objective = result.solution, result.objective
+        return self._objective < before
 
     def _limits(self) -> Run | None:
         """The run that ends compiling. A given plan is returned in any case, so needs its price."""
@@ -193,8 +225,10 @@ class Rounds:
     def _is_done(self) -> bool:
         return self._run.is_over() or self._run.work_limit <= 0 or self._objective == 0
 
+    def _effort_left(self) -> float:
+        return min(self._run.time_left(), self._run.work_limit)
+
     def _affordable(self) -> float:
         """The size that may be compiled now."""
-        parameters, effort = self._parameters, min(self._run.time_left(), self._run.work_limit)
-        size = parameters.compiling_share * effort / parameters.effort_per_size
-        return min(size, parameters.largest)
+        size = self._parameters.compiling_share * self._effort_left() / self._effort_per_size
+        return min(size, self._parameters.largest)

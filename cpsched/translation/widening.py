@@ -96,12 +96,12 @@ class Widening:
         """Give every train all its routes, but no further stands."""
         self._leeway = {name: at._replace(blocks=None) for name, at in self._leeway.items()}
 
-    def widen(self, plan: Plan, most: float) -> bool:
+    def widen(self, plan: Plan, most: float) -> int:
         """Open the ways round a plan's worst conflicts, until the changed trains are this large.
 
-        Returns whether any train has gained something.
+        Returns their size, which is 0 if no train has gained anything.
         """
-        before = dict(self._leeway)
+        size = 0
         runs = {run.name: run for run in plan.trains}
         sections: dict[str, set[str]] = defaultdict(set)
         losses: dict[str, int] = defaultdict(int)
@@ -109,14 +109,14 @@ class Widening:
             sections[train].add(section)
             losses[train] = max(losses[train], loss)
         for name in (*plan.dropped, *sorted(losses, key=losses.__getitem__, reverse=True)):
-            if most <= 0:
+            if size >= most:
                 break
             if name in runs:
                 for train, places in self._places(runs[name], sections[name], runs):
-                    most -= self._open(train, runs[train.name], places)
+                    size += self._open(train, runs[train.name], places)
             else:
-                most -= self._give(self._network.trains[name], Leeway())
-        return self._leeway != before
+                size += self._give(self._network.trains[name], Leeway())
+        return size
 
     def _first_leeway(self, train: Train, run: TrainRun | None) -> Leeway:
         """A train that is under way cannot wait outside, so it may stand wherever it goes."""
