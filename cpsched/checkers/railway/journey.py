@@ -9,6 +9,7 @@ from attrs import evolve, field, frozen
 
 from cpsched.base.results import Violation
 from cpsched.checkers.railway.booked import BookedTimes
+from cpsched.checkers.railway.running_times import timed
 from cpsched.domain.railway import Railway, Train
 from cpsched.domain.railway.overhang import overhang
 from cpsched.domain.railway.routing.routes import Leg, Passage, Route
@@ -177,9 +178,22 @@ class Journey:
         return cleared
 
     def _cleared(self, position: int) -> _Instant:
-        """When the tail leaves a passage: it stands still whenever the head does."""
-        passages, entries = self.route.passages, self.entries
-        count = len(passages)
+        """When the tail leaves a passage. It does not gain from a temporary limit ahead of it."""
+        cleared = self._cleared_by(self.route.passages, position)
+        return max(cleared, self._cleared_by(self._usual, position)) if self.limits else cleared
+
+    @cached_property
+    def _usual(self) -> Sequence[Passage]:
+        """The passages with the times that they have under no temporary limit."""
+        stands = [passage.block for passage in self.passages if passage.stands]
+        route = self.railway.network.route(
+            self.train, self.route.blocks, self.route.platforms, stands
+        )
+        return timed(self.railway, self.train, route).passages
+
+    def _cleared_by(self, passages: Sequence[Passage], position: int) -> _Instant:
+        """The tail moves for the clearing time, and stands still whenever the head does."""
+        entries, count = self.entries, len(passages)
         to_go, ahead = passages[position].clearing, position + 1
         if (halt := self._held.get(position)) is not None:
             to_go, ahead = 0, halt + 1

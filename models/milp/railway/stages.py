@@ -5,7 +5,9 @@ is split by what lies ahead of it and what is still held behind it. After that, 
 starts and ends at a fixed lag from one move, as in the papers' models of a single route.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from cpsched.domain.railway import Railway, Train, Turn
@@ -34,11 +36,24 @@ class SectionUse(NamedTuple):
 
 
 class _Tail(NamedTuple):
-    """A visit that ends once the head has run `to_go` seconds more, and `release` has passed."""
+    """A visit that ends once the head has run `to_go` seconds more, and `release` has passed.
+
+    A tail does not gain from a temporary limit ahead of it. So the head must also have run for
+    `usually` seconds, counted in the times that hold with no limit.
+    """
 
     visit: int
     to_go: int
+    usually: int
     release: int
+
+    def at_least(self, to_go: int, usually: int = 0) -> "_Tail":
+        return self._replace(to_go=max(self.to_go, to_go), usually=max(self.usually, usually))
+
+    def after(self, run: int, usual_run: int) -> "_Tail":
+        return self._replace(
+            to_go=max(0, self.to_go - run), usually=max(0, self.usually - usual_run)
+        )
 
 
 class _Behind(NamedTuple):
@@ -53,6 +68,7 @@ class _Behind(NamedTuple):
     position: int
     last: bool
     since_stand: int
+    usual: Leg
     tails: tuple[_Tail, ...] = ()
     locked: tuple[_Tail, ...] = ()
 
@@ -109,8 +125,9 @@ class Stages:
         def forward(before: _Behind | None, node: int) -> Iterator[_Behind]:
             position = min(cap, before.position + len(before.visits)) if before else 0
             since = _since_stand(before, legs.nodes[node]) if before and restarts_slowly else 0
-            for leg, limits in vary(train, legs.nodes[node]):
-                here = _Behind(leg, limits, named[node], position, not legs.successors[node], since)
+            usual, last = legs.nodes[node], not legs.successors[node]
+            for leg, limits in vary(train, usual):
+                here = _Behind(leg, limits, named[node], position, last, since, usual)
                 yield self._run_through(before, here)[0]
 
         numbered = Graph(range(len(legs.nodes)), legs.successors, legs.starts)
@@ -216,31 +233,40 @@ class Stages:
         """
         leg = here.leg
         release = self._railway.network.release_time(leg.block)
-        own, run = [], 0
-        for visit, running, clearing in zip(here.visits, leg.running, leg.clearing, strict=True):
-            run += running
-            own.append(_Tail(visit, run + clearing, release))
+        ends, usual_ends = list(accumulate(leg.running)), list(accumulate(here.usual.running))
+        run, usual_run = ends[-1], usual_ends[-1]
         held = set(here.visits) if leg.standing else self._platform(here)
-        if not leg.standing:
-            own = [tail._replace(to_go=run) if tail.visit in held else tail for tail in own]
+        own = [
+            _Tail(visit, run, usual_run, release)
+            if visit in held and not leg.standing
+            else _Tail(
+                visit,
+                ends[at] + leg.clearing[at],
+                usual_ends[at] + here.usual.clearing[at],
+                release,
+            )
+            for at, visit in enumerate(here.visits)
+        ]
         waits_for_exit = {here.visits[-1], *held}
         locked: list[_Tail] = []
         if self._railway.rules.release == "route":
             own = [*(before.locked if before else ()), *own]
             if leg.halts:
-                own = [tail._replace(to_go=max(tail.to_go, run)) for tail in own]
+                own = [tail.at_least(run) for tail in own]
             elif leg.closes or here.last:
-                own = [tail._replace(to_go=max(tail.to_go, own[-1].to_go)) for tail in own]
+                own = [tail.at_least(own[-1].to_go, own[-1].usually) for tail in own]
                 waits_for_exit = {tail.visit for tail in own}
             else:
                 locked, own = own, []
         tails, cleared = [], []
         for tail in [*(before.tails if before else ()), *own]:
-            if tail.to_go > run or tail.visit in waits_for_exit:
-                tails.append(tail._replace(to_go=tail.to_go - run))
+            if tail.to_go > run or tail.usually > usual_run or tail.visit in waits_for_exit:
+                tails.append(tail.after(run, usual_run))
             else:
-                cleared.append(tail)
-        locked = [tail._replace(to_go=max(0, tail.to_go - run)) for tail in locked]
+                behind = bisect_left(usual_ends, tail.usually) - 1
+                lost = ends[behind] - usual_ends[behind] if behind >= 0 else 0
+                cleared.append(tail.at_least(tail.usually + lost))
+        locked = [tail.after(run, usual_run) for tail in locked]
         return here._replace(tails=tuple(tails), locked=tuple(locked)), cleared
 
     def _platform(self, here: _Behind) -> set[int]:
@@ -277,15 +303,16 @@ class Stages:
                 if not blocks_back or behind is None or behind.leg.halts or behind.leg.stands:
                     for visit in visits:
                         self.reserves[visit][move] = -formation - blocks_back * approach
-            for visit, to_go, release in self._run_through(behind, after.behind)[1]:
+            for visit, to_go, _, release in self._run_through(behind, after.behind)[1]:
                 self.releases[visit][move] = to_go + release
         elif behind is not None:
             turn = self._railway.network.turn_after.get(self._train.name)
-            drawn_out = behind.leg.clearing[-1] if turn and turn.kind == "turnaround" else 0
             platform = self._platform(behind)
-            for visit, to_go, release in behind.tails:
-                lag = 0 if visit in platform else drawn_out
-                self.releases[visit][move] = release + (lag if behind.leg.halts else to_go)
+            for visit, to_go, usually, release in behind.tails:
+                lag = 0 if behind.leg.halts else max(to_go, usually)
+                if turn and turn.kind == "turnaround" and visit not in platform:
+                    lag = (behind.leg if to_go else behind.usual).clearing[-1]
+                self.releases[visit][move] = release + lag
         for visit in held:
             self.spans[visit].append(move)
 
