@@ -118,3 +118,11 @@ def test_no_other_works_close_the_track_under_a_parked_train():
     other = Works("other", ["s2"], "8:10", 300, latest_start="9:00")
     plan = plan_of(evolve(railway, works=[*railway.works, other], trains=railway.trains[:2]))
     assert plan.works[1].start >= seconds("8:30")
+
+
+def test_a_speed_limit_does_not_shorten_a_train():
+    # F is 300 m long and halts on p, of 200 m. However slowly it got there, its tail stands on the
+    # switch w, so R cannot pass before F has gone.
+    plan = plan_of(case("limit-tail.toml"))
+    needed = next(use.start for use in plan.train("R").blocking if use.section == "a")
+    assert needed == plan.train("F").calls[-1].departure + 5

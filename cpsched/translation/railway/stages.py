@@ -6,10 +6,11 @@ tail may not have left. So a leg has one stage for each different neighbourhood.
 
 A release is timed on a clock that stands still while the train waits. A *tick* of that clock is
 half a second: tick 2t is on reaching a point after t seconds, and tick 2t + 1 on leaving it.
+A tail gains nothing from a speed limit ahead of it, so a second clock runs at the usual times.
 """
 
 from itertools import accumulate
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol, cast
 
 from cpsched.domain.railway.overhang import overhang
 from cpsched.domain.railway.routing.graph import Graph, Remembered
@@ -64,6 +65,21 @@ class Ends(NamedTuple):
     turns: bool = False
 
 
+class Varied(Protocol):
+    """The tag of a variant of a leg."""
+
+    @property
+    def usual(self) -> Leg | None:
+        """The leg with its usual times, if the variant has others."""
+
+
+class _Ticks(NamedTuple):
+    """One moment, on the clock of the legs as they are run, and on that of their usual times."""
+
+    run: int
+    usual: int
+
+
 class _Reserved(NamedTuple):
     """A leg whose reservation began `back` blocks before the block that the head is in."""
 
@@ -82,18 +98,18 @@ class _Outlook(NamedTuple):
 
     leg: Leg
     reserved: tuple[_Reserved, ...]
-    part_end: int
+    part_end: _Ticks
     to_halt: int | None
     last: bool
 
 
 class _Uncleared(NamedTuple):
-    """A section that is released at `tick`, counted from the start of the head's leg."""
+    """A section that is released at the later of its `ticks`, from the start of the head's leg."""
 
     leg: Leg
     position: int
     shift: int
-    tick: int
+    ticks: _Ticks
 
 
 class Stager:
@@ -139,14 +155,15 @@ class Stager:
             to_halt = 0 if leg.halts else None
         else:
             to_halt = None if after.to_halt is None else after.to_halt + sum(after.leg.running)
+        usual, end = _usual(leg), _end(leg)
         if self.network.railway.rules.release == "sectional":
-            part_end = 0
+            part_end = _Ticks(0, 0)
         elif leg.halts:
-            part_end = 2 * sum(leg.running)
+            part_end = end
         elif after is None or after.leg.opens:
-            part_end = _cleared(leg)[-1]
+            part_end = _Ticks(_cleared(leg)[-1], _cleared(usual)[-1])
         else:
-            part_end = 2 * sum(leg.running) + after.part_end
+            part_end = _Ticks(end.run + after.part_end.run, end.usual + after.part_end.usual)
         near = to_halt if to_halt is not None and to_halt <= self._reach else None
         return _Outlook(leg, tuple(reserved), part_end, near, after is None)
 
@@ -159,29 +176,19 @@ class Stager:
         last stage to hold it does not depend on the route.
         """
         leg = outlook.leg
-        end = 2 * sum(leg.running)
+        end, usual_end = _end(leg)
         own, *ahead = outlook.reserved
         uncleared = [
             section
             for section in (before[1] if before else ())
-            if section.tick > end or section.leg.tag is not None
+            if _tick(leg, section.ticks) > min(end, max(section.ticks))
+            or section.leg.tag is not None
         ]
-        ticks, covered = _cleared(leg), own.leg
-        if leg.held and not leg.standing and not outlook.last:
-            ticks = [
-                end + 1 if at in leg.held else t for at, t in zip(leg.sections, ticks, strict=True)
-            ]
-        if before is None and leg.standing and self.ends.length:
-            beside = overhang(self.network, leg, self.ends.length)
-            covered = covered._replace(sections=(*leg.sections, *beside))
-            ticks += ticks[-1:] * len(beside)
-        uncleared += [
-            _Uncleared(covered, position, 0, max(tick, outlook.part_end))
-            for position, tick in enumerate(ticks)
-        ]
+        uncleared += self._entered(outlook, first=before is None)
         lead = self._lead(own, leg, first=before is None)
         holds = []
-        for other, position, shift, tick in uncleared:
+        for other, position, shift, ticks in uncleared:
+            tick = _tick(leg, ticks)
             tail = (tick - end if tick > end else tick) // 2
             if tick > end and outlook.to_halt is not None:
                 tail = self.ends.after if outlook.last else min(tail, outlook.to_halt)
@@ -197,11 +204,31 @@ class Stager:
             ]
         departs = before[0].leg.stop if before else None if leg.standing else 0
         carried = tuple(
-            _Uncleared(other, position, shift - 1, tick - end)
-            for other, position, shift, tick in uncleared
-            if tick > end + 1
+            _Uncleared(other, position, shift - 1, _Ticks(run - end, usual - usual_end))
+            for other, position, shift, (run, usual) in uncleared
+            if run > end + 1 or usual > usual_end + 1
         )
         return [(Stage(leg, tuple(holds), departs), carried)]
+
+    def _entered(self, outlook: _Outlook, *, first: bool) -> list[_Uncleared]:
+        """The sections of the head's own leg, and at an origin those that the train overhangs.
+
+        At a reversal, the standing sections take over the platform as the train departs.
+        """
+        leg, covered, part_end = outlook.leg, outlook.reserved[0].leg, outlook.part_end
+        ticks = list(map(_Ticks, _cleared(leg), _cleared(_usual(leg))))
+        if leg.held and not leg.standing and not outlook.last:
+            departure = _Ticks(*(tick + 1 for tick in _end(leg)))
+            pairs = zip(leg.sections, ticks, strict=True)
+            ticks = [departure if section in leg.held else own for section, own in pairs]
+        if first and leg.standing and self.ends.length:
+            beside = overhang(self.network, leg, self.ends.length)
+            covered = covered._replace(sections=(*leg.sections, *beside))
+            ticks += ticks[-1:] * len(beside)
+        return [
+            _Uncleared(covered, position, 0, _Ticks(*map(max, own, part_end)))
+            for position, own in enumerate(ticks)
+        ]
 
     def _lead(self, reserved: _Reserved, leg: Leg, *, first: bool) -> int:
         """The formation time, and on the first leg the time before the train is in the model."""
@@ -216,6 +243,26 @@ class Stager:
 def _restarted(before: tuple[Leg, bool] | None, leg: Leg) -> list[tuple[Leg, bool]]:
     """A leg, and whether the train stood at the entry signal of its block."""
     return [(leg, before is not None and (before[0].stands if leg.opens else before[1]))]
+
+
+def _usual(leg: Leg) -> Leg:
+    return leg if leg.tag is None else cast(Varied, leg.tag).usual or leg
+
+
+def _end(leg: Leg) -> _Ticks:
+    return _Ticks(2 * sum(leg.running), 2 * sum(_usual(leg).running))
+
+
+def _tick(leg: Leg, ticks: _Ticks) -> int:
+    """The later of two ticks, on the clock of the leg as it is run."""
+    if leg.tag is None:
+        return max(ticks)
+    left, entry = ticks.usual, 0
+    for usual, running in zip(_usual(leg).running, leg.running, strict=True):
+        if left <= 2 * usual:
+            break
+        left, entry = left - 2 * usual, entry + 2 * running
+    return max(ticks.run, entry + left)
 
 
 def _bare(leg: Leg) -> Leg:

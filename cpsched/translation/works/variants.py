@@ -28,13 +28,14 @@ class Variant(NamedTuple):
 
     The train uses the zones in `during` while their works last, and those in `outside` at another
     time. It passes `before` some works, and after others with these `ranks` at their sites.
-    A limit that would change no time is left open.
+    A limit that would change no time is left open. A leg that is slowed keeps its `usual` form.
     """
 
     during: tuple[Zone, ...] = ()
     outside: tuple[Zone, ...] = ()
     before: tuple[int, ...] = ()
     ranks: tuple[tuple[Site, int], ...] = ()
+    usual: Leg | None = None
 
 
 def find_zones(railway: Railway) -> list[Zone]:
@@ -70,7 +71,11 @@ class Variants:
                 variants = _few(split, leg)
         if variants == [Variant()]:
             return [leg]
-        return [self._timed(train, leg, variant)._replace(tag=variant) for variant in variants]
+        timed = ((self._timed(train, leg, variant), variant) for variant in variants)
+        return [
+            own._replace(tag=variant if own == leg else variant._replace(usual=leg))
+            for own, variant in timed
+        ]
 
     def _zoned(self, train: Train, leg: Leg, variant: Variant, zone: Zone) -> list[Variant]:
         slow = variant._replace(during=(*variant.during, zone))
