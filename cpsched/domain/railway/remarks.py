@@ -32,7 +32,9 @@ def running_rule(railway: Railway, plan: Plan | None, objective: float | None) -
     """One line if the railway chooses no running rule, and the other could give another result."""
     rules = railway.rules
     traffic = len(railway.network.chains) + len(railway.works) > 1
-    if rules.running or not traffic or not any(map(rules.may_wait, railway.trains)):
+    serving = {name for works in railway.works for name in works.trains}
+    services = (train for train in railway.trains if train.name not in serving)
+    if rules.running or not traffic or not any(map(rules.may_wait, services)):
         return
     if plan is None or objective or any(_waits(railway, run) for run in plan.trains):
         yield (
