@@ -46,6 +46,8 @@ def solve_and_write(args: argparse.Namespace, prepare: Preparation | None = None
         check_solution_path(args.output, problem, [args.input])
         result, verdict = _solve(problem, solver, limits, args)
         written = _write(problem, result, verdict, args)
+        for remark in kind_of(problem).remarks(problem, result):
+            terminal.note(remark)
         if args.json:
             terminal.print_json(summary.result_json(result, verdict, limits.seconds()))
         else:

@@ -42,7 +42,7 @@ def solve_checked(
         raise SolverError(fault)
     if solver is None:
         result = explained(problem, run, result)
-    notes = (*result.notes, *kind.remarks(problem, result))
+    notes = result.notes
     if not is_compiled("cpsched.engine.kernel"):
         notes += (SLOW_NOTE,)
     return evolve(result, seconds=run.seconds(), notes=notes), verdict

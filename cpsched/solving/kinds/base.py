@@ -52,7 +52,7 @@ class Kind(ABC, Generic[P, S]):
         return ()
 
     def remarks(self, problem: P, result: Result[S]) -> tuple[str, ...]:
-        """What a user should know about a result, whichever solver gave it."""
+        """Advice that the command line gives with a result, whichever solver found it."""
         return ()
 
     def validate(self, problem: P) -> None:
