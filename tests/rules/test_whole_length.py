@@ -126,3 +126,16 @@ def test_a_speed_limit_does_not_shorten_a_train():
     plan = plan_of(case("limit-tail.toml"))
     needed = next(use.start for use in plan.train("R").blocking if use.section == "a")
     assert needed == plan.train("F").calls[-1].departure + 5
+    onward = Train("On", [Stop("p", departure=1200), "P"], stock="long")
+    railway = case("limit-tail.toml")
+    longer = evolve(railway.blocks[1], sections=["w", "p", "x"])
+    turned = evolve(
+        railway,
+        sections=[*railway.sections, evolve(railway.sections[0], name="x")],
+        blocks=[railway.blocks[0], longer, railway.blocks[2]],
+        trains=[*railway.trains, onward],
+        turns=[Turn("F", "On")],
+    )
+    # If it runs on as another train at 1200, the switch is clear 15 s later, and free after 5 more.
+    uses = plan_of(turned).train("F").blocking
+    assert next(use.end for use in uses if use.section == "w") == 1220

@@ -193,7 +193,7 @@ class Stager:
             if tick > end and outlook.to_halt is not None:
                 tail = self.ends.after if outlook.last else min(tail, outlook.to_halt)
                 if outlook.last and self.ends.turns and other.sections[position] not in leg.held:
-                    tail += leg.clearing[-1]
+                    tail += (leg if ticks.run > end else _usual(leg)).clearing[-1]
             tail += self.network.release_time(other.block)
             holds.append(StageClaim(other, position, shift, 0 if shift else lead, tail, tick > end))
         for reserved in ahead:
