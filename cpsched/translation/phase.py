@@ -11,7 +11,7 @@ from cpsched.base.run import Run
 
 @define(kw_only=True, eq=False)
 class Phase(Run):
-    """It ends at least `spare` seconds before the `whole` run, wherever that deadline moves.
+    """Once it has a solution, it ends `spare` seconds before the `whole` run's moving deadline.
 
     The whole run hears of its solutions, in the form that `finish` gives them. It hears of its
     bounds only if it `proves` them for the whole problem.
@@ -37,7 +37,8 @@ class Phase(Run):
         )
 
     def time_left(self) -> float:
-        return max(0.0, min(Run.time_left(self), self.whole.time_left() - self.spare))
+        spare = self.spare if self.history and self.history[-1].objective is not None else 0
+        return max(0.0, min(Run.time_left(self), self.whole.time_left() - spare))
 
     def part(self, share: float, strategy: str = "auto") -> Run:
         part = self.whole.part(share, strategy)

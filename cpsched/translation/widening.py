@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -183,13 +184,21 @@ class Widening:
                     yield network.trains[name], {0}
 
     def _open(self, train: Train, run: TrainRun, places: set[int]) -> int:
+        """Stands cost far more than routes, so those on the open line of a detour come last."""
         blocks, stands = self._leeway[train.name]
         near = detours(self._network.ways(train), run.route, places)
-        if blocks is not None:
-            blocks |= near
         if stands is not None and self._network.may_stand(train):
-            stands |= near
-        return self._give(train, Leeway(blocks, stands))
+            likely = (near & self._at_stations).union(run.route[at] for at in places)
+            tried = stands >= likely and (blocks is None or blocks >= near)
+            stands |= near if tried else likely
+        return self._give(train, Leeway(None if blocks is None else blocks | near, stands))
+
+    @cached_property
+    def _at_stations(self) -> set[str]:
+        """The blocks that have a section of a platform."""
+        stations, blocks = self._railway.stations, self._railway.blocks
+        tracks = {name for at in stations for own in at.platforms.values() for name in own}
+        return {block.name for block in blocks if not tracks.isdisjoint(block.sections)}
 
     def _give(self, train: Train, leeway: Leeway) -> int:
         """Set a train's leeway, and return the size that must be compiled for that."""
