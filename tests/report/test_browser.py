@@ -146,7 +146,10 @@ def test_the_track_diagram_shows_a_closure_and_a_conflict_while_they_last(visit)
 
 def test_a_real_day_shows_one_line_at_a_time_and_follows_a_train_to_its_own(visit, data):
     page = visit(cpsched.read(data / "railways" / "liverpool-day.json"))
-    assert_drawn(page, "time-distance", "speed", "platforms", "occupation")
+    assert_drawn(page, "time-distance", "speed", "platforms")
+    assert page.locator("#occupation .marks").count() == 0
+    page.locator("#occupation").scroll_into_view_if_needed()
+    page.wait_for_selector("#occupation .marks path", state="attached")
     assert page.locator(".plot *").count() < 6000
     title = "section[id^=time-distance]:visible h2"
     page.locator("#time-distance select").select_option(index=1)
@@ -190,6 +193,7 @@ def test_the_pages_of_the_other_kinds_draw(visit, tmp_path):
 def test_a_day_of_219_trains_takes_few_elements_to_draw(visit):
     """The time to open a page goes with its elements, so marks of one colour share theirs."""
     page = visit(generate_corridor(trains=219))
+    page.evaluate("page.drawStale(page.diagrams.filter(({ section }) => !section.hidden))")
     assert_drawn(page, "time-distance", "platforms", "occupation")
     assert page.evaluate("TRAINS.length") == 219
     assert page.locator(".plot *").count() < 3000

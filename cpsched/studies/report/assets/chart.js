@@ -84,9 +84,15 @@ class Diagram {
     return Math.round(longest * THEME.character * 1.1) + (y.label ? 32 : 14);
   }
 
-  draw() {
+  get size() { return this.layers.reduce((sum, layer) => sum + layer.marks.length, 0); }
+
+  get height() {
     const { chart, yAxis } = this;
-    const height = yAxis.kind === "rows" ? Math.min(chart.rowHeight * yAxis.end, MAX_PLOT_HEIGHT) : chart.height;
+    return yAxis.kind === "rows" ? Math.min(chart.rowHeight * yAxis.end, MAX_PLOT_HEIGHT) : chart.height;
+  }
+
+  draw() {
+    const { chart, yAxis, height } = this;
     // Diagrams over time share their left edge, so that equal times stand above each other.
     const peers = isTime(chart.x) ? this.page.timeDiagrams : [this];
     const left = Math.max(...peers.map((diagram) => diagram.margin)) + 0.5;
@@ -100,6 +106,7 @@ class Diagram {
     const stack = document.createElement("div");
     stack.append(svg, overlay.svg);
     this.plot.replaceChildren(stack);
+    this.plot.style.minHeight = "";
     Object.assign(this, { svg, overlay: overlay.plot, hovered: null });
   }
 
@@ -137,7 +144,7 @@ class Diagram {
   // The mark under a pixel: of the topmost layer, and of a chosen train if there is one.
   markAt(x, y) {
     const { frame } = this;
-    if (x < frame.left || x > frame.right || y < frame.top || y > frame.bottom) return null;
+    if (!frame || x < frame.left || x > frame.right || y < frame.top || y > frame.bottom) return null;
     const from = frame.xValue(x - 2 * REACH), to = frame.xValue(x + 2 * REACH);
     let best = null;
     for (const layer of this.shownLayers) {

@@ -51,15 +51,17 @@ class Frame {
     if (this.tracks && !(passes(mark.tracks, this.tracks) && passes(mark.trains, this.trains))) return null;
     const shift = this.shifts ? this.shifts[Math.floor(mark.ys[0])] : 0;
     if (shift === undefined) return null;
-    const xs = mark.xs.map((x) => this.x(x)), ys = mark.ys.map((y) => this.y(y + shift));
-    if (style.shape !== "box") return [xs, ys];
-    const span = ([a, b], low, high) => {
-      const half = Math.max(Math.abs(b - a), style.min_size) / 2, middle = (a + b) / 2;
-      return [Math.max(middle - half, low - 3), Math.min(middle + half, high + 3)];
-    };
-    const down = span(ys, this.top, this.bottom);
-    return down[0] < down[1] ? [span(xs, this.left, this.right), down] : null;
+    const { xs, ys } = mark;
+    if (style.shape !== "box") return [xs.map((x) => this.x(x)), ys.map((y) => this.y(y + shift))];
+    const down = boxSide(this.y(ys[0] + shift), this.y(ys[1] + shift), style.min_size, this.top, this.bottom);
+    if (down[0] >= down[1]) return null;
+    return [boxSide(this.x(xs[0]), this.x(xs[1]), style.min_size, this.left, this.right), down];
   }
+}
+
+function boxSide(from, to, least, low, high) {
+  const half = Math.max(Math.abs(to - from), least) / 2, middle = (from + to) / 2;
+  return [Math.max(middle - half, low - 3), Math.min(middle + half, high + 3)];
 }
 
 function outline(style, [xs, ys]) {

@@ -1,5 +1,7 @@
 // What the diagrams and tables share: the train filter, the tooltip and redrawing.
 
+const MANY_MARKS = 20000; // A diagram with more is first drawn when it scrolls into view.
+
 function addElement(parent, tag, text = "") {
   const node = document.createElement(tag);
   node.textContent = text;
@@ -15,7 +17,12 @@ class Page {
     this.inView = new Set();
     this.diagrams = CHARTS.map((chart) => new Diagram(chart, this));
     this.timeDiagrams = this.diagrams.filter((diagram) => isTime(diagram.chart.x));
-    this.diagrams.forEach((diagram) => (diagram.section.hidden ? this.stale.add(diagram) : diagram.draw()));
+    for (const diagram of this.diagrams) {
+      const waits = diagram.section.hidden || (diagram !== this.diagrams[0] && diagram.size > MANY_MARKS);
+      if (waits) this.stale.add(diagram);
+      if (waits) diagram.plot.style.minHeight = `${diagram.height}px`;
+      else diagram.draw();
+    }
     this.panels = PANELS.map((panel) => new TrackPanel(panel, this));
     this.listen();
   }
@@ -141,7 +148,7 @@ class Page {
     addEventListener("resize", () => this.diagrams.forEach((diagram) => this.redraw(diagram)));
     addEventListener("beforeprint", () => this.drawStale(this.diagrams));
     for (const diagram of this.diagrams) {
-      if (!diagram.section.hidden) this.inView.add(diagram);
+      if (!this.stale.has(diagram)) this.inView.add(diagram);
       new IntersectionObserver((entries) => {
         if (!entries.at(-1).isIntersecting) return this.inView.delete(diagram);
         this.inView.add(diagram);

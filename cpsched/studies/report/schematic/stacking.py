@@ -23,7 +23,7 @@ class Effort:
     """How long the search goes on. It is counted in work, so a railway always looks the same."""
 
     starts: int = 4
-    """The orders that are built from nothing, and then improved."""
+    """The most orders that are built from nothing and improved. One that is no better is last."""
     work: int = 120_000
     """The crossings that are weighed to improve each."""
     patience: int = 150
@@ -40,14 +40,14 @@ def stack(
 ) -> list[int]:
     """The tracks, by number, from top to bottom. `links` are the pairs that points connect."""
     search = _Search(widths, links, crossings)
-    best, least = {}, math.inf
+    best: dict[int, float] = {}
+    least = math.inf
     for _ in range(EFFORT.starts):
         search.build()
         search.improve()
-        if (cost := search.cost(crossings)) < least:
-            best, least = dict(search.heights), cost
-        if not least:
+        if (cost := search.cost(crossings)) >= least:
             break
+        best, least = dict(search.heights), cost
     return sorted(best, key=best.__getitem__)
 
 

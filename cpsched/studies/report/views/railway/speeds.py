@@ -4,8 +4,10 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 
+from cpsched.checkers.railway.motion import Profile
 from cpsched.checkers.railway.running_times import one_way_parts, stopwatch
 from cpsched.checkers.railway.traction import KMH
 from cpsched.studies.report import styles
@@ -89,7 +91,7 @@ class _Curves:
                         (at := min(at + metres, done + end - start), speed),
                     ]
                 if track.running is None:
-                    run = _between(profile.metres, profile.speeds, start, end)
+                    run = _between(profile, start, end)
                 else:
                     run = [(edge, (end - start) / passage.running) for edge in (start, end)]
                 self.fastest += [(done + m - start, min(v * KMH, cap)) for m, v in run]
@@ -99,11 +101,10 @@ class _Curves:
             self.ends.append(done)
 
 
-def _between(
-    metres: Sequence[float], speeds: Sequence[float], start: float, end: float
-) -> list[Point]:
+@lru_cache(maxsize=8192)
+def _between(profile: Profile, start: float, end: float) -> Sequence[Point]:
     """A stretch of a run in m/s. From one of its points to the next, the acceleration is steady."""
-    points = []
+    metres, speeds, points = profile.metres, profile.speeds, []
     for at in range(max(0, bisect_right(metres, start) - 1), len(metres) - 1):
         (here, there), (old, new) = metres[at : at + 2], speeds[at : at + 2]
         if here >= end:
