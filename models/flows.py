@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from itertools import count
 from typing import NamedTuple, TypeVar
 
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
 T = TypeVar("T", bound=Hashable)
 

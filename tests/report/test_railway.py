@@ -98,6 +98,20 @@ def test_slack_is_drawn_as_slower_running_and_not_as_a_stand():
     assert len(set(path.ys)) == len(path.ys)
 
 
+def test_a_stand_at_a_red_signal_is_level_has_a_dot_and_names_its_cause():
+    """`b` cannot wait outside, and `a` holds the second block until 160 + 2 + 3 s."""
+    halting = along("a", 100, Stop("b2", departure=160), weight=10)
+    second = Train("b", [Stop("A", departure=130, pinned=True), "D"])
+    railway = line(halting, second, rules={"running": "signals"})
+    report = report_of(railway, best_plan(railway))
+    diagram = section(report, "time-distance")
+    (dot,), (path,) = marks(diagram, "Stands at a signal"), marks(diagram, "Head of the train", "b")
+    # It reaches the signal after 20 s, and its route beyond takes 4 s to set.
+    assert [x for x, y in zip(path.xs, path.ys, strict=True) if y == dot.ys[0]] == [150, 169]
+    assert (dot.trains, dot.xs) == (("b",), (150,))
+    assert rows(section(report, "delays"))["b"]["Held by"].startswith("a at b2 (19 s)")
+
+
 def test_the_speed_rises_from_rest_to_the_limit_and_falls_to_rest(two_stations):
     """From the end of Aby's platform it is 100 + 3,000 + 3,000 + 100 + 250 m to Bro's."""
     railway, result = two_stations

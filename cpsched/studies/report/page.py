@@ -137,7 +137,8 @@ def _data(report: Report, trains: dict[str, int]) -> str:
             for names, title, label in owners
         ],
         "places": [
-            [rounded(ys), listed(details), listed((tracks,))] for ys, details, tracks in places
+            [ys if len(ys) > 2 else rounded(ys), listed(details), listed((tracks,))]
+            for ys, details, tracks in places
         ],
         "charts": charts,
         "panels": panels,

@@ -20,7 +20,10 @@ class Diagram {
   constructor(chart, page) {
     Object.assign(this, { chart, page, section: document.getElementById(chart.name), place: "" });
     this.plot = this.section.querySelector(".plot");
-    this.layers = chart.layers.map(({ name, style, marks }) => ({ name, style, shown: true, marks: unpack(marks) }));
+    this.layers = chart.layers.map(({ name, style, marks }) => ({
+      name, style, shown: true, size: marks.length / 3,
+      get marks() { return (this.unpacked ??= unpack(marks)); },
+    }));
     this.view = { x: [chart.x.start, chart.x.end] };
     this.applyFilter();
     this.addLegend();
@@ -84,7 +87,7 @@ class Diagram {
     return Math.round(longest * THEME.character * 1.1) + (y.label ? 32 : 14);
   }
 
-  get size() { return this.layers.reduce((sum, layer) => sum + layer.marks.length, 0); }
+  get size() { return this.layers.reduce((sum, layer) => sum + layer.size, 0); }
 
   get height() {
     const { chart, yAxis } = this;

@@ -104,10 +104,10 @@ class Layout:
         lefts, rights = straights.lefts, straights.rights
         rows: dict[tuple[int, int], list[tuple[float, float, str, str]]] = defaultdict(list)
         for piece in levels.pieces:
-            start, end = piece.sections[0], piece.sections[-1]
-            first = min(lefts[start] or [start], key=x.__getitem__)
-            last = max(rights[end] or [end], key=x.__getitem__)
-            rows[piece.zone, self._level[start]].append((piece.left, piece.right, first, last))
+            own = piece.sections
+            first = min(lefts[own[0]] or own[:1], key=x.__getitem__)
+            last = max(rights[own[-1]] or own[-1:], key=x.__getitem__)
+            rows[piece.zone, self._level[own[0]]].append((piece.left, piece.right, first, last))
         for link in straights.links:
             (top, bottom), at = sorted(map(self._level.__getitem__, link)), levels.turns_at(*link)
             for level in range(top + 1, bottom):

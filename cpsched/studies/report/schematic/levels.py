@@ -79,7 +79,7 @@ class Levels:
 
     def _pieces(self) -> list[Piece]:
         x, half, pieces = self._x, self._half, []
-        reach = {name: [x[name] - half[name], x[name] + half[name]] for name in x}
+        reach: dict[str, list[float]] = {n: [x[n] - half[n], x[n] + half[n]] for n in x}
         for link in self._links:
             for name in link:
                 reach[name].append(self.turns_at(*link))
@@ -96,7 +96,7 @@ class Levels:
         """The place of each straight from the top. Platforms count downwards if they can."""
         track_of = self._straights.track_of
         links = [(track_of[a], track_of[b], self.turns_at(a, b)) for a, b in self._links]
-        links = [(*sorted((one, other)), at) for one, other, at in links if one != other]
+        links = [(min(one, other), max(one, other), at) for one, other, at in links if one != other]
         costs: dict[tuple[int, int, int], int] = defaultdict(int)
         for one, other, at in links:
             short = min(self.pieces[one], self.pieces[other], key=lambda p: p.right - p.left)

@@ -24,7 +24,7 @@ class Effort:
 
     starts: int = 4
     """The most orders that are built from nothing and improved. One that is no better is last."""
-    work: int = 120_000
+    work: int = 80_000
     """The crossings that are weighed to improve each."""
     patience: int = 150
     """The attempts in a row that may gain nothing."""

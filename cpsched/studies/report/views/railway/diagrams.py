@@ -78,31 +78,36 @@ def _layers(scene: Scene, line: Line, details: Mapping[str, Details]) -> tuple[L
     closures = _areas(line, scene.closures(scene.axis.start, scene.axis.end))
     plotter = _Plotter(line, extent)
     marks: dict[str, list[Mark]] = defaultdict(list)
+    places = {name: (ys, (("Section", name),), (name,)) for name, ys in extent.items()}
     for journey in scene.journeys:
         name, trains, path = journey.name, (journey.name,), journey.path
-        beside = _beside_closures(journey, extent, closures)
-        slow = set()
+        slow, stands = set(), []
         for at, use in enumerate(journey.run.blocking):
-            if use.section in extent:
-                about: Details = (("Section", use.section),)
+            if use.section in places:
+                about: Details
+                ends, about, tracks = places[use.section]
                 if use.speed_limit:
                     slow.add(at)
                     about += (("Speed limit", f"{formats.number(use.speed_limit)} km/h"),)
-                xs = (use.start, use.end) if use.start <= use.end else (use.end, use.start)
-                box = Mark(xs, extent[use.section], trains, name, about, "", (use.section,))
-                marks["blocking"].append(box)
-        own = (trains, name, details[name])
-        clear = set(range(len(path.passages))) - beside
-        marks["paths"] += [Mark(*points, *own, name) for points in plotter.lines(path, clear)]
-        marks["beside"] += [Mark(*points, *own) for points in plotter.lines(path, beside)]
-        marks["slow"] += [Mark(*points, trains) for points in plotter.lines(path, slow)]
-        for at in (at for at, use in enumerate(journey.run.blocking[:-1]) if use.stands):
+                if use.stands:
+                    stands.append(at)
+                times = (use.start, use.end) if use.start <= use.end else (use.end, use.start)
+                marks["blocking"].append(Mark(times, ends, trains, name, about, "", tracks))
+        beside = _beside_closures(journey, extent, closures)
+        clear = set(range(len(path.passages))) - beside if beside else None
+        for xs, ys in plotter.lines(path, clear):
+            marks["paths"].append(Mark(xs, ys, trains, name, details[name], name))
+        for xs, ys in plotter.lines(path, beside) if beside else ():
+            marks["beside"].append(Mark(xs, ys, trains, name, details[name]))
+        if slow:
+            marks["slow"] += [Mark(*points, trains) for points in plotter.lines(path, slow)]
+        for at in stands:
             for xs, ys in plotter.lines(path, {at}):
                 stand = (("Stands", " – ".join(map(formats.clock, (path.reached[at], xs[-1])))),)
                 marks["stands"].append(Mark((path.reached[at],), ys[-1:], trains, name, stand))
-        if (planned := journey.planned) and not journey.keeps_time:
-            title, whole = f"{name} as timetabled", set(range(len(planned.passages)))
-            marks["planned"] += [Mark(*p, trains, title) for p in plotter.lines(planned, whole)]
+        if journey.planned and not journey.keeps_time:
+            title = f"{name} as timetabled"
+            marks["planned"] += [Mark(*p, trains, title) for p in plotter.lines(journey.planned)]
     return (
         Layer("Blocking time", styles.BLOCKING, marks["blocking"]),
         Layer("Speed limit", styles.SPEED_LIMIT, _areas(line, scene.speed_limits())),
@@ -139,26 +144,29 @@ class _Plotter:
         self._line, self._extent = line, extent
         self._known: dict[int, list[list[tuple[int, float, float]]]] = {}
 
-    def lines(self, path: Path, shown: set[int]) -> Iterator[Points]:
-        """A line for each unbroken stretch of the passages at these positions."""
-        if not shown:
-            return
-        leaves = [*path.entries[1:], path.end]
-        for stretch in self._stretches(path):
-            for is_shown, part in groupby(stretch, lambda each: each[0] in shown):
-                points: list[tuple[float, float]] = []
-                for at, near, far in part if is_shown else ():
-                    if path.passages[at].standing:
-                        points = [(path.entries[at], far), (leaves[at], far)]
-                    else:
-                        points += [
-                            (path.entries[at], near),
-                            (path.reached[at], far),
-                            (leaves[at], far),
-                        ]
-                if points:
-                    xs, ys = zip(*dict.fromkeys(points), strict=True)
-                    yield xs, ys
+    def lines(self, path: Path, shown: set[int] | None = None) -> Iterator[Points]:
+        """A line for each unbroken stretch of the path, or of its passages at some positions."""
+        passages, entries, reached, end = path
+        leaves, stretches = [*entries[1:], end], self._stretches(path)
+        if shown is not None:
+            runs = (run for each in stretches for run in groupby(each, lambda one: one[0] in shown))
+            stretches = [list(part) for is_shown, part in runs if is_shown]
+        for stretch in stretches:
+            xs: list[float] = []
+            ys: list[float] = []
+            for at, near, far in stretch:
+                if passages[at].standing:
+                    xs, ys = [entries[at]], [far]
+                else:
+                    if not ys or near != ys[-1]:
+                        xs.append(entries[at])
+                        ys.append(near)
+                    xs.append(reached[at])
+                    ys.append(far)
+                if leaves[at] != xs[-1]:
+                    xs.append(leaves[at])
+                    ys.append(far)
+            yield tuple(xs), tuple(ys)
 
     def _stretches(self, path: Path) -> list[list[tuple[int, float, float]]]:
         """The position and the two ends of each passage, for each stretch on the line."""

@@ -69,15 +69,20 @@ def track_sections(scene: Scene) -> Chart:
     rows = {name: row for row, name in enumerate(name for name in order if name in used)}
     reserved: list[Mark] = []
     occupied: list[Mark] = []
+    boxes = {
+        name: parts.row_box(row, 0, 0, (), "", (("Section", name),)) for name, row in rows.items()
+    }
     for journey in scene.journeys:
         name, trains = journey.name, (journey.name,)
         for use in journey.run.blocking:
-            row, details = rows[use.section], [("Section", use.section)]
+            box = boxes[use.section]
+            ys, details = box.ys, box.details
             if use.speed_limit:
-                details.append(("Speed limit", f"{formats.number(use.speed_limit)} km/h"))
+                details += (("Speed limit", f"{formats.number(use.speed_limit)} km/h"),)
             if use.start < use.entry:
-                reserved.append(parts.row_box(row, use.start, use.entry, trains, name, (*details,)))
-            occupied.append(parts.row_box(row, use.entry, use.end, trains, name, (*details,), name))
+                reserved.append(Mark((use.start, use.entry), ys, trains, name, details))
+            xs = (use.entry, use.end) if use.entry <= use.end else (use.end, use.entry)
+            occupied.append(Mark(xs, ys, trains, name, details, name))
     return Chart(
         name="occupation",
         title="Track sections",
