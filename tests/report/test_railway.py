@@ -9,6 +9,7 @@ import cpsched
 from cpsched.railway import Connection, Plan, Station, Stop, Train
 from cpsched.report import write_report
 from cpsched.studies.report.distance import lay_out
+from cpsched.studies.report.views.lists import tabulate
 from tests.report.reading import facts, marks, report_of, row_name, rows, section
 from tests.rules.layouts import along, best_plan, east, line, loop
 
@@ -144,6 +145,14 @@ def test_many_trains_left_out_are_a_table_and_few_a_sentence():
     assert list(rows(section(report, "left-out"))) == names
     assert report.notes == ()
     assert report_of(railway, Plan((), dropped=names[:2])).notes == ("Left out: T0, T1.",)
+
+
+def test_a_note_that_lists_many_trains_becomes_a_table():
+    trains = [f"RE {number}" for number in range(9)]
+    long, short = (f"Delayed: {', '.join(f'{t} by 5 s' for t in trains[:n])}." for n in (9, 8))
+    notes, (table,) = tabulate([long, short], trains)
+    assert notes == ["Delayed: see the table below.", short]
+    assert [row.cells for row in table.rows] == [(name, "by 5 s") for name in trains]
 
 
 def test_each_delay_names_what_held_the_train(two_stations):

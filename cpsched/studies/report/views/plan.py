@@ -11,6 +11,7 @@ from cpsched.solving.kinds import kind_of
 from cpsched.studies.report import formats
 from cpsched.studies.report.model import Chart, Fact, Report, Row, Section, Table
 from cpsched.studies.report.views import depot, displib, railway, single_track
+from cpsched.studies.report.views.lists import tabulate
 from cpsched.studies.report.views.parts import View
 from cpsched.studies.report.views.search import progress_chart, result_facts
 
@@ -50,15 +51,16 @@ def plan_report(
         facts.insert(bool(result), Fact(subject, found, "bad" if count else "good"))
     if result is None and solution is not None and verdict.objective is not None:
         facts.append(Fact("Objective", formats.number(verdict.objective)))
-    notes = result.notes if result else ()
+    trains = problem.network.trains if isinstance(problem, Railway) else ()
+    notes, lists = tabulate(result.notes if result else (), trains)
     if solution is None and not view.sections and not notes:
-        notes = ("There is no plan to show.",)
+        notes = ["There is no plan to show."]
     return Report(
         title=title or getattr(problem, "name", "") or "Plan",
         subtitle=f"{kind.name[:1].upper()}{kind.name[1:]} problem: {kind.describe(problem)}",
         facts=(*facts, *view.facts),
         notes=(*notes, *view.notes),
-        sections=tuple(sections),
+        sections=(*sections, *lists),
     )
 
 

@@ -8,6 +8,7 @@ from cpsched.domain.railway import Plan, Railway
 from cpsched.studies.report import formats
 from cpsched.studies.report.model import Chart, Fact, Row, Section, Table
 from cpsched.studies.report.views import parts
+from cpsched.studies.report.views.lists import MOST_NAMED
 from cpsched.studies.report.views.parts import View
 from cpsched.studies.report.views.railway.delays import delay_table, delays, find_waits
 from cpsched.studies.report.views.railway.diagrams import time_distance, train_details
@@ -15,9 +16,6 @@ from cpsched.studies.report.views.railway.occupation import platforms, track_sec
 from cpsched.studies.report.views.railway.scene import Scene
 from cpsched.studies.report.views.railway.speeds import speed_distance
 from cpsched.studies.report.views.railway.tracks import track_diagram
-
-MOST_NAMED = 8
-"""More trains than this are listed in a table, and not in a sentence or a cell."""
 
 
 def view(railway: Railway, plan: Plan | None, verdict: Verdict) -> View:
