@@ -80,7 +80,8 @@ def test_a_fixed_dwell_leaves_the_slack_to_the_run_before():
 
 def test_a_train_runs_early_where_its_slack_would_delay_another():
     # At its booked pace, Slow would hold c2 until 305. Fast, 40 s behind it, has nothing to spare.
-    result = solved(line(along("Slow", 0, arrival=300), along("Fast", 40, arrival=100)))
+    trains = along("Slow", 0, arrival=300), along("Fast", 40, arrival=100)
+    result = solved(line(*trains, rules={"keep_entry_order": True}))
     assert result.objective == 0
     assert 60 < result.solution.train("Slow").calls[-1].arrival < 100
 
@@ -148,3 +149,12 @@ def test_a_real_timetable_has_no_false_waits_and_a_lone_train_keeps_it(data, nam
         run = result.solution.trains[0]
         assert result.objective == 0 and any(use.slack for use in run.blocking)
         assert not any(call.arrival_delay or call.departure_delay for call in run.calls)
+
+
+def test_a_train_does_not_wait_at_a_signal_only_to_arrive_on_time():
+    # Next enters close behind, so Slow must hurry through the first block, in 20 s. It then takes
+    # the other two at its booked pace of 100 s each, and arrives early.
+    behind = Train("Next", [Stop("A", departure=29), "B"])
+    result = solved(line(along("Slow", 0, arrival=300), behind, rules={"keep_entry_order": True}))
+    assert result.objective == 0
+    assert result.solution.train("Slow").calls[-1].arrival == 220

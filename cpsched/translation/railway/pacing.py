@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from cpsched.core.problem import FOREVER
 from cpsched.domain.railway.routing.booked import Pace
 from cpsched.translation.railway.jobs import TrainJob
+from cpsched.translation.railway.postponing import Goal
 
 
-def booked_starts(job: TrainJob, path: Sequence[tuple[int, int]]) -> list[int]:
+def booked_starts(job: TrainJob, path: Sequence[tuple[int, int]]) -> Goal:
     """For each step of a path, its booked start, or its own start if that is later.
 
-    A train that is late spreads what slack it has left.
+    A train that is late spreads what slack it has left. None is to wait at a signal for longer
+    than it does, only so as to arrive on time.
     """
     starts = [time for _, time in path]
     limits = {each.train.name: each for each in job.limits}
@@ -27,4 +30,9 @@ def booked_starts(job: TrainJob, path: Sequence[tuple[int, int]]) -> list[int]:
         for at, time in stages:
             starts[at] = max(starts[at], start + done + pace.used(done))
             done += time
-    return starts
+    longest = [FOREVER] * len(path)
+    for at, (train, stage) in moving:
+        if stage.leg.sections and not stage.leg.halts:
+            slowest = sum(stage.leg.running) + limits[train.name].allowance(stage)
+            longest[at] = max(slowest, path[at + 1][1] - path[at][1])
+    return Goal(starts, longest)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from cpsched import core
 from cpsched.core.problem import FOREVER
@@ -16,15 +16,22 @@ _ROUNDS = 2
 """A job that moves makes room for the one ahead of it, which may have had its turn already."""
 
 
+class Goal(NamedTuple):
+    """For each step of a path: when it should start, and how long it may come to last."""
+
+    starts: list[int]
+    longest: list[int]
+
+
 def postponed(
-    problem: core.Problem, paths: Sequence[Path], goals: Sequence[Sequence[int]]
+    problem: core.Problem, paths: Sequence[Path], goals: Sequence[Goal]
 ) -> core.Schedule | None:
     """The schedule with the first jobs' steps as near their later `goals` as the others allow.
 
     It is None if every step is at its goal already.
     """
     times = [[time for _, time in path] for path in paths]
-    early = [job for job, goal in enumerate(goals) if list(goal) != times[job]]
+    early = [job for job, goal in enumerate(goals) if goal.starts != times[job]]
     if not early:
         return None
     postponer = _Postponer(problem, paths, times)
@@ -51,6 +58,7 @@ class _Postponer:
             [job.steps[step] for step, _ in path]
             for job, path in zip(problem.jobs, paths, strict=True)
         ]
+        self._longest: dict[int, list[int]] = {}
         places = [{step: at for at, (step, _) in enumerate(path)} for path in paths]
         self._latest = [[step.latest for step in steps] for steps in self._steps]
         for cost in problem.costs:
@@ -115,9 +123,10 @@ class _Postponer:
             yield from before.items()
         yield from holding.items()
 
-    def wishes(self, job: int, goals: Sequence[int]) -> list[int]:
-        """The goals, with the steps that must move along with them."""
-        steps, wishes = self._steps[job], list(goals)
+    def wishes(self, job: int, goal: Goal) -> list[int]:
+        """The goal's starts, with the steps that must move along with them."""
+        steps, wishes = self._steps[job], goal.starts.copy()
+        self._longest[job] = list(map(min, goal.longest, (step.max_duration for step in steps)))
         for at in range(1, len(steps)):
             wishes[at] = max(wishes[at], wishes[at - 1] + steps[at - 1].min_duration)
         for at in reversed(range(len(steps) - 1)):
@@ -138,5 +147,5 @@ class _Postponer:
         for at in reversed(range(len(steps) - 1)):
             times[at] = min(times[at], times[at + 1] - steps[at].min_duration)
         for at in range(1, len(steps)):
-            times[at] = min(times[at], times[at - 1] + steps[at - 1].max_duration)
+            times[at] = min(times[at], times[at - 1] + self._longest[job][at - 1])
         return times
