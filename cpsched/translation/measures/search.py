@@ -1,0 +1,159 @@
+"""Tries a few likely choices, improves the best, and on a small railway rules out all others."""
+
+import math
+from collections.abc import Iterator
+
+from attrs import field, frozen, validators
+
+from cpsched.base.results import Result
+from cpsched.base.run import Run
+from cpsched.domain.railway import Plan, Railway
+from cpsched.domain.railway.measures import Measures, Skip
+from cpsched.translation.measures.options import Options
+from cpsched.translation.measures.proposals import Proposer
+from cpsched.translation.measures.selection import Choice, Selection
+from cpsched.translation.measures.trials import Trials
+
+_SHARE = validators.and_(validators.gt(0), validators.lt(1))
+
+
+@frozen(kw_only=True)
+class SearchParameters:
+    """How the effort is shared between choosing and improving.
+
+    Attributes:
+        exploring_share: Once there is a plan, no likely choice is tried after this share.
+        trial_share: The share of the effort left for one choice.
+        knock_ons: The weights on a whole train's delay with which measures are proposed.
+        fallbacks: While there is no plan, so many next best proposals are tried.
+        overtaken: So many of the latest trains are released from their order, one by one.
+        most_trains: Up to this many trains, every choice is solved or ruled out by its price.
+    """
+
+    exploring_share: float = field(default=0.45, validator=_SHARE)
+    trial_share: float = field(default=0.4, validator=_SHARE)
+    knock_ons: tuple[float, ...] = (1, 3, 0.5)
+    fallbacks: int = field(default=20, validator=validators.ge(0))
+    overtaken: int = field(default=8, validator=validators.ge(0))
+    most_trains: int = field(default=12, validator=validators.ge(0))
+
+
+def solve_with_measures(
+    railway: Railway, run: Run, start_from: Plan | None = None, guide: Plan | None = None
+) -> Result[Plan]:
+    """The best plan within the run's limits. Its status and bound hold over all measures."""
+    return _Search(railway, run, guide, SearchParameters()).solve(start_from)
+
+
+class _Search:
+    def __init__(
+        self, railway: Railway, run: Run, guide: Plan | None, parameters: SearchParameters
+    ) -> None:
+        self._railway, self._run, self._parameters = railway, run, parameters
+        self._options = Options(railway)
+        self._trials = Trials(self._options, run, guide)
+        orders = railway.announced_orders if railway.rules.order_change_cost else ()
+        self._pairs = list(dict.fromkeys(frozenset((at.first, at.second)) for at in orders))
+        self._may_cut = bool({*railway.rules.measures} - {"cancel_cost"})
+
+    def solve(self, start: Plan | None) -> Result[Plan]:
+        run, trials = self._run, self._trials
+        if start is not None:
+            trials.resume(start)
+        if not self._may_cut and not self._pairs:
+            trials.attempt(Choice(), 1)
+            return self._result(trials.bounds[Choice()])
+        self._explore()
+        small = len(self._railway.trains) <= self._parameters.most_trains
+        if not self._is_over() and trials.bounds[trials.choice] < math.inf:
+            trials.attempt(trials.choice, self._parameters.trial_share if small else 1)
+        if small and not self._is_over():
+            return self._result(self._rule_out())
+        run.report(bound=0)
+        return self._result(min(trials.bounds[Choice()], self._least_price()))
+
+    def _explore(self) -> None:
+        """Compare the first plans of the likely choices."""
+        run, trials, parameters = self._run, self._trials, self._parameters
+        spare = (1 - parameters.exploring_share) * run.time_left()
+        choices = self._likely()
+        while not self._is_over() and trials.objective > 0:
+            if trials.best and run.time_left() < spare:
+                return
+            if (choice := next(choices, None)) is None:
+                return
+            if choice not in trials.bounds and trials.total(choice, 0) < trials.objective:
+                trials.attempt(choice, parameters.trial_share, first_only=True)
+
+    def _likely(self) -> Iterator[Choice]:
+        run, trials, everyone = self._run, self._trials, frozenset(self._pairs)
+        proposer = Proposer(self._options) if self._may_cut else None
+        if proposer:
+            yield Choice(proposer.propose(run), everyone)
+        yield Choice(Measures(), everyone)
+        waiting = trials.plans.get(Choice(Measures(), everyone))
+        for knock_on in self._parameters.knock_ons if proposer else ():
+            assert proposer
+            yield Choice(proposer.propose(run, waiting or trials.best, knock_on), everyone)
+        selection = proposer.selection() if proposer and not trials.best else None
+        for _ in range(self._parameters.fallbacks):
+            if selection and not trials.best and (choice := selection.take(run)):
+                yield Choice(choice.measures, everyone)
+        if self._pairs:
+            yield from self._fewer_changes_of_order()
+
+    def _fewer_changes_of_order(self) -> Iterator[Choice]:
+        """Keep every order, and then release those of the trains that leave latest."""
+        trials, trains = self._trials, self._railway.trains
+        measures, released = trials.choice.measures, frozenset[frozenset[str]]()
+        yield Choice(measures, released)
+        delays = {at.name: at.delay + sum(stop.delay for stop in at.stops) for at in trains}
+        for run in trials.best.trains if trials.best else ():
+            late = max(call.arrival_delay or 0 for call in run.calls)
+            delays[run.name] = delays.get(run.name, 0) + late
+        for name in sorted(delays, key=delays.__getitem__)[::-1][: self._parameters.overtaken]:
+            before = trials.objective
+            choice = Choice(measures, released | {pair for pair in self._pairs if name in pair})
+            yield choice
+            released = trials.choice.released if trials.objective < before else released
+
+    def _rule_out(self) -> float:
+        """Solve every choice that is cheaper than the best plan, and return the bound."""
+        options, trials, trains = self._options, self._trials, self._railway.trains
+        cuts = [cut for train in trains for cut in options.cuts(train)] if self._may_cut else []
+        skips = [Skip(train.name, stop) for train in trains for stop in options.skips(train)]
+        selection = Selection(
+            options, dict.fromkeys(cuts, 0), dict.fromkeys(skips, 0), lambda *_: 0, self._pairs
+        )
+        bound = below = math.inf
+        while not self._is_over():
+            if trials.objective < below:
+                below = trials.objective
+                selection.keep_below(int(below))
+            if (choice := selection.take(self._run)) is None:
+                break
+            if trials.bounds[choice] < trials.objective:
+                trials.attempt(choice, self._parameters.trial_share)
+            bound = min(bound, trials.bounds[choice])
+        if selection.exhausted:
+            return bound
+        return min(bound, 0 if self._railway.rules.goal == "max_delay" else selection.least_price)
+
+    def _least_price(self) -> float:
+        """No plan with a measure or a changed order costs less, but for whole dropped trains."""
+        rules = self._railway.rules
+        prices = [getattr(rules, key) for key in rules.measures if key != "cancel_cost"]
+        return min([*prices, *[rules.order_change_cost] * bool(self._pairs)])  # type: ignore[no-any-return]
+
+    def _is_over(self) -> bool:
+        return self._run.is_over() or self._run.work_limit <= 0
+
+    def _result(self, bound: float) -> Result[Plan]:
+        run, trials = self._run, self._trials
+        if trials.best is None and bound == math.inf:
+            return run.result(None, infeasible=True)
+        run.report(bound=min(bound, trials.objective), source="measures")
+        if trials.best is None and trials.bounds[Choice()] == math.inf:
+            note = "No plan exists without measures, and none of the measures tried gave one."
+            return run.result(None, notes=(note,))
+        return run.result(trials.best, notes=trials.notes)
