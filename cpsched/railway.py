@@ -1,7 +1,7 @@
 """A railway in the planner's terms: `Railway` is the problem and `Plan` its solution."""
 
 from cpsched.domain.railway import (
-    Block,
+    Announced, Breakdown, Cut, Handover, Measures, Skip, Block,
     Blocking,
     Call,
     Connection,
@@ -29,13 +29,18 @@ from cpsched.domain.railway import (
 )
 
 __all__ = [
+    "Announced",
     "Block",
     "Blocking",
+    "Breakdown",
     "Call",
     "Connection",
+    "Cut",
+    "Handover",
     "Line",
     "LineStation",
     "LineStretch",
+    "Measures",
     "Order",
     "Past",
     "Plan",
@@ -47,6 +52,7 @@ __all__ = [
     "Section",
     "Signal",
     "Signalling",
+    "Skip",
     "SpeedLimit",
     "Station",
     "Stop",

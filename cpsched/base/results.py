@@ -31,6 +31,24 @@ class Progress:
     source: str = ""
 
 
+@frozen
+class Action:
+    """One thing for a dispatcher to do with a `train`, `at` a place and a `time` in seconds.
+
+    `kind` is hold, order, platform, route, end, start, turn, stable, skip, cancel, run or works.
+    """
+
+    kind: str
+    train: str
+    at: str
+    time: int
+    text: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.text}: {self.reason}."
+
+
 @frozen(kw_only=True)
 class Result(Generic[S_co]):
     """The outcome of a run. `notes` say in words what happened, or why there is no solution."""
@@ -44,6 +62,7 @@ class Result(Generic[S_co]):
     seconds: float = 0.0
     history: tuple[Progress, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()
+    actions: tuple[Action, ...] = field(default=(), repr=False)
 
 
 @frozen

@@ -1,11 +1,13 @@
 """A result or a verdict, in words and as JSON."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from attrs import asdict
 
-from cpsched.base.results import FIRST_COME, Result, Status, Verdict
+from cpsched.base.results import FIRST_COME, Action, Result, Status, Verdict
+from cpsched.base.times import clock
 from cpsched.cli.terminal import number, say
 
 MAX_LISTED = 30
@@ -23,6 +25,7 @@ def result_json(result: Result[Any], verdict: Verdict | None, seconds: float) ->
         "seconds": _rounded(seconds),
         "costs": dict(verdict.costs) if verdict else {},
         "notes": list(result.notes),
+        "actions": [asdict(action) for action in result.actions],
         "history": [
             {**asdict(point), "seconds": _rounded(point.seconds)} for point in result.history
         ],
@@ -61,8 +64,11 @@ def print_result(
         first, best = result.first_solution_seconds, result.best_solution_seconds
         if first is not None and best is not None:
             say(f"  First schedule at {first:.1f} s, best at {best:.1f} s. It passed the checker.")
+    acted = set(map(str, result.actions))
     for line in result.notes:
-        say(f"  {line}")
+        if line not in acted:
+            say(f"  {line}")
+    _print_actions(result.actions)
 
 
 def print_verdict(verdict: Verdict) -> None:
@@ -86,6 +92,15 @@ def first_come(result: Result[Any]) -> float | None:
     """The objective of the plan that serves trains as they come, if the search began with it."""
     found = (point.objective for point in result.history if point.source == FIRST_COME)
     return next((objective for objective in found if objective is not None), None)
+
+
+def _print_actions(actions: Sequence[Action]) -> None:
+    if actions:
+        say("Actions:", style="bold")
+    for action in actions[:MAX_LISTED]:
+        say(f"  {clock(action.time):8}  {action}")
+    if later := len(actions[MAX_LISTED:]):
+        say(f"  ... and {later:,} later ones; --json and --report list them all.")
 
 
 def _print_gain(result: Result[Any]) -> None:

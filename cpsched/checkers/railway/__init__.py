@@ -1,12 +1,17 @@
 """Checks a plan against the railway's data, by the rules in docs/concepts.md and docs/works.md.
 
-Only a plan's routes, entries, slack, stands, speed limits and works times are taken as given.
+Only a plan's routes, entries, slack, stands, speed limits, works times and measures are taken
+as given.
 Running times, arrivals, blocking times and the objective are recomputed, by code that no solver
 uses.
 """
 
 import math
+from collections.abc import Mapping
 
+from cpsched.base.errors import InputError
+from cpsched.checkers.railway.measures import MeasureCheck
+from cpsched.domain.railway.service import as_run
 from cpsched.base.results import Verdict, Violation
 from cpsched.checkers.railway import plans, timetable
 from cpsched.checkers.railway.conflicts import check_conflicts, holds_by_section
@@ -23,6 +28,24 @@ __all__ = ["as_given", "check"]
 
 def check(railway: Railway, plan: Plan | None = None) -> Verdict:
     """Every rule that a plan breaks, in order of time. With no plan, check the timetable."""
+    if plan is None or not (plan.measures or railway.rules.measures):
+        return _check_service(railway, plan, {})
+    measures = MeasureCheck(railway, plan)
+    if measures.faults:
+        return Verdict(objective=None, violations=tuple(measures.faults))
+    try:
+        running, runs = as_run(railway, plan)
+        errors = running.network.route_errors() if plan.measures else []
+    except InputError as error:
+        errors = [error]
+    if errors:
+        faults = (Violation("measure", f"after the measures, {error}") for error in errors)
+        return Verdict(objective=None, violations=tuple(faults))
+    return _check_service(running, runs, measures.prices)
+
+
+def _check_service(railway: Railway, plan: Plan | None, prices: Mapping[str, list[int]]) -> Verdict:
+    """Check the trains that run, after any measures with these prices."""
     found: list[Violation] = []
     if plan is None:
         journeys = timetable.given_journeys(railway)
@@ -49,7 +72,7 @@ def check(railway: Railway, plan: Plan | None = None) -> Verdict:
     dropped = [train for train in railway.trains if train.name in left_out]
     if len(journeys) + len(dropped) < len(railway.trains):
         return Verdict(objective=None, violations=tuple(found))
-    parts = costs(railway, journeys, secondary, dropped)
+    parts = costs(railway, journeys, secondary, dropped, prices)
     return Verdict(objective=sum(parts.values()), violations=tuple(found), costs=parts)
 
 

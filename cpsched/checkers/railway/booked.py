@@ -120,7 +120,7 @@ class BookedTimes:
         dues: list[int | None] = [None]
         time = self.ready(0) or 0
         for at in range(1, len(self.running)):
-            time += self.running[at]
+            time += self.running[at] + self._train.broken_down(at)
             dues.append(max(time, self.arrivals[at] or 0))
             time = max(time + self.dwells[at], self.ready(at) or 0)
         return dues

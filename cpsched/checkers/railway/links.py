@@ -1,12 +1,13 @@
 """Checks connections, turns, pinned orders and the order of entry."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise, product
 
 from cpsched.base.results import Violation
 from cpsched.base.times import clock
-from cpsched.checkers.railway.journey import Journey
+from cpsched.checkers.railway.journey import BlockingTime, Journey
 from cpsched.domain.railway import Connection, Order, Railway, Turn
 
 
@@ -54,10 +55,31 @@ def _check_connection(
         )
 
 
+def changed_orders(railway: Railway, journeys: Mapping[str, Journey]) -> int:
+    """The number of pairs of trains that do not keep an announced order."""
+    return len(
+        {
+            frozenset((order.first, order.second))
+            for order in railway.announced_orders
+            if order.first in journeys and order.second in journeys
+            if any(_check_order(order, journeys[order.first], journeys[order.second]))
+        }
+    )
+
+
+def _toward(journey: Journey, section: str) -> Iterator[tuple[BlockingTime, int]]:
+    """A train's blocking times on a section, each with the stop that it is running toward."""
+    for hold in journey.holds:
+        if hold.section == section:
+            yield hold, 1 + sum(bool(at.stop) for at in journey.passages[: hold.position])
+
+
 def _check_order(order: Order, first: Journey, second: Journey) -> Iterator[Violation]:
     """The first train frees the section, and the buffer passes, before the second reserves it."""
-    ends = [hold.end for hold in first.holds if hold.section == order.section]
-    starts = [hold.start for hold in second.holds if hold.section == order.section]
+    until = math.inf if order.first_until is None else order.first_until
+    ends = [hold.end for hold, stop in _toward(first, order.section) if stop <= until]
+    since = order.second_from or 0
+    starts = [hold.start for hold, stop in _toward(second, order.section) if stop >= since]
     if ends and starts and (short := max(ends) + first.railway.rules.buffer - min(starts)) > 0:
         yield Violation(
             "order",

@@ -26,6 +26,10 @@ class MeasureCheck:
         if not self.faults:
             self.faults += self._check_stock()
 
+    def misfits(self) -> list[Violation]:
+        """The faults that no price mends: the measures were taken for another timetable."""
+        return list(self._check_names()) or [at for at in self.faults if at.rule != "measure"]
+
     def _check_names(self) -> Iterator[Violation]:
         measures, trains = self._measures, self._network.trains
         points = [(cut.train, at) for cut in measures.cuts for at in (cut.first, cut.last)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from cpsched.checkers.railway.journey import Journey
+from cpsched.checkers.railway.links import changed_orders
 from cpsched.domain.railway import Railway, Train
 
 
@@ -17,8 +18,12 @@ def costs(
     journeys: Mapping[str, Journey],
     secondary: Mapping[str, Sequence[int]],
     dropped: Sequence[Train],
+    measures: Mapping[str, list[int]],
 ) -> dict[str, int]:
-    """The parts of the objective, which add up to it, given each train's secondary delays."""
+    """The parts of the objective, which add up to it, given each train's secondary delays.
+
+    `measures` has the prices of the plan's measures, by part.
+    """
     goal = railway.rules.goal
     serving = {name for works in railway.works for name in works.trains}
     paying = [journey for name, journey in journeys.items() if name not in serving]
@@ -43,7 +48,11 @@ def costs(
         "dropped trains": [train.value or 0 for train in dropped],
         "platform changes": [cost for journey in paying for cost in _platform_changes(journey)],
         "block costs": [cost for j in paying for at in j.route.blocks if (cost := blocks[at].cost)],
+        "route changes": [cost for journey in paying for cost in _route_changes(journey)],
     }
+    if price := railway.rules.order_change_cost:
+        extras["order changes"] = [price] * changed_orders(railway, journeys)
+    extras |= {part: extras.get(part, []) + own for part, own in measures.items()}
     terms |= {part: own for part, own in extras.items() if own}
     if goal == "max_delay":
         part = max(terms, key=lambda part: max(terms[part], default=0))
@@ -52,11 +61,24 @@ def costs(
 
 
 def _platform_changes(journey: Journey) -> Iterator[int]:
-    """The price of each call at another platform than the timetable's."""
+    """The price of each call at another platform than the announced one, or the timetable's."""
     if price := journey.railway.rules.platform_change_cost:
-        planned = journey.railway.network.timetable_platforms(journey.train)
+        planned = list(journey.railway.network.timetable_platforms(journey.train))
+        announced = journey.train.announced.platforms if journey.train.announced else ()
+        for at, platform in enumerate(announced[: len(planned)]):
+            planned[at] = platform or planned[at]
         calls = zip(planned, journey.route.platforms, strict=True)
         yield from (price for own, used in calls if own not in (None, used))
+
+
+def _route_changes(journey: Journey) -> Iterator[int]:
+    """The price of each signal at which a train turns off its announced route."""
+    price, announced = journey.railway.rules.route_change_cost, journey.train.announced
+    if price and announced:
+        blocks = journey.railway.network.blocks
+        signals = {blocks[name].entry for name in announced.route}
+        others = (name for name in journey.route.blocks if name not in announced.route)
+        yield from (price for name in others if blocks[name].entry in signals)
 
 
 def _deviations(journey: Journey, *, ends_only: bool) -> Iterator[tuple[str, int]]:

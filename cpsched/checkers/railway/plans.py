@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from attrs import evolve
+
 from cpsched.base.errors import InputError
 from cpsched.base.results import Violation
 from cpsched.base.times import clock
@@ -77,7 +79,22 @@ def _route(railway: Railway, train: Train, run: TrainRun) -> Route:
             raise InputError(f"no signal can bring it to a stand at the end of {use.section}")
     if route.passages[-1].stands:
         raise InputError("it cannot be brought to a stand on its last section")
-    return timed(railway, train, route)
+    return _with_breakdowns(train, timed(railway, train, route))
+
+
+def _with_breakdowns(train: Train, route: Route) -> Route:
+    """A train that stands on the line takes longer over its head's section, and to clear others."""
+    if not (train.past and train.past.breakdowns):
+        return route
+    passages = list(route.passages)
+    for each in train.past.breakdowns:
+        if each.position >= len(passages):
+            raise InputError("it has broken down beyond the end of this route")
+        head = passages[each.position]
+        passages[each.position] = head._replace(running=head.running + each.seconds)
+        for at in range(max(0, each.position - each.behind), each.position):
+            passages[at] = passages[at]._replace(clearing=passages[at].clearing + each.seconds)
+    return evolve(route, passages=tuple(passages))
 
 
 def run_of(journey: Journey) -> TrainRun:

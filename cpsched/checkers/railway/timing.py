@@ -18,6 +18,7 @@ def check_timing(journey: Journey) -> Iterator[Violation]:
         yield from _check_window(journey, number)
         yield from _check_pins(journey, number)
     yield from _check_past(journey)
+    yield from _check_past_calls(journey)
 
 
 def _check_slack(journey: Journey) -> Iterator[Violation]:
@@ -173,6 +174,24 @@ def _check_pins(journey: Journey, number: int) -> Iterator[Violation]:
 
 def _does(stop: Stop, time: int, *, arrives: bool) -> str:
     return f"{'reaches' if arrives else 'leaves'} {stop.at} at {clock(time)}"
+
+
+def _check_past_calls(journey: Journey) -> Iterator[Violation]:
+    """Arrivals and stands that have happened stay, and the next arrival is not in the past."""
+    past, now = journey.train.past, journey.railway.now
+    if past is None:
+        return
+    for at, (stop, (time, _)) in enumerate(zip(journey.train.stops, journey.times, strict=True)):
+        does = _does(stop, time, arrives=True)
+        if 0 < at < len(past.arrivals) and time != past.arrivals[at]:
+            cause = f"{does}, but it did so at {clock(past.arrivals[at])}"
+            yield journey.breach("past", cause, time=time)
+        elif 0 < at == len(past.arrivals) and now is not None and time < now:
+            cause = f"{does}, but that has not happened, and it is now {clock(now)}"
+            yield journey.breach("now", cause, time=time, duration=now - time)
+    stood = {passage.block for passage in journey.passages if passage.stands}
+    for block in sorted(set(past.stands) - stood):
+        yield journey.breach("past", f"has stood after block {block} of its route, but does not")
 
 
 def _check_past(journey: Journey) -> Iterator[Violation]:

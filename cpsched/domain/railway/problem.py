@@ -51,6 +51,7 @@ class Railway:
     turns: tuple[Turn, ...] = field(default=(), converter=items)
     orders: tuple[Order, ...] = field(default=(), converter=items)
     works: tuple[Works, ...] = field(default=(), converter=items)
+    announced_orders: tuple[Order, ...] = field(default=(), converter=items)
 
     def __attrs_post_init__(self) -> None:
         derived = combine(self.lines, {key: getattr(self, key) for key in KEYS})
@@ -63,6 +64,8 @@ class Railway:
             object.__setattr__(self, "rules", evolve(self.rules, running="signals"))
         if self.works:
             object.__setattr__(self, "trains", free_works_trains(self.trains, self.works))
+        if self.works and self.now is not None:
+            object.__setattr__(self, "works", tuple(_from(self.now, at) for at in self.works))
         validate(self)
         check_series(self.trains)
 
@@ -82,3 +85,8 @@ class Railway:
     def network(self) -> Network:
         """For cpsched's own use: look-ups by name, and each train's routes with their times."""
         return Network(self)
+
+
+def _from(now: int, works: Works) -> Works:
+    """Works that may still start do not start in the past."""
+    return evolve(works, start=now) if works.start < now <= works.last_start else works

@@ -11,12 +11,15 @@ from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result, Verdict
 from cpsched.base.run import Run
 from cpsched.checkers.railway import check
-from cpsched.domain.railway import Plan, Railway, Rules
+from cpsched.domain.railway import Measures, Plan, Railway, Rules
+from cpsched.domain.railway.service import as_run, fitting, service
 from cpsched.domain.railway.remarks import running_rule
 from cpsched.parsers.native import PLAN, RAILWAY, dump_timetable
 from cpsched.solving.kinds.base import LineKind
 from cpsched.translation.compiled import Compiled
 from cpsched.translation.whole_railway import compile_railway, solve_railway
+
+_MOST_EXPLAINED = 30
 
 
 class RailwayKind(LineKind[Railway, Plan]):
@@ -26,19 +29,33 @@ class RailwayKind(LineKind[Railway, Plan]):
     solution_suffixes = (".json", ".toml", ".csv")
 
     def compile(self, problem: Railway) -> Compiled[Plan]:
+        refuse_choices(problem, "this command")
         return compile_railway(problem)
 
     def solve(self, problem: Railway, run: Run, start_from: Plan | None) -> Result[Plan]:
         _need_traffic(problem)
-        return solve_railway(problem, run, start_from)
+        result = plan_railway(problem, run, start_from)
+        if result.solution is None or not result.solution.measures:
+            return result
+        from cpsched.solving.explain.measures import measure_actions
+
+        return evolve(result, actions=tuple(measure_actions(problem, result.solution)))
 
     def explain(self, problem: Railway, run: Run) -> tuple[str, ...]:
         from cpsched.solving.explain.railway import explain_railway
 
-        return explain_railway(problem, run)
+        return explain_railway(service(problem, Measures()), run)
 
     def remarks(self, problem: Railway, result: Result[Plan]) -> tuple[str, ...]:
-        return tuple(running_rule(problem, result.solution, result.objective))
+        plan = result.solution
+        running, runs = as_run(problem, plan) if plan and plan.measures else (problem, plan)
+        notes = list(running_rule(running, runs, result.objective))
+        if plan is None and (problem.closed or problem.works) and not problem.rules.measures:
+            notes.append(
+                "No train may end short of closed track. To allow that, give --short-turn-cost "
+                "or --part-cancel-cost."
+            )
+        return (*_why_dropped(problem, result), *notes)
 
     def check(self, problem: Railway, solution: Plan | None) -> Verdict:
         with collector_paused():
@@ -68,6 +85,35 @@ class RailwayKind(LineKind[Railway, Plan]):
         own = {name: settings[name] for name in fields_dict(Rules) if name in settings}
         super().configure(problem, {name: settings[name] for name in settings if name not in own})
         return evolve(problem, rules=evolve(problem.rules, **own)) if own else problem
+
+
+def plan_railway(
+    railway: Railway, run: Run, start_from: Plan | None = None, guide: Plan | None = None
+) -> Result[Plan]:
+    """The best plan, with the measures that the rules allow. A `guide` need not be valid."""
+    if railway.rules.measures or (railway.rules.order_change_cost and railway.announced_orders):
+        from cpsched.translation.measures.search import solve_with_measures
+
+        return solve_with_measures(railway, run, start_from, guide)
+    return solve_railway(railway, run, start_from, guide=guide and fitting(railway, guide))
+
+
+def refuse_choices(railway: Railway, who: str) -> None:
+    """Refuse the rules that only `solve` and `replan` act on."""
+    keys = [*railway.rules.measures, *["order_change_cost"] * bool(railway.rules.order_change_cost)]
+    if keys:
+        raise InputError(f"{who} cannot use rules.{keys[0]}; only solve and replan do")
+
+
+def _why_dropped(railway: Railway, result: Result[Plan]) -> list[str]:
+    if result.solution is None or not result.solution.dropped:
+        return []
+    from cpsched.solving.explain.measures import measure_actions
+
+    actions = result.actions or measure_actions(railway, result.solution)
+    lines = [str(action) for action in actions if action.kind == "cancel"]
+    more = len(lines[_MOST_EXPLAINED:])
+    return lines[:_MOST_EXPLAINED] + [f"{more:,} more trains are cancelled."] * bool(more)
 
 
 def _need_traffic(railway: Railway) -> None:

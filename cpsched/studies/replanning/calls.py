@@ -1,7 +1,7 @@
 """The public calls. Their limits are those of `cpsched.solve`, and their plans are checked."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypedDict, Unpack
 
 from attrs import evolve
@@ -13,11 +13,12 @@ from cpsched.base.times import TimeLike, seconds
 from cpsched.domain.railway import Plan, Railway
 from cpsched.domain.railway.rules import Release
 from cpsched.solving.gate import Solver, explained, solve_checked
-from cpsched.solving.kinds.railway import KIND
+from cpsched.solving.kinds.railway import KIND, plan_railway, refuse_choices
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.rolling import roll_day
 from cpsched.studies.replanning.situation import check_shape
-from cpsched.translation.whole_railway import solve_railway
+from cpsched.studies.replanning.actions import actions
+from cpsched.base.memory import collector_paused
 
 
 class Limits(TypedDict, total=False):
@@ -38,7 +39,7 @@ def replan(
     """The best plan for a railway, usually from `advance`, that keeps some of an old plan.
 
     `keep` is "past" for nothing more, "routes", "orders" for routes and train orders, or "times"
-    for everything. The status and the bound speak of the plans that keep as much.
+    for everything. The result's `actions` say what changes, and why. The status and the bound speak of the plans that keep as much.
     """
     return solve_checked(railway, start_run(**limits), keeper(plan, keep))[0]
 
@@ -67,18 +68,38 @@ def roll(
     return solve_checked(railway, start_run(**limits), solver)[0]
 
 
-def keeper(plan: Plan, keep: Keep) -> Solver:
+def keeper(plan: Plan, keep: Keep, notes: Sequence[str] = ()) -> Solver:
     """A solver that keeps decisions of this plan, and starts from it, or from what still fits."""
 
     def solve(railway: Railway, run: Run) -> Result[Plan]:
         check_shape(railway, plan)
         problem = keeping(railway, plan, keep)
-        start = plan if KIND.check(problem, plan).valid else None
-        return explained(problem, run, solve_railway(problem, run, start, guide=plan))
+        start = plan if _still_holds(problem, plan) else None
+        result = explained(problem, run, plan_railway(problem, run, start, guide=plan))
+        with collector_paused():
+            found = actions(railway, plan, result.solution) if result.solution else ()
+        return evolve(result, notes=(*notes, *result.notes), actions=found)
 
     return solve
 
 
 def roller(horizon: int, period: int, keep: Keep) -> Solver:
     """A solver with a rolling horizon."""
-    return lambda railway, run: roll_day(railway, run, horizon, period, keep)
+
+    def solve(railway: Railway, run: Run) -> Result[Plan]:
+        refuse_choices(railway, "roll")
+        return roll_day(railway, run, horizon, period, keep)
+
+    return solve
+
+
+def _still_holds(railway: Railway, plan: Plan) -> bool:
+    """Whether a plan is valid. Most news shows without the checker that it is not."""
+    for run in plan.trains:
+        train = railway.network.trains.get(run.name)
+        for at, (stop, call) in enumerate(zip(train.stops if train else (), run.calls, strict=False)):
+            delay = train.primary_delay(at) if train else 0
+            if delay and stop.departure is not None and call.departure < stop.departure + delay:
+                return False
+    same_works = {works.name for works in railway.works} == {works.name for works in plan.works}
+    return same_works and KIND.check(railway, plan).valid

@@ -1,112 +1,181 @@
 """The railway as it stands at one moment of a plan (Pellegrini et al., 2014, §5.4)."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from attrs import evolve
 
 from cpsched.base.errors import InputError, InputWarning
+from cpsched.base.memory import collector_paused
 from cpsched.base.names import check_known
 from cpsched.base.times import TimeLike, clock, seconds
-from cpsched.domain.railway import Past, Plan, Possession, Railway, Train, TrainRun, Works
+from cpsched.domain.railway import Announced, Measures, Plan, Railway, Train
+from cpsched.domain.railway.orders import orders_of
+from cpsched.domain.railway.service import amended, fitting
+from cpsched.studies.replanning.commitments import begun
+from cpsched.studies.replanning.delays import broken_down, delayed
+from cpsched.studies.replanning.news import Limit, News, Restrictions, without_trains
+from cpsched.studies.replanning.possessions import Possessions
+from cpsched.studies.replanning.whereabouts import Whereabouts
+
+_Delay = Callable[[Railway, Train, Whereabouts | None, int, int], Train | None]
 
 
 def advance(
-    railway: Railway, plan: Plan, now: TimeLike, *, delays: Mapping[str, TimeLike] | None = None
+    railway: Railway,
+    plan: Plan,
+    now: TimeLike,
+    *,
+    delays: Mapping[str, TimeLike] | None = None,
+    breakdowns: Mapping[str, TimeLike] | None = None,
+    closures: Mapping[str, TimeLike | None] | None = None,
+    speed_limits: Mapping[str, Limit] | None = None,
+    late_works: Mapping[str, TimeLike] | None = None,
+    overruns: Mapping[str, TimeLike] | None = None,
+    cancelled: Iterable[str] = (),
 ) -> Railway:
     """The problem at `now`, in which all that the plan did before then is fixed.
 
-    `delays` gives trains a new primary delay at their next halt, or at their origin.
+    What could not be taken just as it was said comes as an `InputWarning`.
+
+    Args:
+        delays: For trains, a primary delay at the next halt or the origin, or else on the line.
+        breakdowns: For trains, how long each stands where it is.
+        closures: Track that closes now, with the time when it opens again, or None. Track is
+            sections as "a,b", or all that lies between two stations as "A..B".
+        speed_limits: For track, a speed in km/h, or a speed and the time until which it holds.
+        late_works: For works, how much later than planned they start.
+        overruns: For works, how much longer than planned they last.
+        cancelled: Trains to take out of the timetable.
     """
-    time = seconds(now)
+    news = News(
+        delays=delays,
+        breakdowns=breakdowns,
+        closures=closures or {},
+        speed_limits=speed_limits or {},
+        late_works=late_works,
+        overruns=overruns,
+        cancelled=cancelled,
+    )
+    situation, notes = situation_at(railway, plan, seconds(now), news)
+    for note in notes:
+        warnings.warn(InputWarning(note), stacklevel=2)
+    return situation
+
+
+def situation_at(railway: Railway, plan: Plan, now: int, news: News) -> tuple[Railway, list[str]]:
+    """What `advance` gives, and its notes."""
     check_shape(railway, plan)
-    if railway.now is not None and time < railway.now:
-        raise InputError(f"the time is already {clock(railway.now)}, not {clock(time)}")
-    delays = delays or {}
-    check_known("train", delays, railway.network.trains, "delays")
-    runs = {run.name: run for run in plan.trains}
-    trains = []
-    for train in railway.trains:
-        run = runs.get(train.name)
-        if train.name in delays:
-            train = _delayed(railway, train, run, time, seconds(delays[train.name]))
-        trains.append(_with_past(railway, train, run, time) if run else train)
-    possessions = {possession.name: possession for possession in plan.works}
-    works = [_works_at(each, possessions.get(each.name), time) for each in railway.works]
-    return evolve(railway, now=time, trains=trains, works=works)
+    if railway.now is not None and now < railway.now:
+        raise InputError(f"the time is already {clock(railway.now)}, not {clock(now)}")
+    with collector_paused():
+        situation = _Situation(amended(railway, _taken(railway, plan, now)), plan, now, news)
+        return situation.railway(), situation.notes
 
 
 def check_shape(railway: Railway, plan: Plan) -> None:
-    """Refuse a plan for another railway. Its times may be out of date, and its trains gone."""
-    for run in (run for run in plan.trains if run.name in railway.network.trains):
-        platforms = [call.platform for call in run.calls]
-        route = railway.network.route(railway.network.trains[run.name], run.route, platforms)
-        if [at.section for at in route.passages] != [at.section for at in run.blocking]:
-            raise InputError(
-                "its blocking times do not match its route", place=f"train {run.name!r}"
-            )
+    """Refuse a plan for other tracks. Its times and stops may be out of date, and its trains gone."""
+    for run in plan.trains:
+        if train := railway.network.trains.get(run.name):
+            place = f"train {run.name!r}"
+            check_known("block", run.route, railway.network.blocks, place)
+            if not (run.calls and run.blocking):
+                raise InputError("a run needs calls and blocking times", place=place)
+            Whereabouts(railway, train, run, min(use.start for use in run.blocking))
 
 
-def _with_past(railway: Railway, train: Train, run: TrainRun, now: int) -> Train:
-    """A block belongs to the past as soon as it is reserved."""
-    platforms = [call.platform for call in run.calls]
-    uses = list(
-        zip(railway.network.route(train, run.route, platforms).passages, run.blocking, strict=True)
-    )
-    blocks = max((passage.block + 1 for passage, use in uses if use.start < now), default=0)
-    if not blocks:
-        return train
-    stops = max(passage.stop or 0 for passage, _ in uses if passage.block < blocks) + 1
-    origin = run.calls[0]
-    past = Past(
-        blocks=run.route[:blocks],
-        platforms=[platform or "" for platform in platforms[:stops]],
-        entries=[use.entry for _, use in uses if use.entry < now and origin.departure < now],
-    )
-    formed = train.name in railway.network.turn_before
-    if not formed and origin.arrival < now <= origin.departure:
-        train = evolve(train, stands_from=max(0, origin.arrival))
-    return evolve(train, past=past)
+def _taken(railway: Railway, plan: Plan, now: int) -> Measures:
+    return begun(railway, plan, now) if plan.measures else Measures()
 
 
-def _delayed(railway: Railway, train: Train, run: TrainRun | None, now: int, delay: int) -> Train:
-    """Where the timetable has no departure, the delay counts from the plan's."""
-    if delay < 0:
-        raise InputError(f"the delay of train {train.name!r} is negative")
-    for at, stop in enumerate(train.stops[:-1]):
-        if (run and run.calls[at].departure < now) or (at and not railway.network.halts(stop)):
-            continue
-        if stop.departure is not None:
-            stop = evolve(stop, delay=delay)
+class _Situation:
+    def __init__(self, railway: Railway, plan: Plan, now: int, news: News) -> None:
+        self._plan, self._now, self._news = plan, now, news
+        self.notes: list[str] = []
+        news.check(railway)
+        self._where = {
+            run.name: Whereabouts(railway, train, run, now)
+            for run in plan.trains
+            if (train := railway.network.trains.get(run.name))
+        }
+        for name in news.cancelled:
+            if (where := self._where.pop(name, None)) and where.has_left:
+                cause = "is under way, so it cannot be cancelled; give it an earlier last stop"
+                raise InputError(f"train {name!r} {cause}")
+        if news.cancelled:
+            railway = without_trains(railway, news.cancelled, self.notes)
+        self._railway = railway
+        self._trains = {train.name: self._as_planned(train) for train in railway.trains}
+        self._lost: dict[str, int] = {}
+
+    def railway(self) -> Railway:
+        railway, plan, now, news = self._railway, self._plan, self._now, self._news
+        for name, delay in news.delays.items():
+            self._hold(name, delay, delayed, broken_down)
+        for name, delay in news.breakdowns.items():
+            self._hold(name, delay, broken_down)
+        track = Possessions(self._where, self._lost, now, self.notes)
+        planned = {possession.name: possession for possession in plan.works}
+        works = [
+            current
+            for each in railway.works
+            for current in track.current(news.revised(each, plan), planned.get(each.name))
+        ]
+        new = Restrictions(railway, track, now, self.notes)
+        for where, until in news.closures.items():
+            new.close(where, until)
+        for where, limit in news.speed_limits.items():
+            new.limit(where, limit)
+        priced = railway.rules.order_change_cost
+        return evolve(
+            railway,
+            now=now,
+            trains=self._trains.values(),
+            works=[*works, *new.works],
+            closed=dict.fromkeys([*railway.closed, *new.closed]),
+            announced_orders=orders_of(railway, fitting(railway, plan), now) if priced else (),
+        )
+
+    def _as_planned(self, train: Train) -> Train:
+        """The train with what it has done, and with what has been announced of the rest."""
+        if (where := self._where.get(train.name)) is None:
+            return train
+        run, now, last = where.run, self._now, len(train.stops) - 1
+        if where.call(0) is run.calls[0]:
+            platforms = [found.platform or "" for found in where.stops]
+            train = evolve(train, announced=Announced(route=run.route, platforms=platforms))
+        if (past := where.past()) is None:
+            return train
+        origin, end = run.calls[0], where.call(last)
+        formed = train.name in self._railway.network.turn_before
+        if not formed and origin.arrival < now <= origin.departure:
+            train = evolve(train, stands_from=max(0, origin.arrival))
+        stays = train.name not in self._railway.network.turn_after
+        stood = min(now, end.departure) - end.arrival if end and stays else 0
+        if stood > train.stops[last].shortest_dwell and self._railway.network.halts(train.stops[last]):
+            stop = evolve(train.stops[last], min_dwell=stood, max_dwell=None)
+            train = evolve(train, stops=[*train.stops[:last], stop])
+        return evolve(train, past=past)
+
+    def _hold(self, name: str, delay: int, *ways: _Delay) -> None:
+        """Delay a train in the first of these ways that applies, or else the trains it forms."""
+        if name not in self._trains:
+            raise InputError(f"train {name!r} is both delayed and cancelled")
+        train, where = self._trains[name], self._where.get(name)
+        for way in ways:
+            if held := way(self._railway, train, where, self._now, delay):
+                self._trains[name], self._lost[name] = held, self._lost.get(name, 0) + delay
+                return
+        if turn := self._railway.network.turn_after.get(name):
+            for formed in turn.departing:
+                self.notes.append(f"{name} has arrived, so its delay holds {formed}, which it forms.")
+                self._hold(formed, delay, broken_down)
+        elif (end := where and where.call(len(train.stops) - 1)) and end.departure >= self._now:
+            dwell = max(train.stops[-1].shortest_dwell, self._now + delay - end.arrival)
+            stop = evolve(train.stops[-1], min_dwell=dwell, max_dwell=None)
+            self._trains[name] = evolve(train, stops=[*train.stops[:-1], stop])
         else:
-            stop = evolve(stop, earliest=(run.calls[at].departure if run else now) + delay)
-        stops = [*train.stops[:at], stop, *train.stops[at + 1 :]]
-        return evolve(train, stops=stops, delay=train.delay if at else 0)
-    cause = f"ignored the delay of train {train.name!r}: it has no departure left at {clock(now)}"
-    warnings.warn(InputWarning(cause), stacklevel=3)
-    return train
-
-
-def _works_at(works: Works, possession: Possession | None, now: int) -> Works:
-    """Works keep a start or an end that has passed."""
-    if possession is None:
-        return works
-    if possession.start >= now:
-        return evolve(works, start=max(works.start, now))
-    if possession.end < now:
-        return held_to(works, possession)
-    return evolve(
-        works,
-        start=possession.start,
-        latest_start=possession.start,
-        duration=max(works.duration, now - possession.start),
-        max_duration=works.longest,
-    )
-
-
-def held_to(works: Works, possession: Possession) -> Works:
-    """The works, with no other choice than these times."""
-    length = possession.end - possession.start
-    return evolve(
-        works, start=possession.start, latest_start=None, duration=length, max_duration=None
-    )
+            self.notes.append(
+                f"Ignored the delay of train {name!r}: it has no departure left at "
+                f"{clock(self._now)}, and has ended its run."
+            )

@@ -11,7 +11,7 @@ from networkx.utils import UnionFind
 from cpsched.domain.railway import Plan, Railway, Train, Turn
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
-from cpsched.models.milp.formulation import Formulation, Scope
+from cpsched.models.milp.formulation import Formulation, Scope, Unsupported
 from cpsched.models.milp.linear import ALWAYS, NEVER, Expr, total
 from cpsched.models.milp.network import OUTSIDE, Move
 from cpsched.models.milp.orders import Use, order_trains
@@ -33,6 +33,7 @@ class RailwayMilp(Formulation[Plan]):
 
     def __init__(self, railway: Railway, program: Program, scope: Scope) -> None:
         super().__init__(program, scope)
+        _refuse_unmodelled(railway)
         self._railway = railway
         graphs = {train.name: self._routes(train) for train in railway.trains}
         limits = SpeedLimits(railway, graphs)
@@ -241,3 +242,18 @@ class RailwayMilp(Formulation[Plan]):
 
 def _at_once(lags: Mapping[Move, int]) -> bool:
     return any(not lag and move[1] != OUTSIDE for move, lag in lags.items())
+
+
+def _refuse_unmodelled(railway: Railway) -> None:
+    rules, trains = railway.rules, railway.trains
+    announced = any(train.announced for train in trains)
+    features = {
+        **{f"rules.{key}": True for key in rules.measures},
+        "rules.route_change_cost": rules.route_change_cost and announced,
+        "rules.order_change_cost": rules.order_change_cost and railway.announced_orders,
+        "an order with first_until or second_from": any(
+            (order.first_until, order.second_from) != (None, None) for order in railway.orders
+        ),
+    }
+    for feature in filter(features.get, features):
+        raise Unsupported(f"the MILP has no model of {feature}")

@@ -61,7 +61,7 @@ class Booked:
         time = self.ready(0) or 0
         times = [(time - self._dwells[0], time)]
         for at in range(1, len(self.running)):
-            arrival = time + self.running[at]
+            arrival = time + self.running[at] + self._train.broken_down(at)
             time = arrival + self._dwells[at]
             if at < len(self.running) - 1:
                 time = max(time, self.ready(at) or 0)

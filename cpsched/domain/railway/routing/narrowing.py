@@ -1,8 +1,10 @@
-"""Rules that bar a route as a whole, where no single leg of it is at fault."""
+"""What concerns a route as a whole, where no single leg of it decides."""
+
+from collections.abc import Sequence
 
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
-from cpsched.domain.railway.timetable import Past
+from cpsched.domain.railway.timetable import Breakdown, Past
 
 
 def fitting(graph: Graph[Leg], too_short: frozenset[str]) -> Graph[Leg]:
@@ -25,12 +27,34 @@ def starting_with(graph: Graph[Leg], past: Past) -> Graph[Leg]:
 
     def carry(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
         number = min((before[1] if before else -1) + leg.opens, len(past.blocks))
+        if number in past.stands and leg.closes and not leg.stands:
+            return []
         calls = [(leg.stop, leg.platform), (None if before else 0, leg.entered_at)]
         for stop, platform in calls:
             known = stop is not None and stop < len(past.platforms) and past.platforms[stop]
             if known and platform and known != platform:
                 return []
         return [(leg, number)] if past.blocks[number:][:1] in ((), (leg.block,)) else []
+
+    return graph.forward(carry).merged(lambda node: node[0])
+
+
+def broken_down(graph: Graph[Leg], breakdowns: Sequence[Breakdown]) -> Graph[Leg]:
+    """The routes with the time that the train stood on the line, for its head and for its tail."""
+    if not breakdowns:
+        return graph
+    beyond = max(each.position for each in breakdowns) + 1
+
+    def carry(before: tuple[Leg, int] | None, leg: Leg) -> list[tuple[Leg, int]]:
+        first = before[1] if before else 0
+        running, clearing = list(leg.running), list(leg.clearing)
+        for each in breakdowns:
+            for at in range(len(leg.sections)):
+                ahead = each.position - first - at
+                running[at] += each.seconds * (ahead == 0)
+                clearing[at] += each.seconds * (0 < ahead <= each.behind)
+        slowed = leg._replace(running=tuple(running), clearing=tuple(clearing))
+        return [(leg if slowed == leg else slowed, min(beyond, first + len(leg.sections)))]
 
     return graph.forward(carry).merged(lambda node: node[0])
 

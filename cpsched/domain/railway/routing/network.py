@@ -18,6 +18,7 @@ from cpsched.domain.railway.routing.dead_ends import why_no_way
 from cpsched.domain.railway.routing.finder import Query, Way, finder_for
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.index import Index
+from cpsched.domain.railway.routing.narrowing import broken_down
 from cpsched.domain.railway.routing.platforms import (
     formation_length,
     too_short,
@@ -78,13 +79,15 @@ class Network(Index):
             query = query._replace(may_stand=self._every_block if stands is None else stands)
         turn = self.turn_after.get(train.name)
         short = too_short(self, turn) if turn and turn.kind != "turnaround" else None
-        done = train.past and Past(blocks=train.past.blocks, platforms=train.past.platforms)
+        past = train.past
+        done = past and Past(blocks=past.blocks, platforms=past.platforms, stands=past.stands)
         try:
             if short is None and not done:
                 return self._finder.timed(query)
-            return self._finder.narrowed(query, short, done, self._closed, self._behind(train))
+            graph = self._finder.narrowed(query, short, done, self._closed, self._behind(train))
         except Stalled:
             return Graph((), (), ())
+        return broken_down(graph, train.past.breakdowns) if train.past else graph
 
     def ways(self, train: Train) -> Graph[Leg]:
         """A cheap outline of `graph`, with no times or stands. It may have more routes."""
@@ -138,6 +141,12 @@ class Network(Index):
         """The platform that the timetable gives at each stop, by name or through the route."""
         named = tuple(stop.platform for stop in train.stops)
         return self.route(train, train.route, named).platforms if train.route else named
+
+    def announced_platforms(self, train: Train) -> tuple[str | None, ...]:
+        """The platform at each stop from which a change has its price."""
+        announced = train.announced.platforms if train.announced else ()
+        booked = self.timetable_platforms(train)
+        return (*(at or own for at, own in zip(announced, booked, strict=False)), *booked[len(announced) :])
 
     def timetable_route(self, train: Train) -> Route:
         """The train's `route`, or else its best one by the timetable's platforms."""
