@@ -1,13 +1,18 @@
 """A railway in the planner's terms: `Railway` is the problem and `Plan` its solution."""
 
 from cpsched.domain.railway import (
-    Announced, Breakdown, Cut, Handover, Measures, Skip, Block,
+    Announced,
+    Block,
     Blocking,
+    Breakdown,
     Call,
     Connection,
+    Cut,
+    Handover,
     Line,
     LineStation,
     LineStretch,
+    Measures,
     Order,
     Past,
     Plan,
@@ -19,6 +24,7 @@ from cpsched.domain.railway import (
     Section,
     Signal,
     Signalling,
+    Skip,
     SpeedLimit,
     Station,
     Stop,

@@ -32,7 +32,47 @@ PROBLEM_FLAGS: dict[str, dict[str, Any]] = {
     "--platform-change-cost": {
         "type": int,
         "metavar": "COST",
-        "help": "railway: the cost of each call at another platform than the timetable's",
+        "help": "railway: the cost of each call at another platform than the announced one",
+    },
+    "--route-change-cost": {
+        "type": int,
+        "metavar": "COST",
+        "help": "railway: in a replan, the cost of leaving an announced route",
+    },
+    "--order-change-cost": {
+        "type": int,
+        "metavar": "COST",
+        "help": "railway: in a replan, the cost of two trains changing their announced order",
+    },
+    "--short-turn-cost": {
+        "type": int,
+        "metavar": "COST",
+        "help": "railway: let a train end short and its stock run the opposite service",
+    },
+    "--short-turn-time": {
+        "type": int,
+        "metavar": "SECONDS",
+        "help": "railway: the least time for such a turn (default: 300)",
+    },
+    "--part-cancel-cost": {
+        "type": int,
+        "metavar": "COST",
+        "help": "railway: let a train end short and its stock leave service",
+    },
+    "--chain-cut-cost": {
+        "type": int,
+        "metavar": "COST",
+        "help": "railway: let part of a chain of turnarounds be cancelled",
+    },
+    "--skip-stop-cost": {
+        "type": int,
+        "metavar": "COST",
+        "help": "railway: let a train pass a stop",
+    },
+    "--cancel-cost": {
+        "type": int,
+        "metavar": "COST",
+        "help": "railway: the value of each train that has none, so that it may be cancelled",
     },
     "--keep-entry-order": {
         "action": argparse.BooleanOptionalAction,

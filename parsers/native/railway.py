@@ -9,7 +9,7 @@ from cpsched.base.errors import InputError, warn
 from cpsched.base.memory import collector_paused
 from cpsched.base.names import check_known
 from cpsched.base.times import clock
-from cpsched.domain.railway import Plan, Railway
+from cpsched.domain.railway import Plan, Railway, TrainRun
 from cpsched.domain.railway.remarks import stock_changes
 from cpsched.parsers import limits
 from cpsched.parsers.native.documents import Format, in_file, read_document
@@ -58,13 +58,23 @@ def dump_timetable(plan: Plan) -> bytes:
     def time(seconds: int) -> str:
         return clock(seconds) + ("" if seconds % 60 else ":00")
 
+    shortened = {cut.train: cut for cut in plan.measures.cuts}
+    skipped = {(skip.train, skip.stop) for skip in plan.measures.skips}
+
+    def status(run: TrainRun, at: int) -> str:
+        cut = shortened.get(run.name)
+        if cut and at == cut.first:
+            return "ends short" if cut.first else "starts short"
+        lost = cut.last if cut and not cut.first else 0
+        return "skipped" if (run.name, at + lost) in skipped else "runs"
+
     header = ["train", "station", "platform", "arrival", "departure", *_DELAYS, "status"]
     rows: list[list[Any]] = [header]
     for run in plan.trains:
-        for call in run.calls:
+        for at, call in enumerate(run.calls):
             delays = ["" if (delay := getattr(call, key)) is None else delay for key in _DELAYS]
             times = [time(call.arrival), time(call.departure)]
-            rows.append([run.name, call.at, call.platform or "", *times, *delays, "runs"])
+            rows.append([run.name, call.at, call.platform or "", *times, *delays, status(run, at)])
     rows += [[name, *[""] * (len(header) - 2), "dropped"] for name in plan.dropped]
     return dump_csv(rows)
 

@@ -70,10 +70,10 @@ def test_a_new_closure_spares_the_train_that_has_passed():
     assert "closed" in {at.rule for at in cpsched.check(too_late, result.solution).violations}
 
 
-def test_a_delay_with_no_departure_left_is_ignored_aloud():
+def test_the_delay_of_a_train_that_is_gone_is_ignored_aloud():
     railway = line(along("A", 100))
     with pytest.warns(cpsched.InputWarning, match="no departure left"):
-        advance(railway, best_plan(railway), 110, delays={"A": 60})
+        advance(railway, best_plan(railway), 500, delays={"A": 60})
 
 
 def test_the_junction_under_the_other_release_rule():

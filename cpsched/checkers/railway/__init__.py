@@ -10,18 +10,18 @@ import math
 from collections.abc import Mapping
 
 from cpsched.base.errors import InputError
-from cpsched.checkers.railway.measures import MeasureCheck
-from cpsched.domain.railway.service import as_run
 from cpsched.base.results import Verdict, Violation
 from cpsched.checkers.railway import plans, timetable
 from cpsched.checkers.railway.conflicts import check_conflicts, holds_by_section
 from cpsched.checkers.railway.links import check_links
+from cpsched.checkers.railway.measures import MeasureCheck
 from cpsched.checkers.railway.objective import costs, secondary_delays
 from cpsched.checkers.railway.routes import check_route
 from cpsched.checkers.railway.series import check_series
 from cpsched.checkers.railway.timing import check_timing
 from cpsched.checkers.railway.works import check_works
 from cpsched.domain.railway import Plan, Railway
+from cpsched.domain.railway.service import as_run
 
 __all__ = ["as_given", "check"]
 

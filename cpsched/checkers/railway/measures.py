@@ -68,7 +68,8 @@ class MeasureCheck:
             "is cut where it has already run": train.past is not None
             and (cut.first == 0 or cut.first < len(train.past.platforms) - 1),
             "is cancelled, but is not optional": whole and value is None,
-            "is cancelled, but not listed as dropped": whole and cut.train not in self._plan.dropped,
+            "is cancelled, but not listed as dropped": whole
+            and cut.train not in self._plan.dropped,
         }
         yield from (_fault(train.name, cause) for cause, holds in causes.items() if holds)
         calls = [at for at in range(1, end + 1) if at == end or network.halts(stops[at])]

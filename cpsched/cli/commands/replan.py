@@ -42,8 +42,8 @@ def run(args: argparse.Namespace) -> int:
         from cpsched.parsers.files import check_writable
         from cpsched.parsers.native.documents import in_file
         from cpsched.solving.api import read_solution, write
-        from cpsched.studies.replanning.news import News
         from cpsched.studies.replanning.calls import keeper
+        from cpsched.studies.replanning.news import News
         from cpsched.studies.replanning.situation import check_shape, situation_at
 
         plan = read_solution(args.plan, railway)

@@ -13,7 +13,17 @@ from cpsched.domain.railway.measures import Cut, Handover, Measures, Skip
 from cpsched.domain.railway.plan import Blocking, Call, Plan, TrainRun
 from cpsched.domain.railway.problem import Railway
 from cpsched.domain.railway.rules import Rules
-from cpsched.domain.railway.timetable import Announced, Breakdown, Connection, Order, Past, Repeat, Stop, Train, Turn
+from cpsched.domain.railway.timetable import (
+    Announced,
+    Breakdown,
+    Connection,
+    Order,
+    Past,
+    Repeat,
+    Stop,
+    Train,
+    Turn,
+)
 from cpsched.domain.railway.works import Possession, SpeedLimit, Works
 
 __all__ = [

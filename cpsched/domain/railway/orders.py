@@ -63,7 +63,9 @@ def orders_of(railway: Railway, plan: Plan, since: int | None = None) -> Iterato
             pair = (first.train, until or 0, second.train, start or 0)
             beside = neighbours[first.train, section] & neighbours[second.train, section]
             if not any((*pair, other) in known for other in beside):
-                yield Order(first.train, second.train, section, first_until=until, second_from=start)
+                yield Order(
+                    first.train, second.train, section, first_until=until, second_from=start
+                )
             known.add((*pair, section))
 
 

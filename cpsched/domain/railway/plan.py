@@ -5,6 +5,7 @@ from attrs import field, frozen
 from cpsched.base.names import unknown
 from cpsched.base.times import TIME, seconds
 from cpsched.domain.railway.fields import NOT_NEGATIVE, POSITIVE, items, names
+from cpsched.domain.railway.measures import Measures
 from cpsched.domain.railway.rules import Release, Running
 from cpsched.domain.railway.works import Possession
 
@@ -57,7 +58,8 @@ class TrainRun:
 class Plan:
     """Every train's run, and the optional trains that are `dropped`.
 
-    `release` and `running` are the rules under which the blocking times were computed.
+    `release` and `running` are the rules under which the blocking times were computed. The runs
+    are those of the timetable as the `measures` amend it.
     """
 
     trains: tuple[TrainRun, ...] = field(converter=items)
@@ -65,6 +67,7 @@ class Plan:
     works: tuple[Possession, ...] = field(default=(), converter=items, kw_only=True)
     release: Release = field(default="sectional", kw_only=True)
     running: Running | None = field(default=None, kw_only=True)
+    measures: Measures = field(factory=Measures, kw_only=True)
 
     def train(self, name: str) -> TrainRun:
         """The run of the train with this name."""

@@ -5,12 +5,20 @@ from typing import Literal, TypeAlias
 from attrs import field, frozen
 
 from cpsched.base.times import DURATION, seconds
-from cpsched.domain.railway.fields import WEIGHT
+from cpsched.domain.railway.fields import NOT_NEGATIVE, WEIGHT
 from cpsched.domain.railway.timetable import Train
 
 Release: TypeAlias = Literal["sectional", "route"]
 Running: TypeAlias = Literal["fixed_speed", "signals"]
 Objective: TypeAlias = Literal["total_delay", "max_delay", "inner", "outer", "travel_time"]
+
+MEASURE_COSTS = (
+    "short_turn_cost",
+    "part_cancel_cost",
+    "chain_cut_cost",
+    "skip_stop_cost",
+    "cancel_cost",
+)
 
 
 @frozen(kw_only=True)
@@ -34,6 +42,19 @@ class Rules:
     running: Running | None = None
     platform_change_cost: int = field(default=0, metadata=WEIGHT)
     keep_entry_order: bool = False
+    route_change_cost: int = field(default=0, metadata=WEIGHT)
+    order_change_cost: int = field(default=0, metadata=WEIGHT)
+    short_turn_cost: int | None = field(default=None, metadata=NOT_NEGATIVE)
+    short_turn_time: int = field(default=300, converter=seconds, metadata=DURATION)
+    part_cancel_cost: int | None = field(default=None, metadata=NOT_NEGATIVE)
+    chain_cut_cost: int | None = field(default=None, metadata=NOT_NEGATIVE)
+    skip_stop_cost: int | None = field(default=None, metadata=NOT_NEGATIVE)
+    cancel_cost: int | None = field(default=None, metadata=NOT_NEGATIVE)
+
+    @property
+    def measures(self) -> list[str]:
+        """The keys of the measures that have a cost, and so are allowed."""
+        return [key for key in MEASURE_COSTS if getattr(self, key) is not None]
 
     @property
     def running_rule(self) -> Running:

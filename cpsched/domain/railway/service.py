@@ -162,7 +162,9 @@ class _Amendment:
             announced_orders=(),
         )
         chain = changed.network.chain_number
-        connections = [at for at in self._connections() if chain[at.arriving] != chain[at.departing]]
+        connections = [
+            at for at in self._connections() if chain[at.arriving] != chain[at.departing]
+        ]
         uncut = (at for at in railway.announced_orders if not {at.first, at.second} & {*self._cuts})
         orders = [at for at in self._orders(railway.orders) if chain[at.first] != chain[at.second]]
         announced = [at for at in uncut if chain[at.first] != chain[at.second]]
@@ -201,7 +203,10 @@ class _Amendment:
             if arriving and departing:
                 yield evolve(turn, arriving=arriving, departing=departing)
         for each in self._measures.handovers:
-            gives, takes = self._ending(each.train, each.stop), self._starting(each.forms, each.start)
+            gives, takes = (
+                self._ending(each.train, each.stop),
+                self._starting(each.forms, each.start),
+            )
             if gives and takes:
                 whole = each.stop == len(railway.network.trains[each.train].stops) - 1
                 usual = railway.network.turn_after[each.train].min_time if whole else None

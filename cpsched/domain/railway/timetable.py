@@ -60,15 +60,40 @@ class Stop:
 
 
 @frozen(kw_only=True)
+class Breakdown:
+    """A train stands for `seconds` with its head on the section at this `position` of its route.
+
+    Its tail is on so many sections `behind` that, and it is on its way `toward` this stop.
+    """
+
+    position: int = field(metadata=NOT_NEGATIVE)
+    seconds: int = field(metadata=DURATION)
+    behind: int = field(default=0, metadata=NOT_NEGATIVE)
+    toward: int = field(default=1, metadata={"minimum": 1})
+
+
+@frozen(kw_only=True)
+class Announced:
+    """The route and the platform at each stop, or "", that the last plan gave a train."""
+
+    route: tuple[str, ...] = field(default=(), converter=names)
+    platforms: tuple[str, ...] = field(default=(), converter=names)
+
+
+@frozen(kw_only=True)
 class Past:
     """What a train has done: its first blocks, platforms and entries into sections.
 
-    `platforms` has one name for each of its first stops, with "" where it is open.
+    `platforms` has one name for each of its first stops, with "" where it is open, and
+    `arrivals` a time for each that it has reached. It `stands` after the blocks at these positions.
     """
 
     blocks: tuple[str, ...] = field(default=(), converter=names)
     platforms: tuple[str, ...] = field(default=(), converter=names)
     entries: tuple[int, ...] = field(default=(), converter=items, metadata=TIME)
+    arrivals: tuple[int, ...] = field(default=(), converter=items, metadata=TIME)
+    stands: tuple[int, ...] = field(default=(), converter=items, metadata=NOT_NEGATIVE)
+    breakdowns: tuple[Breakdown, ...] = field(default=(), converter=items)
 
 
 @frozen
@@ -118,10 +143,17 @@ class Train:
     past: Past | None = field(default=None, kw_only=True)
     repeat: Repeat | None = field(default=None, kw_only=True)
     series: str | None = field(default=None, kw_only=True)
+    announced: Announced | None = field(default=None, kw_only=True)
 
     def primary_delay(self, stop: int) -> int:
         """The delay at this stop that no plan can avoid. The train's own counts at the first."""
         return self.stops[stop].delay + (self.delay if stop == 0 else 0)
+
+    def broken_down(self, stop: int) -> int:
+        """The seconds for which it has broken down on the way to this stop."""
+        return (
+            sum(at.seconds for at in self.past.breakdowns if at.toward == stop) if self.past else 0
+        )
 
 
 @frozen
@@ -156,8 +188,14 @@ class Turn:
 
 @frozen
 class Order:
-    """If both trains use `section`, then `first` frees it before `second` reserves it."""
+    """If both trains use `section`, then `first` frees it before `second` reserves it.
+
+    For a train that comes back, only its uses count on the way to its stops up to `first_until`,
+    or to those from `second_from` on. These are positions in its stops.
+    """
 
     first: str
     second: str
     section: str
+    first_until: int | None = field(default=None, kw_only=True, metadata=NOT_NEGATIVE)
+    second_from: int | None = field(default=None, kw_only=True, metadata=NOT_NEGATIVE)

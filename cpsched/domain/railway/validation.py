@@ -13,7 +13,7 @@ from cpsched.base.times import clock
 from cpsched.domain.railway import works
 from cpsched.domain.railway.physics.validation import check_physics
 from cpsched.domain.railway.routing.index import Index
-from cpsched.domain.railway.timetable import Stop, Train, Turn
+from cpsched.domain.railway.timetable import Past, Stop, Train, Turn
 
 if TYPE_CHECKING:
     from cpsched.domain.railway.problem import Railway
@@ -92,6 +92,10 @@ def _check_train(train: Train, index: Index) -> None:
         raise InputError("one of its routes is empty", place=place)
     for route in (train.route, *train.routes, train.past.blocks if train.past else ()):
         check_known("block", route, index.blocks, place)
+    if train.announced:
+        check_known("block", train.announced.route, index.blocks, place)
+    if train.past:
+        _check_past(train.past, place)
     latest = 0
     for at, stop in enumerate(train.stops):
         with _at(f"{place}, stop {at + 1}"):
@@ -108,6 +112,13 @@ def _check_train(train: Train, index: Index) -> None:
             raise InputError("stands_from needs a halt at the first stop", place=place)
         if train.name in index.turn_before:
             raise InputError("has stands_from, but a turn forms it", place=place)
+
+
+def _check_past(past: Past, place: str) -> None:
+    if any(at >= len(past.blocks) for at in past.stands):
+        raise InputError("past.stands names a block that past.blocks does not have", place=place)
+    if any(each.position >= len(past.entries) for each in past.breakdowns):
+        raise InputError("it breaks down on a section that it has not entered", place=place)
 
 
 def _check_stop(train: Train, at: int, index: Index) -> None:
@@ -144,10 +155,11 @@ def _check_links(railway: Railway, index: Index) -> None:
             arrival = index.trains[connection.arriving].stops[feeds].arrival
             departure = index.trains[connection.departing].stops[leaves].departure
             _check_same_day(connection.departing, departure, "the train it waits for", arrival)
-    for number, order in enumerate(railway.orders, 1):
-        with _at(f"order {number}"):
-            _check_pair(order.first, order.second, index)
-            check_known("section", [order.section], index.sections, "")
+    for kind, orders in (("order", railway.orders), ("announced order", railway.announced_orders)):
+        for number, order in enumerate(orders, 1):
+            with _at(f"{kind} {number}"):
+                _check_pair(order.first, order.second, index)
+                check_known("section", [order.section], index.sections, "")
 
 
 def _check_pair(one: str, other: str, index: Index) -> None:

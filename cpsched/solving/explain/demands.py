@@ -106,7 +106,9 @@ def _train(railway: Railway, train: Train, holds: Holds) -> Train:
             timed = " and times" if train.past.entries else ""
             easer.demand(f"keeps the route{timed} that it was given", past=None)
         elif done != train.past.entries:
-            easer.demand("keeps the times that it was given", past=evolve(train.past, entries=done))
+            arrivals = [at for at in train.past.arrivals if at < (railway.now or 0)]
+            so_far = evolve(train.past, entries=done, arrivals=arrivals, stands=())
+            easer.demand("keeps the times that it was given", past=so_far)
     return easer.apply(evolve(train, stops=stops))
 
 

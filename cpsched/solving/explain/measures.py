@@ -38,7 +38,11 @@ class _Measures:
             if not reason:
                 partners = sorted(network.with_partners([name]).intersection(own))
                 reason = next(
-                    (f"it shares its rolling stock with {at}, and {own[at]}" for at in partners if own[at]),
+                    (
+                        f"it shares its rolling stock with {at}, and {own[at]}"
+                        for at in partners
+                        if own[at]
+                    ),
                     "to run it would cost more than its value",
                 )
             yield Action("cancel", name, first.at, first.departure, f"Cancel {name}", reason)
@@ -87,7 +91,9 @@ class _Measures:
             call = self._runs[name].calls[skip.stop - first]
             late = call.arrival_delay or call.secondary_delay or 0
             reason = f"it is {duration(late)} late" if late > 0 else "that clears the line sooner"
-            yield Action("skip", name, call.at, call.arrival, f"Run {name} through {call.at}", reason)
+            yield Action(
+                "skip", name, call.at, call.arrival, f"Run {name} through {call.at}", reason
+            )
 
     def _why_cut(self, cut: Cut) -> str:
         in_the_way = self._in_the_way(cut.train, cut.first, cut.last)
@@ -96,7 +102,9 @@ class _Measures:
     def _in_the_way(self, name: str, first: int, last: int | None) -> str:
         run = self._booked[name]
         since, until = run.calls[first].departure, run.calls[-1 if last is None else last].arrival
-        uses = [use for use in run.blocking if (not first or since <= use.entry) and use.entry <= until]
+        uses = [
+            use for use in run.blocking if (not first or since <= use.entry) and use.entry <= until
+        ]
         return self._obstacles.in_words(name, (Span(at.section, at.start, at.end) for at in uses))
 
 

@@ -116,6 +116,7 @@ def only(railway: Railway, members: Collection[Member]) -> Railway:
         ],
         turns=[turn for turn in turns if turn.arriving and turn.departing],
         connections=[c for c in railway.connections if {c.arriving, c.departing} <= trains],
+        announced_orders=(),
         orders=[order for order in railway.orders if {order.first, order.second} <= trains],
     )
 
@@ -140,17 +141,21 @@ def _describe(cause: Railway) -> Iterator[str]:
 def _train(railway: Railway, train: Train) -> Iterator[str]:
     """What keeps a train from running earlier."""
     first, now = train.stops[0], railway.now
-    if now is not None and train.past and train.past.entries:
+    entries = train.past.entries if train.past else ()
+    under_way = now is not None and any(entry < now for entry in entries)
+    if now is not None and under_way:
         yield f"{train.name} is under way at {clock(now)}, and what it has done is fixed"
-        return
-    if train.stands_from is not None:
+    for breakdown in train.past.breakdowns if train.past else ():
+        stop = train.stops[min(breakdown.toward, len(train.stops) - 1)].at
+        yield f"{train.name} has broken down for {duration(breakdown.seconds)} before {stop}"
+    if train.stands_from is not None and not under_way:
         yield f"{train.name} stands at {first.at} from {clock(train.stands_from)}"
     untimed = first.departure is None and first.earliest is None
-    if untimed and (implied := TrainLimits(railway, train).departure(0).earliest):
+    if untimed and not under_way and (implied := TrainLimits(railway, train).departure(0).earliest):
         yield f"{train.name} cannot leave {first.at} before {clock(implied)} (as its times imply)"
     for number, stop in enumerate(train.stops[:-1]):
         delay = train.primary_delay(number)
-        bound = delay or not (number or stop.pinned or railway.rules.may_run_early)
+        bound = delay or not (number or under_way or stop.pinned or railway.rules.may_run_early)
         if stop.departure is not None and bound:
             why = (
                 f"due at {clock(stop.departure)}, and {duration(delay)} late"
@@ -159,7 +164,7 @@ def _train(railway: Railway, train: Train) -> Iterator[str]:
             )
             ready = clock(stop.departure + delay)
             yield f"{train.name} cannot leave {stop.at} before {ready} ({why})"
-    if now is not None and now > (first.departure or 0):
+    if now is not None and not under_way and now > (first.departure or 0):
         yield f"{train.name} has not left {first.at} at {clock(now)}"
 
 

@@ -12,8 +12,8 @@ from cpsched.base.results import Result, Verdict
 from cpsched.base.run import Run
 from cpsched.checkers.railway import check
 from cpsched.domain.railway import Measures, Plan, Railway, Rules
-from cpsched.domain.railway.service import as_run, fitting, service
 from cpsched.domain.railway.remarks import running_rule
+from cpsched.domain.railway.service import as_run, fitting, service
 from cpsched.parsers.native import PLAN, RAILWAY, dump_timetable
 from cpsched.solving.kinds.base import LineKind
 from cpsched.translation.compiled import Compiled

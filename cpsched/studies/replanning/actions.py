@@ -126,7 +126,8 @@ class _Changes:
         for stop, place, ready, position in self._waits(train, run):
             leaves = run.blocking[position].entry if stop != 0 else run.calls[0].departure
             was = planned.get("" if stop == 0 else run.blocking[position].section, ready)
-            if leaves > max(ready, was) and leaves >= self._now:
+            ready = ready or was
+            if ready and leaves > max(ready, was) and leaves >= self._now:
                 reason = self._why_held(train, stop, leaves, run.blocking[position:])
                 text = f"Hold {run.name} at {place} until {clock(leaves)}"
                 yield Action("hold", run.name, place, max(ready, self._now), text, reason)
@@ -135,7 +136,7 @@ class _Changes:
         """Each halt and signal, with when the train could go on, and its next blocking time."""
         network, platforms = self._network, [call.platform for call in run.calls]
         passages = network.route(train, run.route, platforms, network.stands_of(run)).passages
-        yield 0, train.stops[0].at, network.booked(train).start or 0, 0
+        yield 0, train.stops[0].at, train.stops[0].departure or 0, 0
         broken = {each.position for each in train.past.breakdowns} if train.past else ()
         for at, (passage, use) in enumerate(zip(passages[:-1], run.blocking, strict=False)):
             if passage.halts and passage.stop:
@@ -143,13 +144,16 @@ class _Changes:
                 ready = max(arrival + stop.shortest_dwell, stop.departure or 0)
                 yield passage.stop, stop.at, ready, at + 1
             elif passage.block != passages[at + 1].block and not passage.standing:
-                if use.stands or not (use.speed_limit or at in broken):
-                    ready = use.entry + passage.running + use.slack
-                    ready = max(ready, train.stops[passage.stop].departure or 0) if passage.stop else ready
-                    signal = network.blocks[run.route[passage.block]].exit
-                    yield None, f"signal {signal}", ready, at + 1
+                if not use.stands and (use.speed_limit or at in broken):
+                    continue
+                ready = use.entry + passage.running + use.slack
+                booked = train.stops[passage.stop].departure if passage.stop else None
+                signal = network.blocks[run.route[passage.block]].exit
+                yield None, f"signal {signal}", max(ready, booked or 0), at + 1
 
-    def _why_held(self, train: Train, at: int | None, leaves: int, ahead: Sequence[Blocking]) -> str:
+    def _why_held(
+        self, train: Train, at: int | None, leaves: int, ahead: Sequence[Blocking]
+    ) -> str:
         network = self._network
         if at is not None:
             stop, delay = train.stops[at], train.primary_delay(at)
@@ -157,8 +161,14 @@ class _Changes:
                 return f"it is {duration(delay)} late" if delay else "it is not ready sooner"
             turn = network.turn_before.get(train.name) if at == 0 else None
             for name in turn.arriving if turn else ():
-                if turn and (arrival := self._runs[name].calls[-1].arrival) + turn.min_time == leaves:
+                if (
+                    turn
+                    and (arrival := self._runs[name].calls[-1].arrival) + turn.min_time == leaves
+                ):
                     return f"its rolling stock arrives as {name} at {clock(arrival)}"
+            for works in self._railway.works if at == 0 else ():
+                if train.name in works.outbound:
+                    return f"it leaves as works {works.name} end"
             for link in self._railway.connections:
                 if link.departing == train.name and link.arriving in self._runs:
                     feeds, departs = network.connected_stops(link)
@@ -170,7 +180,9 @@ class _Changes:
         if at != 0:
             spans = [span for span in spans if span.start >= leaves - formation]
         return self._obstacles.awaited(train.name, spans) or (
-            "it has not left yet" if leaves == self._now else "it keeps its place behind other trains"
+            "it has not left yet"
+            if leaves == self._now
+            else "it keeps its place behind other trains"
         )
 
 

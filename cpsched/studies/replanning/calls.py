@@ -6,6 +6,7 @@ from typing import TypedDict, Unpack
 
 from attrs import evolve
 
+from cpsched.base.memory import collector_paused
 from cpsched.base.results import Progress, Result
 from cpsched.base.run import Run
 from cpsched.base.settings import start_run
@@ -14,11 +15,10 @@ from cpsched.domain.railway import Plan, Railway
 from cpsched.domain.railway.rules import Release
 from cpsched.solving.gate import Solver, explained, solve_checked
 from cpsched.solving.kinds.railway import KIND, plan_railway, refuse_choices
+from cpsched.studies.replanning.actions import actions
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.rolling import roll_day
 from cpsched.studies.replanning.situation import check_shape
-from cpsched.studies.replanning.actions import actions
-from cpsched.base.memory import collector_paused
 
 
 class Limits(TypedDict, total=False):
@@ -39,7 +39,8 @@ def replan(
     """The best plan for a railway, usually from `advance`, that keeps some of an old plan.
 
     `keep` is "past" for nothing more, "routes", "orders" for routes and train orders, or "times"
-    for everything. The result's `actions` say what changes, and why. The status and the bound speak of the plans that keep as much.
+    for everything. The result's `actions` say what changes, and why. The status
+    and the bound speak of the plans that keep as much.
     """
     return solve_checked(railway, start_run(**limits), keeper(plan, keep))[0]
 
@@ -97,7 +98,9 @@ def _still_holds(railway: Railway, plan: Plan) -> bool:
     """Whether a plan is valid. Most news shows without the checker that it is not."""
     for run in plan.trains:
         train = railway.network.trains.get(run.name)
-        for at, (stop, call) in enumerate(zip(train.stops if train else (), run.calls, strict=False)):
+        for at, (stop, call) in enumerate(
+            zip(train.stops if train else (), run.calls, strict=False)
+        ):
             delay = train.primary_delay(at) if train else 0
             if delay and stop.departure is not None and call.departure < stop.departure + delay:
                 return False

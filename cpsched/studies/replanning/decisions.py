@@ -34,8 +34,7 @@ def keeping(railway: Railway, plan: Plan, keep: Keep) -> Railway:
         held = {possession.name: possession for possession in plan.works}
         works = [
             held_to(at, times)
-            if (times := held.get(at.name))
-            and at.start <= times.start <= times.end - at.duration
+            if (times := held.get(at.name)) and at.start <= times.start <= times.end - at.duration
             else at
             for at in railway.works
         ]

@@ -79,7 +79,9 @@ class Restrictions:
             if until is None and not train:
                 self.closed += sections
             elif start < end:
-                self.works.append(Works(self._name(f"closure {where}"), sections, start, end - start))
+                self.works.append(
+                    Works(self._name(f"closure {where}"), sections, start, end - start)
+                )
 
     def limit(self, where: str, limit: Limit) -> None:
         """The limit starts once the trains that are in its blocks have left them."""
@@ -97,7 +99,9 @@ class Restrictions:
     def _end(self, where: str, until: TimeLike | None) -> int:
         end = self._now + _OPEN_ENDED if until is None else seconds(until)
         if end <= self._now:
-            raise InputError(f"it ends at {clock(end)}, and it is now {clock(self._now)}", None, where)
+            raise InputError(
+                f"it ends at {clock(end)}, and it is now {clock(self._now)}", None, where
+            )
         return end
 
     def _name(self, name: str) -> str:

@@ -40,7 +40,9 @@ class Possessions:
             return [held_to(works, Possession(works.name, start, end))]
         longest = None if works.longest is None else max(works.longest, end - start)
         return [
-            evolve(works, start=start, latest_start=start, duration=end - start, max_duration=longest)
+            evolve(
+                works, start=start, latest_start=start, duration=end - start, max_duration=longest
+            )
         ]
 
     def closing_times(self, sections: Collection[str]) -> Iterator[tuple[list[str], int, str]]:
@@ -125,7 +127,9 @@ class Possessions:
             (name in works.outbound and where.has_left)
             or any(
                 use.start >= planned.end
-                and (use.section in works.sections or (use.section in limited and at < where.entered))
+                and (
+                    use.section in works.sections or (use.section in limited and at < where.entered)
+                )
                 for at, use in enumerate(where.run.blocking[: where.reserved])
             )
             for name, where in self._trains.items()

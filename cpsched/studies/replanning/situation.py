@@ -74,7 +74,7 @@ def situation_at(railway: Railway, plan: Plan, now: int, news: News) -> tuple[Ra
 
 
 def check_shape(railway: Railway, plan: Plan) -> None:
-    """Refuse a plan for other tracks. Its times and stops may be out of date, and its trains gone."""
+    """Refuse a plan for other tracks. Its times, stops and trains may be out of date."""
     for run in plan.trains:
         if train := railway.network.trains.get(run.name):
             place = f"train {run.name!r}"
@@ -152,7 +152,9 @@ class _Situation:
             train = evolve(train, stands_from=max(0, origin.arrival))
         stays = train.name not in self._railway.network.turn_after
         stood = min(now, end.departure) - end.arrival if end and stays else 0
-        if stood > train.stops[last].shortest_dwell and self._railway.network.halts(train.stops[last]):
+        if stood > train.stops[last].shortest_dwell and self._railway.network.halts(
+            train.stops[last]
+        ):
             stop = evolve(train.stops[last], min_dwell=stood, max_dwell=None)
             train = evolve(train, stops=[*train.stops[:last], stop])
         return evolve(train, past=past)
@@ -168,7 +170,9 @@ class _Situation:
                 return
         if turn := self._railway.network.turn_after.get(name):
             for formed in turn.departing:
-                self.notes.append(f"{name} has arrived, so its delay holds {formed}, which it forms.")
+                self.notes.append(
+                    f"{name} has arrived, so its delay holds {formed}, which it forms."
+                )
                 self._hold(formed, delay, broken_down)
         elif (end := where and where.call(len(train.stops) - 1)) and end.departure >= self._now:
             dwell = max(train.stops[-1].shortest_dwell, self._now + delay - end.arrival)

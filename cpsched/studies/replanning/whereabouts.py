@@ -72,7 +72,9 @@ class Whereabouts:
     def _refuse_if(self, holds: bool, cause: str) -> None:
         if holds:
             place = f"train {self._train.name!r}"
-            raise InputError(f"its stops cannot change so: {cause} at {clock(self._now)}", None, place)
+            raise InputError(
+                f"its stops cannot change so: {cause} at {clock(self._now)}", None, place
+            )
 
     def _blocks(self) -> Iterator[int]:
         route, number, done = self.run.route, 0, 0

@@ -156,4 +156,7 @@ class _Search:
         if trials.best is None and trials.bounds[Choice()] == math.inf:
             note = "No plan exists without measures, and none of the measures tried gave one."
             return run.result(None, notes=(note,))
-        return run.result(trials.best, notes=trials.notes)
+        notes = trials.notes
+        if trials.choice.measures:  # The works' summary knows only of the trains that still run.
+            notes = tuple(note for note in notes if not note.endswith("no train."))
+        return run.result(trials.best, notes=notes)

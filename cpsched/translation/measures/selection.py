@@ -60,7 +60,11 @@ class Selection:
     def take(self, run: Run) -> Choice | None:
         """The best choice that is left."""
         costs = [(at, price + self._guesses[at]) for at, price in self._prices.items()]
-        settings = {"num_workers": 1, "max_deterministic_time": _MOST_WORK, "linearization_level": 2}
+        settings = {
+            "num_workers": 1,
+            "max_deterministic_time": _MOST_WORK,
+            "linearization_level": 2,
+        }
         answer = run_solver(self._builder.build(costs, hinted=False), settings, run.is_over)
         if (values := answer.values) is None:
             self.exhausted = answer.proven

@@ -170,7 +170,7 @@ class JobBuilder:
         return name
 
     def _usual(self, train: Train) -> set[object]:
-        """The blocks of the announced or the timetable route, and its stops with their platforms."""
+        """The blocks of the announced or timetable route, and its stops with their platforms."""
         if train.announced:
             platforms = self._network.announced_platforms(train)
             return {*train.announced.route, *enumerate(platforms)}

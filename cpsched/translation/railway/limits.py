@@ -63,7 +63,14 @@ class TrainLimits:
 
     @cached_property
     def _platforms(self) -> tuple[str | None, ...]:
-        return self._network.timetable_platforms(self.train)
+        return self._network.announced_platforms(self.train)
+
+    @cached_property
+    def _turn_offs(self) -> set[str]:
+        """The blocks by which the train would leave its announced route."""
+        route = self.train.announced.route if self.train.announced else ()
+        signals = {self._network.blocks[name].entry for name in route}
+        return {at.name for at in self._railway.blocks if at.entry in signals}.difference(route)
 
     @property
     def stands_first(self) -> bool:
@@ -120,6 +127,7 @@ class TrainLimits:
         """Whether an early arrival may cost something, or cannot be made up by waiting there."""
         stop = self.train.stops[at]
         tied = stop.pinned or self.serves_works or self.train.series is not None
+        tied |= self.train.past is not None and at <= len(self.train.past.arrivals)
         if tied or not self._rules.goal.endswith("delay"):
             return True
         if at == self._last:
@@ -195,6 +203,11 @@ class TrainLimits:
                 window = window.within(stop.arrival, stop.arrival, sum(leg.running))
             if leg.stop == self._last:
                 window = window.within(stop.earliest, stop.latest, sum(leg.running))
+            arrivals = self.train.past.arrivals if self.train.past else ()
+            if leg.stop < len(arrivals):
+                window = window.within(arrivals[leg.stop], arrivals[leg.stop], sum(leg.running))
+            elif leg.stop == len(arrivals):
+                window = window.within(self._railway.now, None, sum(leg.running))
         return window
 
     def since_now(self, stages: Graph[Stage]) -> tuple[Graph[Stage], list[Window] | None]:
@@ -259,12 +272,14 @@ class TrainLimits:
         return Price(time, weight * late, weight * early)
 
     def charges(self, stage: Stage) -> Iterator[int]:
-        """The cost of a stage's block, and of each platform that is not the timetable's."""
+        """The cost of a stage's block, and of each change from what was announced or booked."""
         leg, change = stage.leg, self._rules.platform_change_cost
         if self.serves_works:
             return
         if leg.opens and (cost := self._network.blocks[leg.block].cost):
             yield cost
+        if leg.opens and self._rules.route_change_cost and leg.block in self._turn_offs:
+            yield self._rules.route_change_cost
         for stop, platform in ((0, leg.entered_at), (leg.stop, leg.platform)) if change else ():
             if stop is not None and platform and self._platforms[stop] not in (None, platform):
                 yield change

@@ -137,6 +137,10 @@ class Linker:
         name = f"the pinned order of {order.first} before {order.second} at {order.section}"
         frees = [at for at in self._holding(order.first, order.section) if at[1].shift <= 0]
         takes = [at for at in self._holding(order.second, order.section) if at[1].shift >= 0]
+        if order.first_until is not None:
+            frees = [at for at in frees if at[0].stage.toward <= order.first_until]
+        if order.second_from is not None:
+            takes = [at for at in takes if at[0].stage.toward >= order.second_from]
         for (one, freed), (other, taken) in product(frees, takes):
             lag = freed.tail + self._railway.rules.buffer + taken.lead
             yield core.Link(one.event(freed.until_end), other.event(), lag, name=name)

@@ -106,7 +106,7 @@ class Course:
     def prices(self) -> Iterator[tuple[int, int]]:
         """Each node that costs a platform change or a block's cost, with that price."""
         network, change = self.railway.network, self.railway.rules.platform_change_cost
-        planned = network.timetable_platforms(self.train)
+        planned = network.announced_platforms(self.train)
         for node, (leg, *_) in enumerate(() if self.serves_works else self.stages.nodes):
             if leg.opens and network.blocks[leg.block].cost:
                 yield node, network.blocks[leg.block].cost
@@ -126,6 +126,7 @@ class Course:
         elif train.name in self.railway.network.turn_before:
             self.limit(self.arrivals[0], 0)
         self._keep_implied_entry()
+        self._keep_arrivals()
         for at, stop in enumerate(train.stops):
             event = self.arrivals[at] if at == self.last else self.departures[at]
             self.limit(event, stop.earliest or 0, math.inf if stop.latest is None else stop.latest)
@@ -154,6 +155,15 @@ class Course:
         elif not placed and not self.railway.rules.may_run_early:
             latest = math.inf if origin.latest is None else origin.latest
             self.limit(self.departures[0], min(implied, latest))
+
+    def _keep_arrivals(self) -> None:
+        """Arrivals that have happened are fixed, and the next one is from now on."""
+        past = self.train.past.arrivals if self.train.past else ()
+        for at in range(1, min(len(past), self.last) + 1):
+            if at < len(past):
+                self.limit(self.arrivals[at], past[at], past[at])
+            elif self.railway.now is not None:
+                self.limit(self.arrivals[at], self.railway.now)
 
     def _keep_past(self, move: Move, stage: RouteLeg) -> None:
         """Entries that have happened are fixed, and the others are from now on."""

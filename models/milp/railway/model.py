@@ -251,6 +251,7 @@ def _refuse_unmodelled(railway: Railway) -> None:
         **{f"rules.{key}": True for key in rules.measures},
         "rules.route_change_cost": rules.route_change_cost and announced,
         "rules.order_change_cost": rules.order_change_cost and railway.announced_orders,
+        "past.breakdowns": any(train.past and train.past.breakdowns for train in trains),
         "an order with first_until or second_from": any(
             (order.first_until, order.second_from) != (None, None) for order in railway.orders
         ),

@@ -146,7 +146,10 @@ class Network(Index):
         """The platform at each stop from which a change has its price."""
         announced = train.announced.platforms if train.announced else ()
         booked = self.timetable_platforms(train)
-        return (*(at or own for at, own in zip(announced, booked, strict=False)), *booked[len(announced) :])
+        return (
+            *(at or own for at, own in zip(announced, booked, strict=False)),
+            *booked[len(announced) :],
+        )
 
     def timetable_route(self, train: Train) -> Route:
         """The train's `route`, or else its best one by the timetable's platforms."""
