@@ -8,13 +8,14 @@ from attrs import evolve, fields_dict
 
 from cpsched.base.errors import InputError
 from cpsched.base.memory import collector_paused
-from cpsched.base.results import Result, Verdict
+from cpsched.base.results import Result, Status, Verdict
 from cpsched.base.run import Run
 from cpsched.checkers.railway import check
 from cpsched.domain.railway import Measures, Plan, Railway, Rules
 from cpsched.domain.railway.remarks import running_rule
 from cpsched.domain.railway.service import as_run, fitting, service
 from cpsched.parsers.native import PLAN, RAILWAY, dump_timetable
+from cpsched.solving.explain.wording import listed
 from cpsched.solving.kinds.base import LineKind
 from cpsched.translation.compiled import Compiled
 from cpsched.translation.whole_railway import compile_railway, solve_railway
@@ -35,6 +36,9 @@ class RailwayKind(LineKind[Railway, Plan]):
     def solve(self, problem: Railway, run: Run, start_from: Plan | None) -> Result[Plan]:
         _need_traffic(problem)
         result = plan_railway(problem, run, start_from)
+        if result.status is Status.UNKNOWN and not result.notes:
+            names = listed((train.name for train in problem.trains), _MOST_EXPLAINED)
+            return evolve(result, notes=(f"Not placed when the search ended: {names}.",))
         if result.solution is None or not result.solution.measures:
             return result
         from cpsched.solving.explain.measures import measure_actions
@@ -49,13 +53,7 @@ class RailwayKind(LineKind[Railway, Plan]):
     def remarks(self, problem: Railway, result: Result[Plan]) -> tuple[str, ...]:
         plan = result.solution
         running, runs = as_run(problem, plan) if plan and plan.measures else (problem, plan)
-        notes = list(running_rule(running, runs, result.objective))
-        if plan is None and (problem.closed or problem.works) and not problem.rules.measures:
-            notes.append(
-                "No train may end short of closed track. To allow that, give --short-turn-cost "
-                "or --part-cancel-cost."
-            )
-        return (*_why_dropped(problem, result), *notes)
+        return (*_why_dropped(problem, result), *running_rule(running, runs, result.objective))
 
     def check(self, problem: Railway, solution: Plan | None) -> Verdict:
         with collector_paused():

@@ -20,6 +20,8 @@ from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.rolling import roll_day
 from cpsched.studies.replanning.situation import check_shape
 
+_NO_MEASURES = "No train may end short. To allow that, set short_turn_cost or part_cancel_cost."
+
 
 class Limits(TypedDict, total=False):
     """The keyword arguments that these calls share with `cpsched.solve`."""
@@ -79,7 +81,11 @@ def keeper(plan: Plan, keep: Keep, notes: Sequence[str] = ()) -> Solver:
         result = explained(problem, run, plan_railway(problem, run, start, guide=plan))
         with collector_paused():
             found = actions(railway, plan, result.solution) if result.solution else ()
-        return evolve(result, notes=(*notes, *result.notes), actions=found)
+        is_closed = railway.closed or any(works.sections for works in railway.works)
+        hints = (
+            [_NO_MEASURES] if is_closed and not (result.solution or railway.rules.measures) else []
+        )
+        return evolve(result, notes=(*notes, *result.notes, *hints), actions=found)
 
     return solve
 
