@@ -111,6 +111,7 @@ def test_a_measure_is_decided_afresh_until_it_has_begun(turned):
     assert replan(situation, plan, workers=1).solution.train("W2") == plan.train("W2")
 
 
+@pytest.mark.filterwarnings("ignore:.*assumed level track")
 def test_trains_turn_on_both_sides_of_a_blockade():
     """Each loses a third of 3,000, and two turns cost 300 each."""
     railway = ruled(cpsched.example("blockade"), short_turn_cost=300)
@@ -142,7 +143,7 @@ def test_cancel_cost_makes_every_train_optional():
 
 def test_what_cannot_use_a_measure_refuses_it_by_name():
     railway = case("blockade.toml", chain_cut_cost=0)
-    with pytest.raises(cpsched.InputError, match="no model of rules.chain_cut_cost"):
+    with pytest.raises(cpsched.InputError, match=r"no model of rules\.chain_cut_cost"):
         cpsched.solve(railway, solver="milp")
-    with pytest.raises(cpsched.InputError, match="roll cannot use rules.chain_cut_cost"):
+    with pytest.raises(cpsched.InputError, match=r"roll cannot use rules\.chain_cut_cost"):
         roll(railway)

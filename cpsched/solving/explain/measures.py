@@ -13,12 +13,10 @@ from cpsched.solving.explain.obstacles import Obstacles, Span
 from cpsched.translation.measures.options import Options, Point
 
 
-def measure_actions(railway: Railway, plan: Plan, already: Collection[str] = ()) -> list[Action]:
-    """One action for each measure, and for each train that is dropped and was not `already`."""
-    if not plan.dropped and not plan.measures:
-        return []
+def measure_actions(railway: Railway, plan: Plan) -> list[Action]:
+    """One action for each measure, and for each train that is dropped."""
     found = _Measures(railway, plan)
-    actions = [*found.cancellations(already), *found.cuts(), *found.stock(), *found.skips()]
+    actions = [*found.cancellations(), *found.cuts(), *found.stock(), *found.skips()]
     return sorted(actions, key=lambda action: action.time)
 
 
@@ -30,10 +28,10 @@ class _Measures:
         self._obstacles = Obstacles(*as_run(railway, plan))
         self._booked = _as_booked(railway, {*plan.dropped, *self._cuts})
 
-    def cancellations(self, already: Collection[str]) -> Iterator[Action]:
+    def cancellations(self) -> Iterator[Action]:
         network, dropped = self._railway.network, self._plan.dropped
         own = {name: self._in_the_way(name, 0, None) for name in dropped}
-        for name in (name for name in dropped if name not in already):
+        for name in dropped:
             reason, first = own[name], self._booked[name].calls[0]
             if not reason:
                 partners = sorted(network.with_partners([name]).intersection(own))

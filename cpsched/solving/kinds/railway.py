@@ -39,11 +39,7 @@ class RailwayKind(LineKind[Railway, Plan]):
         if result.status is Status.UNKNOWN and not result.notes:
             names = listed((train.name for train in problem.trains), _MOST_EXPLAINED)
             return evolve(result, notes=(f"Not placed when the search ended: {names}.",))
-        if result.solution is None or not result.solution.measures:
-            return result
-        from cpsched.solving.explain.measures import measure_actions
-
-        return evolve(result, actions=tuple(measure_actions(problem, result.solution)))
+        return with_reasons(problem, result)
 
     def explain(self, problem: Railway, run: Run) -> tuple[str, ...]:
         from cpsched.solving.explain.railway import explain_railway
@@ -53,7 +49,8 @@ class RailwayKind(LineKind[Railway, Plan]):
     def remarks(self, problem: Railway, result: Result[Plan]) -> tuple[str, ...]:
         plan = result.solution
         running, runs = as_run(problem, plan) if plan and plan.measures else (problem, plan)
-        return (*_why_dropped(problem, result), *running_rule(running, runs, result.objective))
+        unexplained = with_reasons(problem, result).notes[len(result.notes) :]
+        return (*unexplained, *running_rule(running, runs, result.objective))
 
     def check(self, problem: Railway, solution: Plan | None) -> Verdict:
         with collector_paused():
@@ -103,15 +100,18 @@ def refuse_choices(railway: Railway, who: str) -> None:
         raise InputError(f"{who} cannot use rules.{keys[0]}; only solve and replan do")
 
 
-def _why_dropped(railway: Railway, result: Result[Plan]) -> list[str]:
-    if result.solution is None or not result.solution.dropped:
-        return []
+def with_reasons(railway: Railway, result: Result[Plan]) -> Result[Plan]:
+    """The result with an action for each measure and dropped train, and a note for the latter."""
+    plan = result.solution
+    if plan is None or result.actions or not (plan.dropped or plan.measures):
+        return result
     from cpsched.solving.explain.measures import measure_actions
 
-    actions = result.actions or measure_actions(railway, result.solution)
+    actions = tuple(measure_actions(railway, plan))
     lines = [str(action) for action in actions if action.kind == "cancel"]
-    more = len(lines[_MOST_EXPLAINED:])
-    return lines[:_MOST_EXPLAINED] + [f"{more:,} more trains are cancelled."] * bool(more)
+    if more := len(lines[_MOST_EXPLAINED:]):
+        lines[_MOST_EXPLAINED:] = [f"{more:,} more trains are cancelled."]
+    return evolve(result, actions=actions, notes=(*result.notes, *lines))
 
 
 def _need_traffic(railway: Railway) -> None:

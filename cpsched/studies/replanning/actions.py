@@ -7,18 +7,15 @@ from cpsched.base.times import clock, duration
 from cpsched.domain.railway import Blocking, Plan, Railway, Train, TrainRun
 from cpsched.domain.railway.orders import orders_of, reversed_orders
 from cpsched.domain.railway.service import as_run, fitting
-from cpsched.solving.explain.measures import measure_actions
 from cpsched.solving.explain.obstacles import Obstacles, Span
 
 
-def actions(railway: Railway, old: Plan, new: Plan) -> tuple[Action, ...]:
-    """The actions that lead from an old plan to a new one for this railway, in order of time."""
-    found = [*measure_actions(railway, new, already=old.dropped)]
+def actions(railway: Railway, old: Plan, new: Plan) -> list[Action]:
+    """The actions that lead from an old plan to a new one for this railway, but for its measures."""
     running, plan = as_run(railway, new)
     changes = _Changes(running, old, plan)
-    found += [action for run in plan.trains for action in changes.of_train(run)]
-    found += [*changes.of_order(), *changes.of_works()]
-    return tuple(sorted(found, key=lambda action: action.time))
+    found = [action for run in plan.trains for action in changes.of_train(run)]
+    return [*found, *changes.of_order(), *changes.of_works()]
 
 
 class _Changes:

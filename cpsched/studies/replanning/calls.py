@@ -6,6 +6,7 @@ from typing import TypedDict, Unpack
 
 from attrs import evolve
 
+from cpsched.base.cores import available_cores
 from cpsched.base.memory import collector_paused
 from cpsched.base.results import Progress, Result
 from cpsched.base.run import Run
@@ -14,7 +15,7 @@ from cpsched.base.times import TimeLike, seconds
 from cpsched.domain.railway import Plan, Railway
 from cpsched.domain.railway.rules import Release
 from cpsched.solving.gate import Solver, explained, solve_checked
-from cpsched.solving.kinds.railway import KIND, plan_railway, refuse_choices
+from cpsched.solving.kinds.railway import KIND, plan_railway, refuse_choices, with_reasons
 from cpsched.studies.replanning.actions import actions
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.rolling import roll_day
@@ -76,11 +77,15 @@ def keeper(plan: Plan, keep: Keep, notes: Sequence[str] = ()) -> Solver:
 
     def solve(railway: Railway, run: Run) -> Result[Plan]:
         check_shape(railway, plan)
+        run.workers = min(run.workers, available_cores())
         problem = keeping(railway, plan, keep)
         start = plan if _still_holds(problem, plan) else None
         result = explained(problem, run, plan_railway(problem, run, start, guide=plan))
         with collector_paused():
-            found = actions(railway, plan, result.solution) if result.solution else ()
+            result = with_reasons(railway, result)
+            changes = actions(railway, plan, result.solution) if result.solution else []
+        new = (at for at in result.actions if at.kind != "cancel" or at.train not in plan.dropped)
+        found = tuple(sorted([*new, *changes], key=lambda action: action.time))
         is_closed = railway.closed or any(works.sections for works in railway.works)
         hints = (
             [_NO_MEASURES] if is_closed and not (result.solution or railway.rules.measures) else []

@@ -1,6 +1,7 @@
 """Solves the railway that one choice leaves, and keeps the best plan of all choices."""
 
 import math
+import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -89,12 +90,12 @@ class Trials:
             return
         phase = _Priced.of(
             run,
-            share,
+            deadline=time.monotonic() + share * run.time_left() if share < 1 else math.inf,
             total=lambda objective: self.total(choice, objective),
             cutoff=math.inf if choice in self.plans else self.objective,
             finish=lambda plan: self._with_measures(choice, running, plan),
         )
-        allowed = phase.work_limit
+        allowed = phase.work_limit = share * run.work_limit
         result = self._solve(running, choice, phase, first_only=first_only)
         if math.isfinite(allowed):
             early = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
