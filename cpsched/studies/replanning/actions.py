@@ -11,7 +11,7 @@ from cpsched.solving.explain.obstacles import Obstacles, Span
 
 
 def actions(railway: Railway, old: Plan, new: Plan) -> list[Action]:
-    """The actions that lead from an old plan to a new one for this railway, but for its measures."""
+    """The actions that lead from an old plan to a new one, other than its measures."""
     running, plan = as_run(railway, new)
     changes = _Changes(running, old, plan)
     found = [action for run in plan.trains for action in changes.of_train(run)]
