@@ -6,6 +6,7 @@ from attrs import evolve
 import cpsched
 from cpsched.railway import Cut, Handover, Measures, Skip, Stop, Train
 from cpsched.replanning import advance, replan, roll
+from cpsched.report import write_report
 from tests.replanning.dispatching import at, case, said
 from tests.rules.layouts import best_plan, broken, ruled
 
@@ -51,6 +52,8 @@ def test_a_plan_with_measures_is_stored_resumed_and_drawn(turned, tmp_path):
     assert cpsched.solve(railway, start_from=plan, workers=1).objective == 700
     cpsched.write(plan, tmp_path / "plan.csv")
     assert "ends short" in (tmp_path / "plan.csv").read_text()
+    write_report(railway, plan, tmp_path / "plan.html", result=result)
+    assert "End E2 at B" in (tmp_path / "plan.html").read_text()
 
 
 @pytest.mark.parametrize(

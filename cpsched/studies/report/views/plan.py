@@ -1,9 +1,10 @@
 """The parts of a plan's report that every kind shares: verdict, violations, costs and search."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from cpsched.base.errors import InputError
-from cpsched.base.results import Result, Verdict
+from cpsched.base.results import Action, Result, Verdict
 from cpsched.domain.depot import Depot
 from cpsched.domain.railway import Railway
 from cpsched.domain.single_track import Line
@@ -33,6 +34,8 @@ def plan_report(
     view = _view(problem, solution, verdict)
 
     sections: list[Section] = list(view.sections)
+    if result and result.actions:
+        sections.insert(0, _actions(result.actions))
     if verdict.violations:
         first = sections[0] if sections else None
         time_kind = first.x.kind if isinstance(first, Chart) else "clock"
@@ -108,6 +111,24 @@ def _violations(verdict: Verdict, time_kind: str) -> Table:
         columns=("Rule", "Time", "For", "Place", "What is wrong"),
         rows=rows,
         numeric=(1, 2),
+    )
+
+
+def _actions(actions: Sequence[Action]) -> Table:
+    rows = [
+        Row(
+            (formats.clock(at.time), at.train, at.text, at.reason),
+            (at.train,) if at.train else (),
+            span=(at.time, at.time),
+        )
+        for at in actions
+    ]
+    return Table(
+        name="actions",
+        title="Actions",
+        caption="Click a row to see it in the diagrams.",
+        columns=("Time", "Train", "Action", "Reason"),
+        rows=rows,
     )
 
 

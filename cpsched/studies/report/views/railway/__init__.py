@@ -5,6 +5,7 @@ from attrs import evolve
 from cpsched.base.results import Verdict
 from cpsched.checkers.railway import as_given
 from cpsched.domain.railway import Plan, Railway
+from cpsched.domain.railway.service import as_run
 from cpsched.studies.report import formats
 from cpsched.studies.report.model import Chart, Fact, Row, Section, Table
 from cpsched.studies.report.views import parts
@@ -17,10 +18,16 @@ from cpsched.studies.report.views.railway.scene import Scene
 from cpsched.studies.report.views.railway.speeds import speed_distance
 from cpsched.studies.report.views.railway.tracks import track_diagram
 
+UNSOUND_MEASURES = ("measure", "rolling stock")
+"""With such a violation, the measures leave no timetable to draw."""
+
 
 def view(railway: Railway, plan: Plan | None, verdict: Verdict) -> View:
     """Without a plan, the timetable as given: trains unhindered, and works at their earliest."""
-    scene = Scene(railway, as_given(railway) if plan is None else plan, verdict)
+    running, runs = railway, as_given(railway) if plan is None else plan
+    if runs.measures and not any(at.rule in UNSOUND_MEASURES for at in verdict.violations):
+        running, runs = as_run(railway, runs)
+    scene = Scene(running, runs, verdict)
     waits = find_waits(scene) if plan is not None and verdict.valid else None
     details = {j.name: train_details(j, (waits or {}).get(j.name, ())) for j in scene.journeys}
     sections: list[Section] = list(time_distance(scene, details))
