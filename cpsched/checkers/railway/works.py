@@ -8,10 +8,7 @@ from itertools import groupby
 from cpsched.base.results import Violation
 from cpsched.base.times import clock
 from cpsched.checkers.railway.journey import BlockingTime, Journey, turnaround_chains
-from cpsched.checkers.railway.slowing import slowed
 from cpsched.domain.railway import Possession, Railway, Works
-
-__all__ = ["check_works", "slowed"]
 
 _Limits = dict[str, dict[int, tuple[float, str]]]
 """For each train and position on its route, the lowest limit and the works that impose it."""

@@ -169,7 +169,8 @@ def _presences(railway: Railway, plan: Plan, bodies: dict[str, _Body]) -> Iterat
             yield presence._replace(trains=presence.trains | coupled[name, presence.section])
     periods = {period.name: period for period in plan.works}
     for works in railway.works:
-        network, period, parked = railway.network, periods[works.name], []
+        network, period = railway.network, periods[works.name]
+        parked: list[str] = []
         for body in (bodies[name] for name in works.inbound if name not in network.turn_after):
             parked += body.standing_on(body.length) if network.halts(body.train.stops[-1]) else ()
         for name in works.outbound:

@@ -36,9 +36,9 @@ def park_works_trains(
         for closing in railway.works:
             if section in closing.sections:
                 apart(periods[closing.name], (start, end))
-    for (works, name, section, one), (rival, train, at, other) in combinations(parked, 2):
-        if section == at and name not in rival.trains and train not in works.trains:
-            apart(one, other)
+    for (works, name, section, one), (rival, second, at, two) in combinations(parked, 2):
+        if section == at and name not in rival.trains and second not in works.trains:
+            apart(one, two)
 
 
 def _parked(

@@ -64,8 +64,8 @@ def infrastructures(draw: st.DrawFn) -> Railway:
         blocks[blocks.index(priced)] = evolve(priced, cost=draw(pick(7, 40)))
     if draw(rarely(6)):
         last = list(stations[-1].platforms)[-1]
-        bare, short = {"no_platform": [last]}, {"platform_lengths": {last: 90}}
-        stations[-1] = evolve(stations[-1], **draw(pick(bare, short)))
+        bare = evolve(stations[-1], no_platform=[last])
+        stations[-1] = draw(pick(bare, evolve(stations[-1], platform_lengths={last: 90})))
     return Railway(
         signalling=Signalling(
             aspects=draw(pick(2, 2, 3, 3, 4)),
