@@ -55,15 +55,26 @@ class Incumbent:
     ) -> None:
         """Take in a schedule with this total cost, and the `origin` that it was made from."""
         with self._lock:
-            search, best = self.search, self.found
-            merges = best is not None and self._layout.by_sum and search.load(best.snapshot)
-            if merges:
-                if origin is not None and origin is not best:
-                    search.merge(snapshot, origin.snapshot)
-                search.merge(snapshot)
-            if (not merges or total < search.score()[0]) and not search.load(snapshot):
-                return
-            self.straighten(source, best)
+            best = self.found
+            if best is None or not self._layout.by_sum:
+                loaded = self.search.load(snapshot)
+            else:
+                loaded = self._mix(best, snapshot, total, origin or best)
+            if loaded:
+                self.straighten(source, best)
+
+    def _mix(self, best: Found, snapshot: Snapshot, total: int, origin: Found) -> bool:
+        """Load the better of two schedules, and give it the better parts of the other."""
+        search, other, its_total = self.search, best.snapshot, best.objective
+        if origin is not best and search.load(other):
+            search.merge(snapshot, origin.snapshot)
+            other, its_total = search.snapshot(), search.score()[0]
+        if its_total < total:
+            snapshot, other = other, snapshot
+        if not search.load(snapshot):
+            return False
+        search.merge(other)
+        return True
 
     def straighten(self, source: str, since: Found | None = None) -> None:
         """Keep the schedule on the workbench, without the needless detours of what has changed."""

@@ -29,6 +29,8 @@ class Parameters:
     jobs_in_period: int = 70
     runs_in_period: float = 2.0
     """A period has at least so many jobs, and lasts as long as so many typical runs."""
+    costly_seeds: float = 0.15
+    """For each job of a period, so many more are listed for moves to start from, drawn by cost."""
     fruitless_sweeps: int = 8
     """After so many in a row, the search of a restricted problem ends."""
 

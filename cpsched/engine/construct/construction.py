@@ -40,16 +40,16 @@ class Construction:
         return context.has_schedule
 
     def first_come(self, guide: Schedule | None) -> None:
-        """Keep the guide's routes and orders if any times fit them. Other jobs queue as they come.
+        """Keep the booked routes and order, which are the guide's for the jobs that it has.
 
-        They run on the guide's routes, or else on their usual ones, unless that finds no path.
+        Only a job that has no other way leaves its route.
         """
         context, search = self._context, self._search
-        timing = None if guide is None else Timing.from_schedule(context.layout, guide)
-        snapshot = self._snapshot(timing or Timing(context.layout, [], []))
-        search.load(snapshot)
-        order = order_of_entry(context, timing)
-        if self._place(order, lambda job: search.insert_first_come(job, snapshot), persist=True):
+        nothing = Timing(context.layout, [], [])
+        timing = nothing if guide is None else Timing.from_schedule(context.layout, guide)
+        search.load(self._snapshot(nothing))
+        search.book(self._snapshot(timing))
+        if self._place(order_of_entry(context, timing), search.insert_first_come, persist=True):
             context.incumbent.take_as_is(FIRST_COME)
 
     def cheapest(self) -> None:
@@ -57,7 +57,7 @@ class Construction:
         context, search = self._context, self._search
         search.load(self._snapshot(Timing(context.layout, [], [])))
         if self._place(order_of_entry(context, None), search.insert_cheapest, persist=False):
-            context.incumbent.take(search.snapshot(), search.score()[0], "insertion")
+            context.incumbent.take_as_is("insertion")
 
     def unplaced(self) -> list[str]:
         """The names of the jobs that are not placed."""
@@ -71,7 +71,10 @@ class Construction:
         return snapshot_of(self._context.tables, timing.order, timing.times)
 
     def _place(self, order: list[int], insert: Callable[[int], bool], persist: bool) -> bool:
-        """Place all missing jobs. One that finds no path displaces others, which go next."""
+        """Place all missing jobs. One that finds no path displaces others, which go next.
+
+        Gives up once the jobs cost more than those of a known schedule.
+        """
         context, search = self._context, self._search
         waiting = order[::-1]
         failures: Counter[int] = Counter()
@@ -86,6 +89,8 @@ class Construction:
                 elif not (persist and self._untie(job)):
                     return False
             context.meter.charge((search.work() - work) / context.parameters.work_per_unit)
+            if context.has_schedule and search.score()[0] > context.found.score[1]:
+                return False
         return not self._missing()
 
     def _insert_anyhow(self, job: int, shaken: bool) -> bool:

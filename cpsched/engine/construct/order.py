@@ -24,7 +24,8 @@ def _turn(layout: Layout, path: Path) -> tuple[bool, int]:
     """A job comes when it leaves the first place that it holds. It may long have stood there."""
     steps = layout.all_steps
     on_track = list(dropwhile(lambda start: not steps[start[0]].claims, path)) or path
-    return all(steps[step].latest >= FOREVER for step, _ in on_track), on_track[:2][-1][1]
+    comes = max((time for _, time in on_track[:2]), default=0)
+    return all(steps[step].latest >= FOREVER for step, _ in on_track), comes
 
 
 def _after_their_sources(layout: Layout, jobs: list[int]) -> list[int]:

@@ -52,7 +52,14 @@ class Agenda:
             rounds = math.ceil(len(self._periods) / self._threads)
             effort = left / rounds if self._is_last else min(self._effort, left)
             heat = parameters.heat_spread ** self._rng.uniform(-1, 1)
-            return Cycle(self._periods.pop(), effort, parameters.hot * heat)
+            return Cycle(self._seeds(search, self._periods.pop()), effort, parameters.hot * heat)
+
+    def _seeds(self, search: Search, jobs: list[int]) -> list[int]:
+        """A period's jobs, and again those that cost the most more than they would alone."""
+        costs, floors = search.job_costs(), self._context.tables.floor
+        excess = [max(0, costs[job] - floors[job]) for job in jobs]
+        count = round(len(jobs) * self._context.parameters.costly_seeds)
+        return jobs + (self._rng.choices(jobs, excess, k=count) if any(excess) else [])
 
     def _begin_sweep(self, search: Search, left: float) -> None:
         """A sweep takes all the effort that is left if a longer one could not follow it."""

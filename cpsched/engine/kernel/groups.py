@@ -26,10 +26,15 @@ class Group:
     jobs: Ints
     since: Int
     until: Int
+    not_before: Int
+    """A time before which the first job should not set out."""
+    times: Ints
+    """While jobs are gathered in order: the time of each."""
 
     def __init__(self, tables: Tables) -> None:
         self.count, self.jobs = 0, filled_ints(tables.jobs + 1)
-        self.since, self.until = OFF, NEVER
+        self.since, self.until, self.not_before = OFF, NEVER, OFF
+        self.times = filled_ints(tables.jobs + 1)
 
     @native
     def add(self, job: Int) -> Void:
@@ -39,6 +44,17 @@ class Group:
                 return
         self.jobs[self.count] = job
         self.count += 1
+
+    @native
+    def add_in_order(self, job: Int, time: Int) -> Void:
+        """Add a job after the first, and after those with an earlier time."""
+        at = self.count
+        self.add(job)
+        if at < self.count:
+            while at > 1 and self.times[at - 1] > time:
+                self.jobs[at], self.times[at] = self.jobs[at - 1], self.times[at - 1]
+                at -= 1
+            self.jobs[at], self.times[at] = job, time
 
 
 @native
@@ -75,7 +91,7 @@ def pick_group(tables: Tables, state: State, tuning: Tuning, group: Group, seed:
     group.until = (
         start_of(state, step) + reach if state.random.uniform() < tuning.partial else NEVER
     )
-    group.count = 0
+    group.count, group.not_before = 0, OFF
     group.add(seed)
     for _ in range(8 * size):
         if group.count >= size:

@@ -51,8 +51,14 @@ class Labels:
     fits: Bool
     """Whether it may shift no other job at all."""
     first_come: Bool
-    """Whether it pays for going ahead of a job that comes first, and not for pushing others."""
+    """Whether it pays only for leaving the booked order, and not for any delay."""
+    not_before: Int
+    """A time before which it takes no resource, unless it must."""
+    clings: Bool
+    """Whether it may push a job beyond its reach, once it is ahead of it."""
     budget: Float
+    most_work: Int
+    """It gives up on labels that look dearer than the budget, and altogether after this work."""
 
     count: Int
     capacity: Int
@@ -66,6 +72,8 @@ class Labels:
     labelled_in: Ints
     barred_in: Ints
     marks: Ints
+    booked: Ints
+    """When the step would start if its job were on its own."""
 
     # By label.
     step: Ints
@@ -108,8 +116,8 @@ class Labels:
         self.capacity = 64 * most_steps + 4 * tables.jobs
         self.count = self.searches = 0
         self.open, self.position = Heap(self.capacity), filled_ints(most_claims)
-        by_step = [spare_ints(tables.size) for _ in range(4)]
-        self.latest_label, self.labelled_in, self.barred_in, self.marks = by_step
+        by_step = [spare_ints(tables.size) for _ in range(5)]
+        self.latest_label, self.labelled_in, self.barred_in, self.marks, self.booked = by_step
         by_label = [spare_ints(self.capacity + 1) for _ in range(12)]
         self.step, self.parent, self.sibling, self.time, self.stamp, self.beaten = by_label[:6]
         self.next_gap, self.leave_by, self.end_from, self.room = by_label[6:10]

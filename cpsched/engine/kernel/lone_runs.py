@@ -1,17 +1,17 @@
-"""Finds each job's cheapest run with no other job about, which bounds its cost.
-
-What it costs to reach a step is a function of time, kept as linear pieces.
-"""
+"""Finds each job's cheapest run with no other job about, which bounds its cost."""
 
 import cython
 
 from cpsched.base.errors import InputError
-from cpsched.base.kernels.arrays import Bool, Int, Ints, Void, filled_ints
+from cpsched.base.kernels.arrays import Bool, Float, Int, Ints, Void, filled_ints
 from cpsched.base.kernels.records import native
 from cpsched.core.layout import Layout
 from cpsched.engine.kernel.estimates import estimate, is_open
+from cpsched.engine.kernel.pieces import Pieces
 from cpsched.engine.kernel.stamps import ENDLESS, NEVER, NONE, OFF
 from cpsched.engine.kernel.tables import Tables, last_step
+
+_ATTEMPTS = cython.declare(Int, 6)
 
 
 def prepare(layout: Layout) -> Tables:
@@ -24,81 +24,15 @@ def prepare(layout: Layout) -> Tables:
     tables.floor, tables.peak_floor = filled_ints(tables.jobs, NONE), filled_ints(tables.jobs)
     tables.lone_step = filled_ints(tables.place_from[tables.jobs], NONE)
     tables.lone_time = filled_ints(tables.place_from[tables.jobs])
-    pieces = Pieces(tables, 4096)
+    most_steps: Int = 1
     for job in range(tables.jobs):
-        while not _run_alone(tables, pieces, job):
-            pieces = Pieces(tables, 4 * pieces.capacity)
+        most_steps = max(most_steps, tables.first[job + 1] - tables.first[job])
+    pieces = Pieces(tables, 4096 + 256 * most_steps)
+    for job in range(tables.jobs):
+        _find_floor(tables, pieces, job)
     if not tables.by_sum:
         _find_peak_floors(tables)
     return tables
-
-
-@cython.final
-@cython.cclass
-class Pieces:
-    """Starting `step` at a time in `low..high` costs `value` at `low`, and `slope` a second more.
-
-    `origin` is the piece in which the step before started. Each step's pieces form a list.
-    """
-
-    capacity: Int
-    count: Int
-    head: Ints
-    sibling: Ints
-    step: Ints
-    origin: Ints
-    low: Ints
-    high: Ints
-    value: Ints
-    slope: Ints
-    detours: Ints
-
-    def __init__(self, tables: Tables, capacity: int) -> None:
-        self.capacity, self.count, self.head = capacity, 0, filled_ints(tables.size, NONE)
-        self.sibling, self.step, self.origin = [filled_ints(capacity + 1) for _ in range(3)]
-        self.low, self.high, self.value = [filled_ints(capacity + 1) for _ in range(3)]
-        self.slope, self.detours = filled_ints(capacity + 1), filled_ints(capacity + 1)
-
-    @native
-    def at(self, piece: Int, time: Int) -> Int:
-        """A piece's cost at a time."""
-        return self.value[piece] + self.slope[piece] * (time - self.low[piece])
-
-    @native
-    def add(self, step: Int, origin: Int, low: Int, high: Int, value: Int, slope: Int) -> Int:
-        """A new piece, which is in no list yet. Once there is no room, all are the same."""
-        piece = self.count
-        self.count = min(piece + 1, self.capacity)
-        self.step[piece], self.origin[piece], self.sibling[piece] = step, origin, NONE
-        self.low[piece], self.high[piece] = low, high
-        self.value[piece], self.slope[piece] = value, slope
-        return piece
-
-    @native
-    def start_from(self, piece: Int, time: Int) -> Void:
-        """Cut off a piece's times before this one."""
-        if time > self.low[piece]:
-            self.value[piece], self.low[piece] = self.at(piece, min(time, self.high[piece])), time
-
-    @native
-    def trim(self, piece: Int, rival: Int) -> Void:
-        """Cut off an end of a piece at which a rival is no worse."""
-        low, high = max(self.low[piece], self.low[rival]), min(self.high[piece], self.high[rival])
-        if low > high:
-            return
-        handicap = 1 if self.detours[rival] > self.detours[piece] else 0
-        lead_low = self.at(piece, low) - self.at(rival, low) - handicap
-        lead_high = self.at(piece, high) - self.at(rival, high) - handicap
-        if lead_low < 0 and lead_high < 0:
-            return
-        if lead_low < 0:
-            low = high - lead_high // (self.slope[piece] - self.slope[rival])
-        elif lead_high < 0:
-            high = low + lead_low // (self.slope[rival] - self.slope[piece])
-        if low == self.low[piece]:
-            self.start_from(piece, high + 1)
-        elif high == self.high[piece]:
-            self.high[piece] = low - 1
 
 
 @native
@@ -108,22 +42,7 @@ def _arrive(tables: Tables, pieces: Pieces, piece: Int) -> Void:
     pieces.detours[piece] = tables.detour[step] + (0 if origin == NONE else pieces.detours[origin])
     pieces.high[piece] = min(pieces.high[piece], tables.latest[step], tables.horizon)
     pieces.start_from(piece, tables.earliest[step])
-    rival = pieces.head[step]
-    while rival != NONE:
-        pieces.trim(piece, rival)
-        rival = pieces.sibling[rival]
-    if pieces.count == pieces.capacity:
-        return
-    if pieces.low[piece] > pieces.high[piece]:
-        pieces.count -= 1
-        return
-    rival, kept = pieces.head[step], piece
-    while rival != NONE:
-        pieces.trim(rival, piece)
-        if pieces.low[rival] <= pieces.high[rival]:
-            pieces.sibling[kept], kept = rival, rival
-        rival = pieces.sibling[rival]
-    pieces.sibling[kept], pieces.head[step] = NONE, piece
+    pieces.offer(piece)
 
 
 @native
@@ -170,22 +89,53 @@ def _leave(tables: Tables, pieces: Pieces, piece: Int, after: Int) -> Void:
 
 
 @native
-def _run_alone(tables: Tables, pieces: Pieces, job: Int) -> Bool:
-    """Note a job's best run and its cost, if it has a run. False if the pieces ran out."""
-    pieces.count = 0
+def _find_floor(tables: Tables, pieces: Pieces, job: Int) -> Void:
+    """Where waiting saves cost, there are many pieces. So cheap runs are looked for first."""
+    first = tables.first[job]
+    proven: Int = 0
+    allowance: Float = 0.0
+    pieces.is_priced = True
+    for attempt in range(0 if tables.rewards_waiting else _ATTEMPTS, _ATTEMPTS + 1):
+        budget: Float = tables.rest[first] + allowance if attempt < _ATTEMPTS else NEVER
+        if _run_alone(tables, pieces, job, budget):
+            tables.floor[job] = tables.floor[job] if pieces.is_exact else proven
+            return
+        if pieces.is_exact and attempt == _ATTEMPTS:
+            return
+        if pieces.is_exact:
+            proven = max(0, cython.cast(Int, budget))
+        allowance = 4 * allowance + tables.unit * tables.pace
+    pieces.is_priced = False
+    if _run_alone(tables, pieces, job, NEVER) or not pieces.is_exact:
+        tables.floor[job] = proven
+
+
+@native
+def _run_alone(tables: Tables, pieces: Pieces, job: Int, budget: Float) -> Bool:
+    """Note a job's best run and its cost, if it has one within the budget."""
+    pieces.count, pieces.is_exact = 0, True
+    for step in range(tables.first[job], tables.first[job + 1]):
+        pieces.head[step] = NONE
     _arrive(tables, pieces, pieces.add(tables.first[job], NONE, -ENDLESS, ENDLESS, 0, 0))
     for step in range(tables.first[job], tables.first[job + 1]):
+        rounding = 0.5 + 1e-12 * (budget + max(tables.rate[step], 0.0) * tables.horizon)
         piece = pieces.head[step]
         while piece != NONE and pieces.count < pieces.capacity:
-            _charge(tables, pieces, piece)
-            for at in range(tables.successor_from[step], tables.successor_from[step + 1]):
-                if tables.shortest[step] <= tables.longest[step]:
+            if pieces.is_priced:
+                _charge(tables, pieces, piece)
+                pieces.limit(piece, tables.rate[step], budget + rounding - tables.rest[step])
+            if (
+                pieces.low[piece] <= pieces.high[piece]
+                and tables.shortest[step] <= tables.longest[step]
+            ):
+                for at in range(tables.successor_from[step], tables.successor_from[step + 1]):
                     _leave(tables, pieces, piece, tables.successors[at])
             piece = pieces.sibling[piece]
     if pieces.count == pieces.capacity:
+        pieces.is_exact = False
         return False
     _trace_back(tables, pieces, job)
-    return True
+    return tables.floor[job] != NONE
 
 
 @native
@@ -196,14 +146,14 @@ def _trace_back(tables: Tables, pieces: Pieces, job: Int) -> Void:
         better = least - pieces.at(piece, when)
         if not better:
             better = (pieces.detours[best] - pieces.detours[piece]) or time - when
-        if better > 0:
+        if better > 0 and pieces.low[piece] <= pieces.high[piece]:
             best, time, least = piece, when, pieces.at(piece, when)
         piece = pieces.sibling[piece]
     tables.floor[job] = NONE if best == NONE else least
     while best != NONE:
         step = pieces.step[best]
         tables.lone_step[tables.place[step]], tables.lone_time[tables.place[step]] = step, time
-        if tables.wish[step] != OFF:
+        if tables.wish[step] != OFF and pieces.is_priced:
             tables.aim[step] = time
         best = pieces.origin[best]
         if best != NONE and pieces.slope[best] < 0:

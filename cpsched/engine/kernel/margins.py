@@ -35,7 +35,8 @@ def _mind_taker(
     tables: Tables, state: State, labels: Labels, label: Int, claim: Int, node: Int
 ) -> Void:
     taker, taken, resource = state.owner[node], state.claim[node], tables.resource[claim]
-    labels.next_gap[label] = min(labels.next_gap[label], state.stamp[taker])
+    if state.stamp[taker] > labels.stamp[label]:
+        labels.next_gap[label] = min(labels.next_gap[label], state.stamp[taker])
     if are_mates(tables, claim, taken):
         end = event_of(tables, state, taker, 1)
         _bind(tables, state, labels, 2 * label + START, taker, tables.entry_headway[resource])
@@ -46,10 +47,6 @@ def _mind_taker(
         _bind(tables, state, labels, margin, taker, tables.tail[claim] + tables.lead[taken])
         if tables.until_end[claim]:
             labels.leave_by[label] = min(labels.leave_by[label], state.stamp[taker])
-    if labels.first_come:
-        turn = start_of(state, taker) - tables.lead[taken] + tables.lead[claim]
-        if turn < labels.due[2 * label + START]:
-            labels.due[2 * label + START], labels.victim[2 * label + START] = turn, taker
 
 
 @native
@@ -121,7 +118,9 @@ def pull_cost(
         if circular or new > min(labels.limit[margin], tables.latest[step]):
             return NEVER
         state.work += 1
-        own += own_price(tables, state, step, new) - own_price(tables, state, step, old)
+        own += own_price(tables, state, labels, step, new) - own_price(
+            tables, state, labels, step, old
+        )
         before = push_cost(tables, labels, margin, old, NONE)
         others = max(others, push_cost(tables, labels, margin, new, NONE) - before)
         label = labels.parent[label]
@@ -133,8 +132,10 @@ def pull_cost(
 
 
 @native
-def own_price(tables: Tables, state: State, step: Int, time: Int) -> Int:
+def own_price(tables: Tables, state: State, labels: Labels, step: Int, time: Int) -> Int:
     """A step's price, where running ahead of its aim is free: `linger` takes that back later."""
+    if labels.first_come:
+        return 0
     if tables.slope[step] == 0:
         time = max(time, tables.aim[step])
     return price(tables, state, step, time)

@@ -8,10 +8,11 @@ from cpsched.base.kernels.records import native
 from cpsched.engine.kernel.groups import Group, draw_between, lift_period, pick_group
 from cpsched.engine.kernel.holds import linger, shift
 from cpsched.engine.kernel.labels import Labels
+from cpsched.engine.kernel.making_way import pick_all_in_the_way
 from cpsched.engine.kernel.paths import lift
 from cpsched.engine.kernel.prices import price
 from cpsched.engine.kernel.routing import insert, open_search, outlook
-from cpsched.engine.kernel.stamps import NEVER, NONE
+from cpsched.engine.kernel.stamps import NEVER, NONE, OFF
 from cpsched.engine.kernel.state import COST, DETOURS, OVER_CAP, State, start_of, undo
 from cpsched.engine.kernel.tables import Tables
 from cpsched.engine.kernel.times import settle, update_dues
@@ -24,6 +25,7 @@ def set_plain_style(tables: Tables, labels: Labels, reach: Float) -> Void:
     labels.reach, labels.push, labels.budget = cython.cast(Int, reach * tables.pace), 1.0, NEVER / 2
     labels.nudge, labels.haste = 0.02 * tables.unit, 0.001 * tables.unit
     labels.toll, labels.noise, labels.advance = 0.01 * tables.unit * tables.pace, 0.0, 0
+    labels.not_before, labels.clings, labels.most_work = OFF, False, NEVER
     labels.depth_first, labels.fits, labels.first_come = 0.001 * tables.unit, False, False
 
 
@@ -34,6 +36,7 @@ def draw_style(tables: Tables, state: State, labels: Labels, tuning: Tuning) -> 
     labels.push = exp(tuning.push_spread * (state.random.uniform() - 0.5))
     if state.random.uniform() < tuning.deferring:
         labels.push *= tuning.deference
+    labels.clings = state.random.uniform() < tuning.clinging
     draw = state.random.uniform()
     labels.noise = tuning.noise * tables.unit * tables.pace * draw * draw * draw
     labels.nudge = tuning.nudge * tables.unit * state.random.uniform()
@@ -80,6 +83,9 @@ def _rebuild(
         update_dues(tables, state)
         draw_style(tables, state, labels, tuning)
         labels.budget = _budget(tables, state, labels, job, tuning.optimism * spare)
+        labels.not_before = OFF if at else group.not_before
+        labels.clings = labels.clings or group.count > tuning.largest_group
+        labels.most_work = tuning.most_work * (8 + tables.hops[tables.first[job]])
         open_search(tables, state, labels, job)
         if not insert(tables, state, labels, job):
             return False
@@ -119,6 +125,7 @@ def _repair(
 ) -> Void:
     """Insert again the jobs that the move has hurt most, where that helps."""
     state.cost_before[group.jobs[group.count - 1]] = NEVER
+    group.not_before = OFF
     for _ in range(tuning.repairs):
         total, worst = state.totals[COST], _worst_hit(state)
         if total <= before or worst == NONE or state.written > state.capacity // 2:
@@ -151,6 +158,8 @@ def try_move(
         if state.random.below(2):
             _linger_all(tables, state, tuning)
     else:
+        if state.random.uniform() < tuning.making_way:
+            pick_all_in_the_way(tables, state, tuning, group, seed)
         limit = before + allowance + tuning.repairable * scale
         if not _rebuild(tables, state, labels, tuning, group, limit):
             return False
@@ -169,7 +178,12 @@ def straighten(tables: Tables, state: State, labels: Labels, tuning: Tuning, job
     update_dues(tables, state)
     set_plain_style(tables, labels, tuning.reach)
     labels.toll = 0.5 / (1 + tables.hops[tables.first[job]])
-    labels.nudge = labels.haste = labels.depth_first = 0.0
+    labels.nudge = labels.haste = 0.0
+    labels.depth_first, labels.budget = (
+        labels.toll / 64,
+        _budget(tables, state, labels, job, cost - state.totals[COST]),
+    )
+    labels.most_work = tuning.most_work * (8 + tables.hops[tables.first[job]])
     open_search(tables, state, labels, job)
     if not (insert(tables, state, labels, job) and settle(tables, state, NEVER, tuning.patience)):
         return False

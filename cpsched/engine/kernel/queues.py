@@ -84,7 +84,8 @@ def sort_among_mates(tables: Tables, state: State, node: Int) -> Void:
             tables, state.claim[node], state.claim[other]
         ):
             later = _later_by(tables, state, node, other)
-            if (later if side == BEHIND else -later) <= 0:
+            is_twin: Bool = state.owner[other] == state.owner[node]
+            if (later if side == BEHIND else -later) <= 0 and not is_twin:
                 break
             dequeue(state, node)
             enqueue(state, node, other if side == BEHIND else beside(state, other, AHEAD))

@@ -5,6 +5,7 @@ This is a best-first search. A label's next gap is looked at only when the label
 
 from cpsched.base.kernels.arrays import Bool, Float, Int, Void
 from cpsched.base.kernels.records import native
+from cpsched.engine.kernel.booked_order import last_resort, out_of_turn
 from cpsched.engine.kernel.estimates import is_open
 from cpsched.engine.kernel.labels import END, START, Labels
 from cpsched.engine.kernel.margins import (
@@ -17,7 +18,7 @@ from cpsched.engine.kernel.margins import (
 from cpsched.engine.kernel.paths import add_step, close_path
 from cpsched.engine.kernel.queues import advanced, find_near, node_by
 from cpsched.engine.kernel.stamps import ENDLESS, NEVER, NONE, OFF, stamp_at
-from cpsched.engine.kernel.state import AHEAD, State, event_of, start_of
+from cpsched.engine.kernel.state import AHEAD, BEHIND, State, event_of, start_of
 from cpsched.engine.kernel.tables import Tables, are_mates, last_step
 from cpsched.engine.kernel.ties import bar_by_ties, keeps_ties
 
@@ -38,7 +39,8 @@ def insert(tables: Tables, state: State, labels: Labels, job: Int) -> Bool:
         _reach(tables, state, labels, NONE, tables.first[job], OFF)
     else:
         _resume(tables, state, labels, state.kept_to[job])
-    while labels.open.size:
+    until = state.work + labels.most_work
+    while labels.open.size and state.work < until:
         label = labels.open.pop()
         step = labels.step[label]
         if step == goal and not labels.beaten[label]:
@@ -110,7 +112,7 @@ def _reach(
     """Label a step in the first useful gap from a stamp on that the job can take from `parent`."""
     if labels.barred_in[step] == labels.searches or not is_open(tables, step):
         return
-    label, first, leave_by = labels.count, tables.claim_from[step], NEVER
+    first, leave_by = tables.claim_from[step], NEVER
     ready, end_from = max(tables.earliest[step], _hold(tables, labels, step)), OFF
     if parent != NONE:
         ready, leave_by = max(ready, _end_of(tables, labels, parent)), labels.leave_by[parent]
@@ -123,14 +125,19 @@ def _reach(
                 end_from = max(end_from, start_of(state, event) + tables.link_lag[link])
             else:
                 ready = max(ready, start_of(state, event) + tables.link_lag[link])
-    stamp = max(stamp, stamp_at(ready - labels.reach))
+    if first < tables.claim_to[step]:
+        ready = max(ready, min(labels.not_before, tables.latest[step]))
+    stamp = max(
+        stamp, min(stamp_at(ready - labels.reach), leave_by - 1 if labels.clings else NEVER)
+    )
     state.work += 2
     if stamp >= leave_by or _is_too_late(tables, labels, parent, step, ready):
         return
     for claim in range(first, tables.claim_to[step]):
         labels.position[claim - first] = node_by(tables, state, claim, stamp)
-    labels.step[label], labels.parent[label] = step, parent
     while stamp < leave_by:
+        label = labels.count
+        labels.step[label], labels.parent[label] = step, parent
         labels.time[label], labels.stamp[label], labels.end_from[label] = ready, stamp, end_from
         blocker = _wait_for_those_ahead(tables, state, labels, label)
         if labels.stamp[label] > stamp:
@@ -181,7 +188,7 @@ def _weigh(tables: Tables, state: State, labels: Labels, blocker: Int) -> Bool:
     label = labels.count
     step, parent, time = labels.step[label], labels.parent[label], labels.time[label]
     margin, pusher = 2 * label + START, NONE
-    cost: Float = own_price(tables, state, step, time) + labels.toll * tables.detour[step]
+    cost: Float = own_price(tables, state, labels, step, time) + labels.toll * tables.detour[step]
     cost += labels.noise * (state.random.uniform() - 0.5)
     pushing: Float = 0.0
     labels.room[label], labels.spare[label] = NEVER, 0
@@ -190,7 +197,12 @@ def _weigh(tables: Tables, state: State, labels: Labels, blocker: Int) -> Bool:
         inherit_margin(labels, label, parent)
         pushing = push_cost(tables, labels, 2 * parent + END, time, pusher)
         cost += labels.cost[parent] + _waiting_cost(tables, state, labels, label, blocker)
-    key = cost + pushing + outlook(tables, step, time)
+    is_too_soon: Bool = False
+    if labels.first_come:
+        jumped = out_of_turn(tables, state, labels, step, BEHIND)
+        cost += jumped + out_of_turn(tables, state, labels, step, AHEAD) + last_resort(tables, step)
+        is_too_soon = jumped > 0
+    key = cost + pushing + (0.0 if labels.first_come else outlook(tables, step, time))
     if key > labels.budget:
         return True
     end = ENDLESS if step == last_step(tables, tables.job[step]) else _end_of(tables, labels, label)
@@ -207,7 +219,7 @@ def _weigh(tables: Tables, state: State, labels: Labels, blocker: Int) -> Bool:
         labels.spare[label] = NEVER
     labels.spare[label] = min(labels.spare[label], free_until - time) if tables.rate[step] else 0
     key += labels.haste * (time - tables.earliest[step])
-    return labels.keep(key + labels.depth_first * tables.hops[step])
+    return labels.keep(key + labels.depth_first * tables.hops[step]) and not is_too_soon
 
 
 @native
@@ -218,7 +230,7 @@ def _waiting_cost(tables: Tables, state: State, labels: Labels, label: Int, bloc
     wait = min(time - labels.time[parent], tables.longest[before]) - tables.shortest[before]
     saved = max(0, min(wait, labels.spare[parent]))
     labels.spare[label] = labels.spare[parent] - saved
-    cost = -tables.rate[before] * saved
+    cost = 0.0 if labels.first_come else -tables.rate[before] * saved
     if tables.longest[before] < ENDLESS:
         labels.room[label] = labels.room[parent] + tables.longest[before]
         if time > labels.time[parent] + tables.longest[before]:

@@ -6,6 +6,7 @@ import cython
 
 from cpsched.base.kernels.arrays import Bool, Float, Int, Ints, Void, filled_ints, ints
 from cpsched.base.kernels.records import native
+from cpsched.engine.kernel.booked_order import bar_other_routes, book_times
 from cpsched.engine.kernel.groups import Group
 from cpsched.engine.kernel.holds import linger
 from cpsched.engine.kernel.labels import Labels
@@ -50,6 +51,7 @@ class Search:
     labels: Labels
     group: Group
     parts: Parts
+    guide: Snapshot
     present: Snapshot
     kept: Snapshot
     """The schedule at its best since `focus`."""
@@ -60,6 +62,7 @@ class Search:
         self.tables, self.tuning, self.state = tables, tuning, State(tables, seed)
         self.labels, self.group, self.parts = Labels(tables), Group(tables), Parts(tables)
         self.present, self.kept = Snapshot(tables), Snapshot(tables)
+        self.guide = self.kept
         self.kept_totals, self.seeds = filled_ints(3), filled_ints(1)
 
     def work(self) -> int:
@@ -114,20 +117,23 @@ class Search:
                 lift(self.tables, self.state, job, NONE, NONE)
         settle(self.tables, self.state, NEVER, ENDLESS >> 8)
 
-    def insert_first_come(self, job: Int, guide: Snapshot | None) -> bool:
-        """Add a job on the guide's route or else its usual one, behind those that come first."""
-        set_plain_style(self.tables, self.labels, 4 * self.tuning.reach)
-        self.labels.first_come, self.labels.push, self.labels.nudge = True, 4.0, 0.0
-        open_search(self.tables, self.state, self.labels, job)
-        guided = guide is not None and has_job(self.tables, guide, job)
-        for step in range(self.tables.first[job], self.tables.first[job + 1]):
-            if guide is not None and guided:
-                is_barred = guide.step[self.tables.place[step]] != step
-            else:
-                is_barred = self.tables.detour[step] != 0
-            if is_barred:
-                self.labels.barred_in[step] = self.labels.searches
-        return self._insert(job)
+    def book(self, guide: Snapshot) -> None:
+        """Take a guide for `insert_first_come`. It may lack jobs, and break any rule."""
+        self.guide = guide
+        book_times(self.tables, self.labels, guide)
+
+    def insert_first_come(self, job: Int) -> bool:
+        """Add a job on its booked route and in its booked turn, or else in the first free gaps."""
+        for fits in (False, True):
+            set_plain_style(self.tables, self.labels, 0 if fits else self.tuning.reach)
+            self.labels.first_come, self.labels.fits, self.labels.nudge = not fits, fits, 0.0
+            self.labels.clings, self.labels.reach = not fits, self.labels.reach + 1
+            self.labels.haste, self.labels.toll, self.labels.depth_first = 1e-3, 1e-3, 1e-4
+            open_search(self.tables, self.state, self.labels, job)
+            bar_other_routes(self.tables, self.labels, self.guide, job)
+            if self._insert(job):
+                return True
+        return False
 
     def insert_cheapest(self, job: Int, far: bool = False, shaken: bool = False) -> bool:
         """Add a job where it looks cheapest, pushing others `far`, or `shaken` by chance."""
@@ -155,6 +161,7 @@ class Search:
         state: State = self.state
         found = []
         step: Int
+        time: Int
         for step, time in tables.lone_path(job):
             for claim in range(tables.claim_from[step], tables.claim_to[step]):
                 ahead = node_by(tables, state, claim, stamp_at(time))
@@ -200,7 +207,7 @@ class Search:
         return best
 
     def merge(self, other: Snapshot, origin: Snapshot | None = None) -> None:
-        """Take each part of a schedule that is no worse, of those changed since `origin`."""
+        """Take each part of a schedule that is better, of those changed since `origin`."""
         base: Snapshot = self.present if origin is None else origin
         with cython.nogil:
             self._merge(other, base)
@@ -262,7 +269,7 @@ class Search:
     @native
     def _step(self, count: Int, temperature: Float) -> Void:
         seed = self.seeds[self.state.random.below(count)]
-        for _ in range(2):
+        for _ in range(1, self.tuning.draws):
             if self.state.job_cost[seed] <= self.tables.floor[seed]:
                 seed = self.seeds[self.state.random.below(count)]
         begin(self.state)
@@ -299,7 +306,7 @@ class Search:
         for job in range(self.tables.jobs):
             if (
                 self.parts.parent[job] != job
-                or gain_of(self.tables, self.state, self.parts, other, job) < 0
+                or gain_of(self.tables, self.state, self.parts, other, job) <= 0
             ):
                 continue
             update_dues(self.tables, self.state)

@@ -203,8 +203,9 @@ class Tables:
         self.early = ints([cost.early for cost in costs])
         self.fixed = ints([cost.fixed for cost in costs])
         self.slope = filled_ints(self.never + 1)
-        for step, slope in layout.slope.items():
-            self.slope[step] = slope
+        at: Int
+        for at, slope in layout.slope.items():
+            self.slope[at] = slope
         self.travels = ints(map(bool, layout.journeys))
 
     def _fill_links(self, layout: Layout) -> None:
@@ -245,6 +246,7 @@ def _ranges(lists: list[Any]) -> Ints:
 
 def _sparse_ranges(count: Int, lists: dict[int, Any]) -> Ints:
     starts: Ints = filled_ints(count + 1)
+    key: Int
     for key, own in lists.items():
         starts[key + 1] = len(own)
     for at in range(count):

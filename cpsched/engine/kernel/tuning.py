@@ -26,6 +26,12 @@ class Tuning:
     """Insertion overrates pushes, so it may spend this many times what the move has left."""
     largest_group = cython.declare(Int, visibility="public")
     """How many jobs a move takes out at most, not counting those tied to them."""
+    making_way = cython.declare(Float, visibility="public")
+    """The chance that it takes out all that are in one job's way instead."""
+    longest_chain = cython.declare(Int, visibility="public")
+    """And how many of those at most."""
+    clinging = cython.declare(Float, visibility="public")
+    """The chance that an insertion, once ahead of a job, may push it beyond its reach."""
     other_route = cython.declare(Float, visibility="public")
     """The chance to look for such a job on a route that is not taken."""
     partial = cython.declare(Float, visibility="public")
@@ -44,6 +50,10 @@ class Tuning:
     longest_shift = cython.declare(Float, visibility="public")
     detour_cost = cython.declare(Float, visibility="public")
     """What a move counts for each step of a detour."""
+    most_work = cython.declare(Int, visibility="public")
+    """The work after which an insertion gives up, for each step of the job's run."""
+    draws = cython.declare(Int, visibility="public")
+    """How often a move draws at most, to start from a job that costs more than it would alone."""
     patience = cython.declare(Int, visibility="public")
     """How often a move may shift one step before its orders are taken to be circular."""
 
@@ -52,6 +62,8 @@ class Tuning:
         self.nudge, self.noise, self.haste, self.toll = 0.1, 0.05, 0.01, 0.01
         self.optimism, self.largest_group, self.other_route = 1.5, 4, 0.3
         self.partial, self.narrowest, self.widest = 0.7, 3.0, 30.0
+        self.making_way, self.longest_chain, self.clinging = 0.03, 40, 0.3
+        self.most_work, self.draws = 2000, 4
         self.repairs, self.repairable = 2, 3.0
         self.shifting, self.advancing, self.longest_shift = 0.3, 0.4, 4.0
         self.detour_cost, self.patience = 1e-4, 12
