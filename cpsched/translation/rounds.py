@@ -139,8 +139,13 @@ class Rounds:
         """Run the rounds on some of the routes, and say whether they are the end of it."""
         parameters, known = self._parameters, self._best or self._guide
         with collector_paused():
-            widening = Widening(self._railway, self._limits())
-            if widening.whole_legs <= parameters.small or not widening.has_choices():
+            widening = Widening(
+                self._railway, self._limits(), timed=math.isfinite(self._run.time_left())
+            )
+            quick = min(parameters.first_effort, self._effort_left() / 2) / self._effort_per_size
+            small = widening.whole_legs <= parameters.small or not widening.has_choices()
+            if small or widening.whole_size() <= min(quick, parameters.largest):
+                widening.open_all()
                 return False
             widening.keep_to(known.early() if known else None)
         self._run.report(bound=0)  # No cost is negative.
@@ -154,6 +159,7 @@ class Rounds:
             wanted, affordable = effort / self._effort_per_size, self._affordable()
             whole = widening.whole_size()
             if whole <= min(parameters.growth * wanted, affordable):
+                widening.open_all()
                 return False
             grown = self._widen(widening, self._best.early(), min(wanted, affordable))
             last = self._effort_left() - effort < parameters.growth * least

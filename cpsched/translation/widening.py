@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from attrs import field, frozen, validators
 
@@ -14,7 +15,9 @@ from cpsched.base.memory import collector_paused
 from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway, Train, TrainRun
 from cpsched.domain.railway.routing.detours import detours
+from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.network import Leeway
+from cpsched.domain.railway.routing.routes import Leg
 from cpsched.translation.deadline import in_time
 
 
@@ -25,6 +28,7 @@ class WideningParameters:
     Attributes:
         close: A train that takes a section within so many seconds of another is held by it.
         reach: Detours are opened up to so many blocks before a conflict, and after it.
+        nearly_all: With this share of its ways, a train gets the rest, to share them with others.
         legs_per_stand: The legs that one possible stand adds, by braking and restarting.
         own_leg: The size of a leg in a graph that no earlier train has, and must be built for it.
         new_leg: The size of a leg that no earlier train of that stock has, and must be timed.
@@ -32,9 +36,14 @@ class WideningParameters:
 
     close: int = field(default=3, validator=validators.ge(0))
     reach: int = field(default=2, validator=validators.ge(0))
+    nearly_all: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
     legs_per_stand: int = field(default=6, validator=validators.ge(1))
     own_leg: int = field(default=3, validator=validators.ge(1))
     new_leg: int = field(default=10, validator=validators.ge(1))
+
+
+_COMPILED: WeakKeyDictionary[Graph[Leg], set[Hashable]] = WeakKeyDictionary()
+"""For a pattern's ways, the kinds of train that have had them all, so that they are remembered."""
 
 
 class _Conflict(NamedTuple):
@@ -49,16 +58,23 @@ class Widening:
     """The choices that each train has been given so far.
 
     A size stands for the effort to compile. A leg that a train shares with an earlier one has 1.
+    Earlier solves count only in a run that is `timed`, since other runs must be repeatable.
     """
 
     def __init__(
-        self, railway: Railway, run: Run | None = None, parameters: WideningParameters | None = None
+        self,
+        railway: Railway,
+        run: Run | None = None,
+        parameters: WideningParameters | None = None,
+        *,
+        timed: bool = False,
     ) -> None:
         self._railway = railway
         self._run = run
         self._network = railway.network
         self._parameters = parameters or WideningParameters()
         self._leeway: dict[str, Leeway] = {}
+        self._timed = timed
         self._met: set[Hashable] = set()
         self.whole_legs = sum(self._legs(train, Leeway()) for train in in_time(railway.trains, run))
 
@@ -66,6 +82,11 @@ class Widening:
         """The size of the railway with all choices, after what has been compiled so far."""
         met = set(self._met)
         return sum(self._size(train, Leeway(), met) for train in self._railway.trains)
+
+    def open_all(self) -> None:
+        """Give every train all its choices."""
+        for train in self._railway.trains:
+            self._give(train, Leeway())
 
     def railway(self) -> Railway:
         """The railway with these choices only."""
@@ -124,6 +145,8 @@ class Widening:
         blocks = {*(run.route if run else ()), *(train.past.blocks if train.past else ())}
         with suppress(InputError):
             blocks.update(self._network.timetable_route(train).blocks)
+        if not self._network.may_stand(train):
+            return Leeway(frozenset(blocks))
         if train.past and (not run or run.blocking[-1].entry >= (self._railway.now or 0)):
             return Leeway(frozenset(blocks), frozenset(blocks))
         stands = (run.route[at] for at in self._network.stands_of(run)) if run else ()
@@ -186,12 +209,17 @@ class Widening:
     def _open(self, train: Train, run: TrainRun, places: set[int]) -> int:
         """Stands cost far more than routes, so those on the open line of a detour come last."""
         blocks, stands = self._leeway[train.name]
-        near = detours(self._network.ways(train), run.route, places)
-        if stands is not None and self._network.may_stand(train):
+        ways = self._network.ways(train)
+        near = detours(ways, run.route, places)
+        if stands is not None:
             likely = (near & self._at_stations).union(run.route[at] for at in places)
             tried = stands >= likely and (blocks is None or blocks >= near)
             stands |= near if tried else likely
-        return self._give(train, Leeway(None if blocks is None else blocks | near, stands))
+        if blocks is not None:
+            blocks |= near
+            if len(blocks) >= self._parameters.nearly_all * len(ways.nodes):
+                blocks = None
+        return self._give(train, Leeway(blocks, stands))
 
     @cached_property
     def _at_stations(self) -> set[str]:
@@ -202,10 +230,16 @@ class Widening:
 
     def _give(self, train: Train, leeway: Leeway) -> int:
         """Set a train's leeway, and return the size that must be compiled for that."""
-        if leeway == self._leeway[train.name]:
+        if leeway == self._leeway.get(train.name):
             return 0
         self._leeway[train.name] = leeway
-        return self._size(train, leeway, self._met)
+        size = self._size(train, leeway, self._met)
+        if leeway == Leeway():
+            _COMPILED.setdefault(self._network.ways(train), set()).add(self._kind(train))
+        return size
+
+    def _kind(self, train: Train) -> Hashable:
+        return train.stock, train.recovery, self._network.may_stand(train)
 
     def _legs(self, train: Train, leeway: Leeway) -> int:
         ways = len(self._network.ways(train).nodes) if leeway.blocks is None else len(leeway.blocks)
@@ -216,9 +250,12 @@ class Widening:
         """What a train adds to the graphs and the legs that have been `met`, which it joins."""
         parameters, ways = self._parameters, self._network.ways(train)
         legs, known = self._legs(train, leeway), len(met)
-        met.add((train.stock, ways, leeway))
-        if len(met) == known:
+        met.add((self._kind(train), ways, leeway))
+        remembered = self._timed and self._kind(train) in _COMPILED.get(ways, ())
+        if len(met) == known or (remembered and leeway == Leeway()):
             return legs
+        if remembered:
+            return legs * parameters.own_leg
         blocks = {leg.block for leg in ways.nodes} if leeway.blocks is None else leeway.blocks
         met.update((train.stock, block) for block in blocks)
         if self._network.may_stand(train):

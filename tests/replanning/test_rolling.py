@@ -22,7 +22,7 @@ def test_trains_that_are_over_stay_in_the_plan():
     trains = [along(f"T{at}", 1000 * (at // 2) + 100) for at in range(6)]
     result = roll(line(*trains, along("X", 101, value=5)), horizon=300, period=300, workers=1)
     assert (result.objective, result.solution.dropped) == (3 * 29 + 5, ("X",))
-    assert result.notes == ("Planned 3 times, each for 5 minutes ahead.",)
+    assert result.notes[0] == "Planned 3 times, each for 5 minutes ahead."
 
 
 def test_a_train_waits_for_a_connection_from_beyond_the_horizon():

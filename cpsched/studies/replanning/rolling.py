@@ -14,6 +14,7 @@ from cpsched.base.results import Result, Status
 from cpsched.base.run import Run
 from cpsched.base.times import clock
 from cpsched.domain.railway import Plan, Railway, Train
+from cpsched.domain.railway.series import intervals
 from cpsched.solving.gate import explained
 from cpsched.solving.kinds.railway import KIND
 from cpsched.studies.replanning.decisions import Keep, keeping
@@ -33,7 +34,7 @@ class RollParameters:
         closing: Joining the day's plan takes so many times as long as compiling its timetable.
     """
 
-    crowding: float = field(default=2, validator=validators.ge(0))
+    crowding: float = field(default=1.5, validator=validators.ge(0))
     borrowing: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
     closing: float = field(default=3, validator=validators.ge(0))
 
@@ -48,16 +49,21 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
     """
     if not 0 < period <= horizon:
         raise InputError("the period must be above 0, and no longer than the horizon")
+    if interval := next(intervals(railway.trains), None):
+        raise InputError(
+            "a rolling horizon cannot keep the trains of a series to the same minutes; use solve",
+            place=f"train {interval.first.name!r}",
+        )
     day = run.part(1, run.strategy)
     day.deadline -= min(_closing_time(railway, run), run.time_left() / 3)
     starts = {train.name: _start(railway, train) for train in railway.trains}
     rounds = _rounds(starts.values(), railway.now, horizon, period)
-    lead, plan = _longest_lead(railway), Plan([])
+    lead, plan = _longest_reservation(railway), Plan([])
     weight_left = total_weight = sum(rounds.values())
     for number, (now, weight) in enumerate(rounds.items()):
         with collector_paused():
             part = _part(railway, _in_view(railway, plan, starts, now, horizon, lead))
-            problem = keeping(advance(part, plan, now), plan, keep) if number else part
+            problem = keeping(_at(part, plan, now), plan, keep) if number else part
         limits = day.part(weight / max(weight, weight_left), run.strategy)
         limits.work_limit = run.work_limit * weight / total_weight
         weight_left -= weight
@@ -70,6 +76,13 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
     run.report(KIND.check(railway, plan).objective, source="rolling horizon")
     note = f"Planned {len(rounds)} times, each for {horizon / 60:g} minutes ahead."
     return run.result(plan, notes=(note,))
+
+
+def _at(part: Railway, plan: Plan, now: int) -> Railway:
+    """The situation in a round. The day's changes count from its timetable, not the last round."""
+    later = advance(part, plan, now)
+    pairs = zip(later.trains, part.trains, strict=True)
+    return evolve(later, trains=[evolve(new, announced=old.announced) for new, old in pairs])
 
 
 def _closing_time(railway: Railway, run: Run) -> float:
@@ -134,7 +147,15 @@ def _in_view(
     railway: Railway, plan: Plan, starts: dict[str, int], now: int, horizon: int, lead: int
 ) -> set[str]:
     """The trains that start within the horizon and may still matter, and those they wait for."""
-    since = now - lead
+    appeared = {run.name for run in plan.trains if run.calls[0].arrival < now}
+    coming = (
+        train
+        for train in railway.trains
+        if starts[train.name] < now + horizon and train.name not in appeared
+    )
+    formed = railway.network.turn_before
+    dwells = (train.stops[0].shortest_dwell for train in coming if train.name not in formed)
+    since = now - lead - max(dwells, default=0)
     over = {run.name for run in plan.trains if max(use.end for use in run.blocking) < since}
     over |= {name for name in plan.dropped if starts[name] < now}
     names = {name for name, start in starts.items() if start < now + horizon}
@@ -154,16 +175,15 @@ def _in_view(
         names = more
 
 
-def _longest_lead(railway: Railway) -> int:
-    """How long before one of its entries a train can need a section."""
+def _longest_reservation(railway: Railway) -> int:
+    """How long before one of its entries a train can reserve a section."""
     network = railway.network
     reservations = (
         network.formation_time(block) + (aspects - 2) * network.approach_time(block)
         for aspects in [max(map(network.aspects, network.blocks))]
         for block in network.blocks
     )
-    dwell = max((train.stops[0].shortest_dwell for train in railway.trains), default=0)
-    return max(reservations) + dwell + railway.rules.buffer
+    return max(reservations) + railway.rules.buffer
 
 
 def _part(railway: Railway, names: Collection[str]) -> Railway:

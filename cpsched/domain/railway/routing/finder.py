@@ -83,11 +83,12 @@ class Finder:
         self._off_limits = remember(self._find_off_limits)
         self._timer = remember(self._new_timer)
         self._ways = remember(self._find_ways)
+        self.untimed = remember(self._untimed)
         self.timed = remember(self._timed)
         self.narrowed = remember(self._narrowed)
         self.best = remember(self._best)
 
-    def untimed(self, query: Query) -> Graph[Leg]:
+    def _untimed(self, query: Query) -> Graph[Leg]:
         """The ways, with no running times."""
         off_limits = _OffLimits() if query.anywhere else self._off_limits(query.stock, query.closed)
         ways = [self._ways(query.targets, route, off_limits) for route in query.routes]
