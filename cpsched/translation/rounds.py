@@ -154,14 +154,16 @@ class Rounds:
             return self._best is not None
         jobs = self._compiled.problem.jobs if self._compiled else ()
         steps = sum(len(job.steps) for job in jobs)
-        effort = least = max(parameters.first_effort, steps * parameters.effort_per_step)
+        overhead = steps * parameters.effort_per_step
+        effort = least = max(parameters.first_effort, overhead)
         while not self._is_done():
             wanted, affordable = effort / self._effort_per_size, self._affordable()
             whole = widening.whole_size()
             if whole <= min(parameters.growth * wanted, affordable):
                 widening.open_all()
                 return False
-            grown = self._widen(widening, self._best.early(), min(wanted, affordable))
+            pays = 2 * overhead < self._effort_left()
+            grown = pays and self._widen(widening, self._best.early(), min(wanted, affordable))
             last = self._effort_left() - effort < parameters.growth * least
             if not self._search(widening, math.inf if last else effort) and not grown:
                 return self._is_done() or whole > self._affordable()
