@@ -1,6 +1,7 @@
 """Runs a day as a dispatcher would: plan ahead, let time pass, and plan again."""
 
 import math
+import time
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -34,7 +35,7 @@ class RollParameters:
         closing: Joining the day's plan takes so many times as long as compiling its timetable.
     """
 
-    crowding: float = field(default=1.5, validator=validators.ge(0))
+    crowding: float = field(default=1.25, validator=validators.ge(0))
     borrowing: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
     closing: float = field(default=3, validator=validators.ge(0))
 
@@ -60,14 +61,17 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
     rounds = _rounds(starts.values(), railway.now, horizon, period)
     lead, plan = _longest_reservation(railway), Plan([])
     weight_left = total_weight = sum(rounds.values())
+    overrun = 0.0  # A round decodes its plan after its deadline.
     for number, (now, weight) in enumerate(rounds.items()):
+        limits = day.part(weight / max(weight, weight_left), run.strategy)
+        limits.deadline -= overrun / max(1, number)
+        limits.work_limit = run.work_limit * weight / total_weight
+        weight_left -= weight
         with collector_paused():
             part = _part(railway, _in_view(railway, plan, starts, now, horizon, lead))
             problem = keeping(_at(part, plan, now), plan, keep) if number else part
-        limits = day.part(weight / max(weight, weight_left), run.strategy)
-        limits.work_limit = run.work_limit * weight / total_weight
-        weight_left -= weight
         result = _solve(problem, plan, limits, run)
+        overrun += max(0.0, time.monotonic() - limits.deadline)
         if result.solution is None:
             return _dead_end(part, problem, result, run, now, alone=len(rounds) == 1)
         plan = _updated(plan, result.solution, problem)
