@@ -105,8 +105,8 @@ class MeasureCheck:
             elif start not in needed:
                 cause = f"needs no other rolling stock at {self._at(start)}"
                 yield _fault(each.forms, cause, "rolling stock")
-            elif cause := self._misfit(each):
-                yield _fault(each.train, f"cannot form {each.forms}: {cause}", "rolling stock")
+            elif misfit := self._misfit(each):
+                yield _fault(each.train, f"cannot form {each.forms}: {misfit}", "rolling stock")
             turned.add(source)
             needed.discard(start)
         for start in sorted(needed):
