@@ -20,6 +20,10 @@ from cpsched.studies.replanning.actions import actions
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.rolling import roll_day
 from cpsched.studies.replanning.situation import check_shape
+from cpsched.translation.phase import Phase
+
+_SECONDS_PER_USE = 2e-5
+"""What listing the actions takes, for each blocking time of the last plan."""
 
 _NO_MEASURES = "No train may end short. To allow that, set short_turn_cost or part_cancel_cost."
 
@@ -80,7 +84,9 @@ def keeper(plan: Plan, keep: Keep, notes: Sequence[str] = ()) -> Solver:
         run.workers = min(run.workers, available_cores())
         problem = keeping(railway, plan, keep)
         start = plan if _still_holds(problem, plan) else None
-        result = explained(problem, run, plan_railway(problem, run, start, guide=plan))
+        spare = _SECONDS_PER_USE * sum(len(each.blocking) for each in plan.trains)
+        searching = Phase.of(run, proves=True, spare=spare)
+        result = explained(problem, run, plan_railway(problem, searching, start, guide=plan))
         with collector_paused():
             result = with_reasons(railway, result)
             changes = actions(railway, plan, result.solution) if result.solution else []
