@@ -61,7 +61,7 @@ def test_every_command_and_snippet_runs(page, tmp_path, monkeypatch):
             exec(compile(body, f"a block of {page.name}", "exec"), names)
 
 
-@each_page
+@pytest.mark.parametrize("page", [*ROOT.glob("*.md"), *MANUAL], ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
