@@ -13,8 +13,9 @@ from cpsched.core.timing import Timing
 from cpsched.scenarios import Uncertainty
 from cpsched.studies.scenarios import propagation
 from cpsched.studies.scenarios.draws import CHOOSING, FRESH, sample
-from cpsched.studies.scenarios.effects import Perturber
+from cpsched.studies.scenarios.effects import Effects, Perturber
 from cpsched.studies.scenarios.kernel.sweeps import Sweeps
+from cpsched.studies.scenarios.orders import Orders
 from cpsched.studies.scenarios.replay import Replay
 from cpsched.studies.scenarios.sites import Site
 from cpsched.studies.scenarios.solves import Solver
@@ -49,7 +50,7 @@ def test_replays_give_the_earliest_times_and_fail_only_where_there_are_none():
     outcomes = set()
     for seed in range(15):
         solver, plan, draws = prepared(seed)
-        replay, perturber = solver.replay(plan), Perturber(solver.layout, solver.sites)
+        replay, perturber = solver.replay(plan), Perturber(solver.layout, solver.effects)
         costs, failed, _ = replay.run(draws)
         for delays, cost, fails in zip(draws, costs, failed, strict=True):
             expected = longest_paths(plan, perturber.problem(delays))
@@ -91,9 +92,10 @@ def test_a_slow_step_frees_a_section_later_that_it_holds_from_its_start():
     layout = Layout(core.Problem(jobs, (core.Resource("section"),)))
     plan = Timing(layout, [0, 2, 3, 1], [0, 4, 5, 10])
     sites, delays = [Site("running", 0, "a", None, ((0, 10),))], np.array([50.0])
-    timing = Replay(plan, sites).timing(delays)
+    effects = Effects(layout, sites)
+    timing = Replay(Orders(plan), effects).timing(delays)
     assert timing.start == {0: 0, 2: 9, 3: 10, 1: 15}
-    slow = Layout(Perturber(layout, sites).problem(delays))
+    slow = Layout(Perturber(layout, effects).problem(delays))
     assert is_valid(Timing(slow, timing.order, timing.times))
 
 

@@ -1,6 +1,6 @@
 """What the delays of a scenario do to the steps of a core problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,8 @@ from cpsched.studies.scenarios.sites import Site
 
 Seconds = NDArray[np.int64]
 
+_ROWS = ("running", "dwell", "entry", "late start")
+
 
 class _Hits(NamedTuple):
     """Parallel arrays: a site's delay, times `scale`, is lost at the step in `column`."""
@@ -22,58 +24,67 @@ class _Hits(NamedTuple):
     column: NDArray[np.intp]
     scale: NDArray[np.float64]
 
-    @classmethod
-    def of(cls, hits: list[tuple[int, int, float]]) -> "_Hits":
-        table = np.array(hits, float).reshape(-1, 3)
-        return cls(table[:, 0].astype(np.intp), table[:, 1].astype(np.intp), table[:, 2])
-
     def seconds(self, draws: Draws) -> Seconds:
         return np.floor(draws[:, self.site] * self.scale + 0.5).astype(np.int64)
 
 
-class Effects:
-    """Turns draws into whole seconds for some steps, which `columns` numbers from 0."""
+class StepEffects(NamedTuple):
+    """Turns draws into whole seconds for a row of steps. Those of `later` ask to enter at `asked`."""
 
-    def __init__(self, layout: Layout, sites: Sequence[Site], columns: Mapping[int, int]) -> None:
-        self._width = len(columns)
-        longer: dict[str, list[tuple[int, int, float]]] = {"running": [], "dwell": [], "entry": []}
-        later, asked = [], []
-        for number, site in enumerate(sites):
-            for step, seconds in site.steps:
-                column = columns.get(layout.first[site.job] + step)
-                if column is None:
-                    continue
-                if site.cause == "entry" and seconds is not None:
-                    later.append((number, column, 1.0))
-                    asked.append(seconds)
-                else:
-                    scale = 1.0 if seconds is None else seconds / 100
-                    longer[site.cause].append((number, column, scale))
-        self._longer = [_Hits.of(hits) for hits in longer.values()]
-        self._later = _Hits.of(later)
-        self.entries = self._later.column
-        """The steps at which trains enter."""
-        self.asked = np.array(asked, np.int64)
-        """When each of those trains asks to enter."""
+    width: int
+    longer: list[_Hits]
+    later: _Hits
+    asked: Seconds
+
+    @property
+    def entries(self) -> NDArray[np.intp]:
+        """The places in the row at which trains enter."""
+        return self.later.column
 
     def extra(self, draws: Draws) -> Seconds:
         """How much longer each step takes in each scenario."""
-        extra = np.zeros((len(draws), self._width), np.int64)
-        for hits in self._longer:
+        extra = np.zeros((len(draws), self.width), np.int64)
+        for hits in self.longer:
             extra[:, hits.column] += hits.seconds(draws)
         return extra
 
     def lateness(self, draws: Draws) -> Seconds:
         """How late each of `entries` is in each scenario."""
-        return self._later.seconds(draws)
+        return self.later.seconds(draws)
+
+
+class Effects:
+    """Knows the sites that act on each step: one of each cause at most, or a late start."""
+
+    def __init__(self, layout: Layout, sites: Sequence[Site]) -> None:
+        self._site = np.full((len(_ROWS), layout.size), -1, np.intp)
+        self._scale = np.ones((len(_ROWS), layout.size))
+        self._asked = np.zeros(layout.size, np.int64)
+        for number, site in enumerate(sites):
+            for step, seconds in site.steps:
+                row, column = _ROWS.index(site.cause), layout.first[site.job] + step
+                if site.cause == "entry" and seconds is not None:
+                    row, self._asked[column] = -1, seconds
+                elif seconds is not None:
+                    self._scale[row, column] = seconds / 100
+                self._site[row, column] = number
+
+    def on(self, steps: Sequence[int]) -> StepEffects:
+        """The effects on these steps."""
+        row = np.array(steps, np.intp)
+        hits = []
+        for sites, scales in zip(self._site[:, row], self._scale[:, row], strict=True):
+            columns = np.flatnonzero(sites >= 0)
+            hits.append(_Hits(sites[columns], columns, scales[columns]))
+        return StepEffects(len(row), hits[:-1], hits[-1], self._asked[row[hits[-1].column]])
 
 
 class Perturber:
     """Builds the core problem of any scenario."""
 
-    def __init__(self, layout: Layout, sites: Sequence[Site]) -> None:
+    def __init__(self, layout: Layout, effects: Effects) -> None:
         self._layout = layout
-        self._effects = Effects(layout, sites, {step: step for step in range(layout.size)})
+        self._effects = effects.on(range(layout.size))
 
     @property
     def asked(self) -> dict[tuple[int, int], int]:

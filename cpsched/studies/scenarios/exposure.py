@@ -2,15 +2,34 @@
 
 from typing import Any, NamedTuple
 
+from attrs import frozen
+
 from cpsched import core
 from cpsched.base.errors import InputError
 from cpsched.base.results import Status
+from cpsched.domain.railway import Plan, Railway
 from cpsched.solving.kinds import kind_of
 from cpsched.solving.kinds.base import LineKind
 from cpsched.studies.scenarios.outcomes import NoPlanError
+from cpsched.studies.scenarios.railway import ExposedRailway
 from cpsched.studies.scenarios.sites import Site
 from cpsched.translation.compiled import Compiled
+from cpsched.translation.railway import NoRouteError
 from cpsched.translation.single_track import CompiledLine
+from cpsched.translation.widening import Widening
+
+
+@frozen(kw_only=True)
+class ExposureParameters:
+    """How many of a railway's routes a study takes. Sizes are those of `Widening`.
+
+    Attributes:
+        largest: Beyond this size, every scenario would spend longer on compiling than on search.
+        detours: Such a railway gets the ways round its nominal plan's conflicts, up to this size.
+    """
+
+    largest: int = 100_000
+    detours: int = 20_000
 
 
 class Exposure(NamedTuple):
@@ -19,6 +38,22 @@ class Exposure(NamedTuple):
     compiled: Compiled[Any]
     sites: list[Site]
     simplify: bool = False
+
+
+def is_too_large(problem: Any) -> bool:
+    """Whether this is a railway whose trains cannot have all their routes in a study."""
+    if not isinstance(problem, Railway):
+        return False
+    widening = Widening(problem)
+    return widening.whole_size() > ExposureParameters().largest and widening.has_choices()
+
+
+def near_plan(railway: Railway, plan: Plan) -> Railway:
+    """The railway with the routes of its timetable and the plan, and detours round conflicts."""
+    widening = Widening(railway)
+    widening.keep_to(plan)
+    widening.widen(plan, ExposureParameters().detours)
+    return widening.railway()
 
 
 def expose(problem: Any) -> Exposure:
@@ -36,9 +71,6 @@ def expose(problem: Any) -> Exposure:
 
 
 def _expose_railway(problem: Any) -> Exposure:
-    from cpsched.studies.scenarios.railway import ExposedRailway
-    from cpsched.translation.railway import NoRouteError
-
     try:
         railway = ExposedRailway(problem)
     except NoRouteError as error:

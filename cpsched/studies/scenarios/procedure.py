@@ -15,9 +15,11 @@ from cpsched.base.run import Run
 from cpsched.base.version import VERSION
 from cpsched.core.timing import Timing
 from cpsched.domain.scenarios import Scenario, Uncertainty
+from cpsched.solving.gate import solve_checked
 from cpsched.studies.scenarios.appraisal import appraise
 from cpsched.studies.scenarios.candidates import Candidates
 from cpsched.studies.scenarios.draws import Draws
+from cpsched.studies.scenarios.exposure import is_too_large
 from cpsched.studies.scenarios.outcomes import (
     Appraisal,
     Distribution,
@@ -41,6 +43,9 @@ _PADDED_WORK = 5
 _TWO_STAGE_WORK = 30
 """How many times the work limit of one scenario these solves get."""
 
+_NOMINAL_SHARE = 0.3
+"""The share of a time limit that the nominal plan gets."""
+
 _FEW_STEPS = 200
 """Below this size, two solves take less time than starting a process does."""
 
@@ -59,7 +64,15 @@ class Procedure:
         run: Run,
     ) -> None:
         self._settings, self._run = settings, run
-        self._solver = solver = Solver(problem, run.seed, run.stop)
+        self._notes: list[str] = []
+        near = None
+        if is_too_large(problem):
+            near = plan = plan or _nominal_plan(problem, run)
+            self._notes.append(
+                "The railway is large, so the scenarios' plans keep to the routes of the timetable "
+                "and the nominal plan, and to detours round its conflicts."
+            )
+        self._solver = solver = Solver(problem, run.seed, near, run.stop)
         self._source = source = (
             SampledScenarios(solver, scenarios, settings.count, settings.fresh, run.seed)
             if isinstance(scenarios, Uncertainty)
@@ -73,7 +86,6 @@ class Procedure:
         self._candidates = Candidates(
             solver, source.draws, source.probabilities, settings.criterion, settings.sd_weight
         )
-        self._notes: list[str] = []
         identity = fingerprint(
             VERSION,
             solver.layout.problem,
@@ -112,7 +124,9 @@ class Procedure:
         return study
 
     def _solve_nominal(self) -> Timing:
-        task = Task("nominal", 0.3 * self._run.time_left(), _NOMINAL_WORK * self._run.work_limit)
+        task = Task(
+            "nominal", _NOMINAL_SHARE * self._run.time_left(), _NOMINAL_WORK * self._run.work_limit
+        )
         answer = self._queue.solve({_NOMINAL: task}, self._run).get(_NOMINAL)
         if answer is None:
             raise NoPlanError(Status.UNKNOWN)
@@ -185,7 +199,9 @@ class Procedure:
         )
         key = f"{_TWO_STAGE}, {task.goal}"
         answer = self._queue.solve({key: task}, self._run).get(key)
-        if answer and answer["status"] == Status.INFEASIBLE:
+        changes_sides = self._solver.meetings is not None and self._source.draws.any()
+        proves = self._solver.near is None and not changes_sides
+        if proves and answer and answer["status"] == Status.INFEASIBLE:
             self._notes.append("The two-stage model proves that no plan holds in every scenario.")
             return False
         if not answer or not answer["schedule"] or answer["objective"] is None:
@@ -195,7 +211,10 @@ class Procedure:
         self._candidates.add_orders_of(plan, rank, _TWO_STAGE)
         self._candidates.add(plan, rank + 1, _TWO_STAGE)
         best, value = self._candidates.best, answer["objective"]
-        if answer["status"] != Status.OPTIMAL:
+        if not proves:
+            kept = "each train's side of the works" if changes_sides else "to some routes"
+            self._notes.append(f"The two-stage model keeps {kept}, so it proves nothing here.")
+        elif answer["status"] != Status.OPTIMAL:
             self._notes.append("The two-stage model found a plan, but no proof within its limit.")
         elif criterion == "mean-sd":
             self._notes.append(f"The two-stage model minimised the mean alone, to {value:,.2f}.")
@@ -236,6 +255,16 @@ class Procedure:
     def _appraise(self, plan: Timing, name: str) -> Appraisal[Any]:
         draws, figures = self._source.for_report(), self._source.figures
         return appraise(self._solver, plan, name, draws, figures, self._settings.sd_weight)
+
+
+def _nominal_plan(problem: Any, run: Run) -> Any:
+    """The plan for no delays, where it is needed before any other solve can be set up."""
+    work = _NOMINAL_WORK * run.work_limit
+    part = evolve(run.part(_NOMINAL_SHARE), work_limit=work, workers=1)
+    result = solve_checked(problem, part)[0]
+    if result.solution is None:
+        raise NoPlanError(result.status, result.notes)
+    return result.solution
 
 
 def _solved(

@@ -16,7 +16,7 @@ from cpsched.studies.scenarios.sites import Cause, Site
 from cpsched.translation.compiled import Compiled
 from cpsched.translation.railway import Translation
 from cpsched.translation.railway.jobs import Part
-from cpsched.translation.railway.limits import TrainLimits
+from cpsched.translation.works.staged import WorksTranslation
 
 
 class ExposedRailway:
@@ -24,8 +24,10 @@ class ExposedRailway:
 
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
-        self._whole, translation = _translate(railway)
-        self._limits = {train.name: TrainLimits(railway, train) for train in railway.trains}
+        self.with_works = WorksTranslation(railway) if railway.works else None
+        translation = self.with_works.translation if self.with_works else Translation(railway)
+        self._whole: Compiled[Plan] = self.with_works or translation
+        self._limits = translation.limits
         old = self._whole.problem
         self._parts = [job.parts for job in translation.jobs]
         self._parts += [(None,) * len(job.steps) for job in old.jobs[len(self._parts) :]]
@@ -33,6 +35,10 @@ class ExposedRailway:
         self._place = [
             list(accumulate((1 + _arrives(part) for part in parts), initial=0))
             for parts in self._parts
+        ]
+        self._part_at = [
+            dict(zip(place, parts, strict=False))
+            for place, parts in zip(self._place, self._parts, strict=True)
         ]
         self.problem = evolve(
             old,
@@ -42,6 +48,10 @@ class ExposedRailway:
             costs=tuple(map(self._cost, old.costs)),
             travel_times=tuple(map(self._travel_time, old.travel_times)),
         )
+
+    def part(self, job: int, step: int) -> Part | None:
+        """The stage that begins with a step, if one does."""
+        return self._part_at[job].get(step)
 
     def _job(self, number: int, job: core.Job) -> core.Job:
         place = self._place[number]
@@ -164,16 +174,6 @@ class ExposedRailway:
             stop = stage.leg.stop or 0
             if _arrives(part) and stage.leg.halts and stop < len(train.stops) - 1:
                 yield "dwell", part, stop, place + 1, None
-
-
-def _translate(railway: Railway) -> tuple[Compiled[Plan], Translation]:
-    if railway.works:
-        from cpsched.translation.works.staged import WorksTranslation
-
-        with_works = WorksTranslation(railway)
-        return with_works, with_works.translation
-    translation = Translation(railway)
-    return translation, translation
 
 
 def _arrives(part: Part | None) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
 
+from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result, Status
 from cpsched.base.run import Run
 from cpsched.core.layout import Layout
@@ -17,11 +18,16 @@ from cpsched.core.sequencing import sequence
 from cpsched.core.timing import Timing
 from cpsched.solving.gate import solve_checked
 from cpsched.studies.scenarios.draws import Draws
-from cpsched.studies.scenarios.effects import Perturber
-from cpsched.studies.scenarios.exposure import Exposure, expose
+from cpsched.studies.scenarios.effects import Effects, Perturber
+from cpsched.studies.scenarios.exposure import Exposure, expose, near_plan
+from cpsched.studies.scenarios.meetings import Meetings
+from cpsched.studies.scenarios.orders import Orders
+from cpsched.studies.scenarios.railway import ExposedRailway
 from cpsched.studies.scenarios.replay import Replay
 from cpsched.studies.scenarios.sites import Site
+from cpsched.studies.scenarios.works_replay import WorksReplay
 from cpsched.translation.compiled import Compiled
+from cpsched.translation.railway import Simplified
 
 Packed = list[list[int]]
 """A schedule as its steps in event order, and their times."""
@@ -52,20 +58,27 @@ class Answer(TypedDict):
 
 
 class Solver:
-    """Answers tasks about one problem. Only the problem and the seed travel to a worker."""
+    """Answers tasks about one problem. A railway keeps to the routes `near` a plan, if given one.
 
-    def __init__(self, problem: Any, seed: int, stop: threading.Event | None = None) -> None:
+    Only these and the seed travel to a worker.
+    """
+
+    def __init__(
+        self, problem: Any, seed: int, near: Any = None, stop: threading.Event | None = None
+    ) -> None:
         self.problem = problem
+        self.near = near
         self._seed = seed
         self._stop = stop or threading.Event()
         self._last: tuple[Packed | None, Replay] | None = None
 
-    def __reduce__(self) -> tuple[type["Solver"], tuple[Any, int]]:
-        return Solver, (self.problem, self._seed)
+    def __reduce__(self) -> tuple[type["Solver"], tuple[Any, int, Any]]:
+        return Solver, (self.problem, self._seed, self.near)
 
     @cached_property
     def _exposure(self) -> Exposure:
-        return expose(self.problem)
+        with collector_paused():
+            return expose(self.problem if self.near is None else near_plan(self.problem, self.near))
 
     @property
     def compiled(self) -> Compiled[Any]:
@@ -83,8 +96,21 @@ class Solver:
         return self._exposure.sites
 
     @cached_property
+    def effects(self) -> Effects:
+        """What delays do to the steps."""
+        return Effects(self.layout, self.sites)
+
+    @cached_property
+    def meetings(self) -> Meetings | None:
+        """Where trains meet the works, if there are any."""
+        exposed = self.compiled
+        if isinstance(exposed, ExposedRailway) and exposed.with_works:
+            return Meetings(exposed, exposed.with_works, self.layout)
+        return None
+
+    @cached_property
     def _perturber(self) -> Perturber:
-        return Perturber(self.layout, self.sites)
+        return Perturber(self.layout, self.effects)
 
     def encode(self, solution: Any) -> Timing:
         """A valid solution in the engine's form."""
@@ -97,7 +123,10 @@ class Solver:
     def replay(self, plan: Timing) -> Replay:
         """A plan, ready to be replayed. The last is kept, since every scenario starts from it."""
         if self._last is None or self._last[0] != pack(plan):
-            self._last = pack(plan), Replay(plan, self.sites)
+            if self.meetings:
+                self._last = pack(plan), WorksReplay(plan, self.effects, self.meetings)
+            else:
+                self._last = pack(plan), Replay(Orders(plan), self.effects)
         return self._last[1]
 
     def __call__(self, task: Task) -> Answer:
@@ -107,7 +136,8 @@ class Solver:
             result = solve_checked(self.problem, run)[0]
             return _answer(result, result.solution and self.encode(result.solution))
         if task.goal == "scenario":
-            return self._solve_scenario(task, run)
+            with collector_paused():
+                return self._solve_scenario(task, run)
         return self._solve_two_stage(task, run)
 
     def _solve_scenario(self, task: Task, run: Run) -> Answer:
@@ -118,10 +148,9 @@ class Solver:
         start = replayed.to_schedule() if replayed else None
         problem = self._perturber.problem(task.delays)
         if self._exposure.simplify:
-            from cpsched.translation.railway import Simplified
-
             smaller = Simplified(problem)
-            result = solve_core(smaller.problem, run, smaller.contract(start) if start else None)
+            start = smaller.contract(start) if start else None
+            result = solve_core(smaller.problem, run, start, restricted=self.near is not None)
             found = (
                 _sequenced(Layout(problem), smaller.expand(result.solution))
                 if result.solution

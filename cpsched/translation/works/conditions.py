@@ -59,19 +59,8 @@ class Conditions:
 
     def fit(self, run: TrainRun, position: int, leg: Leg) -> bool:
         """Whether this is the variant of a leg that the plan runs."""
-        variant = leg.tag
-        if not isinstance(variant, Variant):
-            return True
-        during, ranks = self._during[run.name, position], self._ranks[run.name, position]
-        return (
-            all(zone in during for zone in variant.during)
-            and not any(zone in during for zone in variant.outside)
-            and not any(works in variant.before for works, _ in ranks)
-            and all(
-                min(ranks.get((site.works, site.sections[0]), -1), site.last_rank) == rank
-                for site, rank in variant.ranks
-            )
-        )
+        key = run.name, position
+        return not isinstance(leg.tag, Variant) or leg.tag.fits(self._during[key], self._ranks[key])
 
     def with_limits(self) -> Plan:
         """The plan with the limit in force on each blocking time."""

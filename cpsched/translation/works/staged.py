@@ -34,9 +34,9 @@ class WorksTranslation:
     ) -> None:
         self.railway = railway
         self.works = railway.works if works is None else works
-        self._zones = find_zones(railway)
+        self.zones = find_zones(railway)
         self.sites = find_sites(railway) if ranked else []
-        variants = Variants(railway, self._zones, self.sites)
+        variants = Variants(railway, self.zones, self.sites)
 
         def vary(train: Train, leg: Leg) -> list[Leg]:
             barred = routes is not None and train.name in routes and leg not in routes[train.name]
@@ -59,14 +59,14 @@ class WorksTranslation:
             for works, job in zip(self.works, self.works_jobs, strict=True)
         ]
         plan = evolve(self.translation.decode(schedule), works=possessions)
-        return Conditions(self.railway, self._zones, plan).with_limits()
+        return Conditions(self.railway, self.zones, plan).with_limits()
 
     def encode(self, solution: Plan) -> core.Schedule:
         """The jobs of a plan that fit the problem, as a schedule. New works start at once."""
         earliest = [Possession(at.name, at.start, at.start + at.duration) for at in self.works]
         runs = [run for run in solution.trains if run.name in self.railway.network.trains]
         solution = evolve(solution, trains=runs, works=[*earliest, *solution.works])
-        conditions = Conditions(self.railway, self._zones, solution)
+        conditions = Conditions(self.railway, self.zones, solution)
         trains = self.translation.encode(solution, conditions.fit)
         times = {at.name: [(START, at.start), (END, at.end)] for at in solution.works}
         paths = trains.paths(self.works_jobs.start) + [times[at.name] for at in self.works]

@@ -1,6 +1,6 @@
 """Splits each leg near works into one variant for each speed that it may be run at."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -36,6 +36,21 @@ class Variant(NamedTuple):
     before: tuple[int, ...] = ()
     ranks: tuple[tuple[Site, int], ...] = ()
     usual: Leg | None = None
+
+    def fits(self, during: Container[Zone], ranks: Mapping[tuple[int, str], int]) -> bool:
+        """Whether it holds for a leg that uses these zones during their works.
+
+        `ranks` has the leg's rank on each closed section that it passes after the works.
+        """
+        return (
+            all(zone in during for zone in self.during)
+            and not any(zone in during for zone in self.outside)
+            and not any(works in self.before for works, _ in ranks)
+            and all(
+                min(ranks.get((site.works, site.sections[0]), -1), site.last_rank) == rank
+                for site, rank in self.ranks
+            )
+        )
 
 
 def find_zones(railway: Railway) -> list[Zone]:
