@@ -4,6 +4,7 @@ from cpsched.domain.single_track import (
     Call,
     Line,
     LinePlan,
+    Pair,
     Segment,
     Station,
     Train,
@@ -11,4 +12,4 @@ from cpsched.domain.single_track import (
     Window,
 )
 
-__all__ = ["Call", "Line", "LinePlan", "Segment", "Station", "Train", "TrainRun", "Window"]
+__all__ = ["Call", "Line", "LinePlan", "Pair", "Segment", "Station", "Train", "TrainRun", "Window"]

@@ -204,18 +204,20 @@ def _separation(line: Line, segment: int, passages: list[_SegmentRun]) -> Iterat
     """Each pair of trains that come near each other on a segment, in order of departure."""
     rules = line.rules[segment]
     meet_times = (line.meet_time_at(segment), line.meet_time_at(segment + 1))
-    reach = max(rules.departure_headway, rules.arrival_headway, *meet_times)
+    reach = max(rules.departure_headway, rules.arrival_headway, *meet_times, line.longest_pair_time)
     for index, first in enumerate(passages):
         for later in range(index + 1, len(passages)):
             second = passages[later]
             if second.departure >= first.arrival + reach:
                 break
+            stations = line.position[first.start], line.position[first.end]
+            gaps = line.separation(*stations, (first.train, second.train))
             if first.start == second.start:
-                faults = _following(first, second, rules.departure_headway, rules.arrival_headway)
+                faults = _following(first, second, gaps.departure_headway, gaps.arrival_headway)
             elif rules.double_track:
                 continue
             else:
-                faults = _opposing(first, second, line.meet_time_at(line.position[first.end]))
+                faults = _opposing(first, second, gaps.meet_time)
             for rule, message, time, duration in faults:
                 yield Violation(
                     rule,

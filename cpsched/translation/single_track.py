@@ -1,7 +1,9 @@
 """Turns a single-track line into a core problem, and its schedules into plans."""
 
 from collections import Counter
-from itertools import pairwise
+from collections.abc import Iterator
+from itertools import combinations, pairwise
+from operator import lt
 from typing import NamedTuple
 
 from cpsched import core
@@ -17,6 +19,13 @@ class LegSteps(NamedTuple):
     stays: range
 
 
+class _Group(NamedTuple):
+    """Trains that a resource keeps apart: by the usual safety times, or by those of a `pair`."""
+
+    members: set[str]
+    pair: tuple[str, ...] = ()
+
+
 class CompiledLine:
     """A line in core form. Each train is a job that runs and stays by turns."""
 
@@ -26,6 +35,7 @@ class CompiledLine:
         self._numbers: dict[tuple[str, int, int], int] = {}
         self._resources: list[core.Resource] = []
         self._callers = Counter(at for train in line.trains for at in line.route(train)[1:-1])
+        self._groups = [_groups(line, segment) for segment in range(len(line.rules))]
         jobs = tuple(self._job(train) for train in line.trains)
         arrivals = tuple(core.Cost(j, len(job.steps) - 1, late=1) for j, job in enumerate(jobs))
         self.problem = core.Problem(jobs, tuple(self._resources), costs=arrivals)
@@ -40,7 +50,7 @@ class CompiledLine:
             stays = range(len(steps) + 1, len(steps) + 1 + len(tracks))
             layout.append(LegSteps(len(steps), stays))
             run = (*_limits(leg.run), *_limits(leg.departure))
-            claims = (self._segment_claim(leg),)
+            claims = tuple(self._segment_claims(train, leg))
             steps.append(core.Step(tuple(stays), *run, claims, f"departure from {start}"))
             stay = (*_limits(leg.wait or Bounds()), *_limits(leg.arrival))
             onward = () if leg.wait is None else (stays.stop,)
@@ -48,17 +58,23 @@ class CompiledLine:
         self.leg_steps.append(layout)
         return core.Job(train.name, tuple(steps))
 
-    def _segment_claim(self, leg: Leg) -> core.Claim:
+    def _segment_claims(self, train: Train, leg: Leg) -> Iterator[core.Claim]:
         """Trains in one direction share a track, a headway apart and in order (§2, C1, C3).
 
         On single track, a train shuts out opposing ones until a meet time after it arrives (C4).
         """
         rules = self.line.rules[leg.segment]
         direction = 1 if leg.end > leg.start else 2
-        resource = core.Resource(rules.name, (rules.departure_headway, rules.arrival_headway))
-        number = self._number(resource, "segment", leg.segment, direction * rules.double_track)
-        tail = 0 if rules.double_track else self.line.meet_time_at(leg.end)
-        return core.Claim(number, tail=tail, share=direction)
+        for number, (members, pair) in enumerate(self._groups[leg.segment]):
+            if train.name in members:
+                departure, arrival, meet = self.line.separation(leg.start, leg.end, pair)
+                resource = core.Resource(rules.name, (departure, arrival))
+                track = 3 * number + direction * rules.double_track
+                yield core.Claim(
+                    self._number(resource, "segment", leg.segment, track),
+                    tail=0 if rules.double_track else meet,
+                    share=direction,
+                )
 
     def _track_claims(self, leg: Leg) -> list[tuple[core.Claim, ...]]:
         """A train on its way holds one track of a station, to the end of the second it leaves."""
@@ -123,6 +139,29 @@ class CompiledLine:
                 left_at[free] = call.departure or 0
                 tracks[job, name] = call.track if complete and call.track else free + 1
         return tracks
+
+
+def _groups(line: Line, segment: int) -> list[_Group]:
+    """Groups in which every two trains on a segment get their own safety times, and none longer.
+
+    A train that may come closer to some other than usual leaves the common group, for its own.
+    """
+    ends = (segment, segment + 1), (segment + 1, segment)
+    users = [train.name for train in line.trains if set(ends[0]) <= set(line.route(train))]
+
+    def times(pair: tuple[str, ...]) -> list[int]:
+        return [time for run in ends for time in line.separation(*run, pair)]
+
+    usual, listed = times(()), dict.fromkeys(tuple(sorted(pair.trains)) for pair in line.pairs)
+    own = [pair for pair in listed if set(pair) <= set(users) and times(pair) != usual]
+    closer = sorted({pair[0] for pair in own if any(map(lt, times(pair), usual))})
+    common = set(users) - set(closer)
+    groups = [_Group(common)]
+    for train in closer:
+        partners = {name for pair in own if train in pair for name in pair}
+        groups.append(_Group(common - partners | {train}))
+    pairs = dict.fromkeys([*own, *combinations(closer, 2)])
+    return groups + [_Group(set(pair), pair) for pair in pairs]
 
 
 def _limits(bounds: Bounds) -> tuple[int, int]:

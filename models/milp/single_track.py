@@ -66,15 +66,16 @@ class SingleTrackMilp(Formulation[LinePlan]):
 
     def _goes_first(self, first: _SegmentTimes, second: _SegmentTimes) -> list[Precedence]:
         """A follower keeps both headways. An opposing train waits for the meet time."""
-        rules = self._line.rules[first.leg.segment]
+        names = (self._line.trains[at.train].name for at in (first, second))
+        gaps = self._line.separation(first.leg.start, first.leg.end, names)
         if first.leg.start == second.leg.start:
             return [
-                (first.departure + rules.departure_headway, second.departure),
-                (first.arrival + rules.arrival_headway, second.arrival),
+                (first.departure + gaps.departure_headway, second.departure),
+                (first.arrival + gaps.arrival_headway, second.arrival),
             ]
-        if rules.double_track:
+        if self._line.rules[first.leg.segment].double_track:
             return []
-        return [(first.arrival + self._line.meet_time_at(first.leg.end), second.departure)]
+        return [(first.arrival + gaps.meet_time, second.departure)]
 
     def _limit_stations(self) -> None:
         """When a train arrives, enough others have left or are yet to come to leave it a track."""
@@ -142,6 +143,8 @@ def _horizon(line: Line, legs: Sequence[Sequence[Leg]]) -> int:
     for leg in every:
         rules = line.rules[leg.segment]
         wait = leg.wait.min if leg.wait else 0
-        horizon += max(1, leg.run.min, rules.departure_headway)
-        horizon += max(wait, rules.arrival_headway, line.meet_time_at(leg.end))
+        horizon += max(1, leg.run.min, rules.departure_headway, line.longest_pair_time)
+        horizon += max(
+            wait, rules.arrival_headway, line.meet_time_at(leg.end), line.longest_pair_time
+        )
     return horizon

@@ -62,7 +62,7 @@ class Disruption:
     def as_line(self, *, lenient: bool) -> Line:
         """The second policy's problem: the past is pinned, and nothing runs ahead of the plan.
 
-        Runs and waits that have not ended may use the line's gains (eqs. 29–37). With `lenient`,
+        Runs and waits that have not ended may use their gains (eqs. 29–37). With `lenient`,
         the upper bounds that passing the delay on would break give way by as much.
         """
         planned = {run.name: run.calls for run in self.plan.trains}
@@ -77,6 +77,7 @@ class Disruption:
         spans = [span for leg in legs for span in (leg.run, leg.wait) if span is not None]
         past = sum(time < self.now for time in times)
         delay = self.delays.get(train.name, 0)
+        gains = self.line.gains(train)
         slack = self._shift if lenient else 0
         windows = [
             Bounds(time, time) if event < past else Bounds(time, _plus(window.max, slack))
@@ -84,8 +85,7 @@ class Disruption:
         ]
         for index in range(max(past - 1, 0), len(spans)):
             least, most = spans[index]
-            floor, gain = (0, self.line.wait_gain) if index % 2 else (1, self.line.run_gain)
-            spans[index] = Bounds(max(floor, least - gain), most)
+            spans[index] = Bounds(max(0 if index % 2 else 1, least - gains[index]), most)
         if 0 < past < len(times):
             least, most = spans[past - 1]
             spans[past - 1] = Bounds(least + delay, _plus(most, max(delay, slack)))
@@ -155,4 +155,6 @@ def _rebuilt(
         max_wait=None if train.max_wait is None else [span.max or 0 for span in waits],
         latest_departure=None,
         windows=windows,
+        run_gain=None,
+        wait_gain=None,
     )

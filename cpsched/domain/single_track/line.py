@@ -54,6 +54,27 @@ class Segment:
 
 
 @frozen
+class Pair:
+    """The safety times between two trains, in either order: at one `station`, or at all.
+
+    The headways are for leaving a station and for reaching it. They replace the segment's, and the
+    meet time replaces the station's.
+    """
+
+    trains: tuple[str, ...] = field(converter=_pair)
+    station: str | None = field(default=None, kw_only=True)
+    departure_headway: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=DURATION
+    )
+    arrival_headway: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=DURATION
+    )
+    meet_time: int | None = field(
+        default=None, converter=optional_seconds, kw_only=True, metadata=DURATION
+    )
+
+
+@frozen
 class Window:
     """Limits on a train's times at one station."""
 
@@ -81,7 +102,7 @@ class Train:
     """A train that passes every station from its origin to its destination.
 
     A running time is one number for all its segments, or one for each in running order. A wait
-    is one number, or one for each station on the way.
+    is one number, or one for each station on the way. So are the gains, which replace the line's.
     """
 
     name: str
@@ -100,6 +121,12 @@ class Train:
         default=None, converter=optional_seconds, kw_only=True, metadata=_MOMENT
     )
     windows: tuple[Window, ...] = field(default=(), converter=_windows, kw_only=True)
+    run_gain: Durations | None = field(
+        default=None, converter=_optional_durations, kw_only=True, metadata=DURATION
+    )
+    wait_gain: Durations | None = field(
+        default=None, converter=_optional_durations, kw_only=True, metadata=DURATION
+    )
 
 
 class Bounds(NamedTuple):
@@ -123,6 +150,14 @@ class Leg(NamedTuple):
     run: Bounds
     arrival: Bounds
     wait: Bounds | None
+
+
+class Separation(NamedTuple):
+    """How far a train keeps another away: as it enters a segment, and as it leaves it."""
+
+    departure_headway: int
+    arrival_headway: int
+    meet_time: int
 
 
 class SegmentRules(NamedTuple):

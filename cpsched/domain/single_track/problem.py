@@ -11,8 +11,10 @@ from cpsched.domain.single_track.line import (
     Bounds,
     Durations,
     Leg,
+    Pair,
     Segment,
     SegmentRules,
+    Separation,
     Station,
     Train,
     Window,
@@ -22,6 +24,10 @@ from cpsched.domain.single_track.validation import validate
 
 def _segments(segments: Iterable[Segment]) -> tuple[Segment, ...]:
     return tuple(segments)
+
+
+def _pairs(pairs: Iterable[Pair]) -> tuple[Pair, ...]:
+    return tuple(pairs)
 
 
 def _trains(trains: Iterable[Train]) -> tuple[Train, ...]:
@@ -49,6 +55,7 @@ class Line:
     stations: tuple[Station, ...] = field(converter=_stations)
     segments: tuple[Segment, ...] = field(default=(), converter=_segments)
     trains: tuple[Train, ...] = field(converter=_trains)
+    pairs: tuple[Pair, ...] = field(default=(), converter=_pairs)
 
     def __attrs_post_init__(self) -> None:
         validate(self)
@@ -73,6 +80,41 @@ class Line:
     def meet_time_at(self, station: int) -> int:
         """The least time from an arrival here to a departure onto the single track it left."""
         return _or(self.stations[station].meet_time, self.meet_time)
+
+    def separation(self, start: int, end: int, trains: Iterable[str] = ()) -> Separation:
+        """The safety times of a run from a station to the next: the usual ones, or two trains'."""
+        rules, both = self.rules[min(start, end)], frozenset(trains)
+
+        def own(key: str, station: int, usual: int) -> int:
+            places = (self.stations[station].name, None)
+            times = (getattr(self._pair_at.get((both, at)), key, None) for at in places)
+            return next((time for time in times if time is not None), usual)
+
+        return Separation(
+            own("departure_headway", start, rules.departure_headway),
+            own("arrival_headway", end, rules.arrival_headway),
+            own("meet_time", end, self.meet_time_at(end)),
+        )
+
+    @cached_property
+    def _pair_at(self) -> dict[tuple[frozenset[str], str | None], Pair]:
+        return {(frozenset(pair.trains), pair.station): pair for pair in self.pairs}
+
+    @cached_property
+    def longest_pair_time(self) -> int:
+        """The longest safety time that any pair has of its own."""
+        times = (
+            max(p.departure_headway or 0, p.arrival_headway or 0, p.meet_time or 0)
+            for p in self.pairs
+        )
+        return max(times, default=0)
+
+    def gains(self, train: Train) -> list[int]:
+        """How much a train can make up on each run and each wait, by turns (eqs. 29–37)."""
+        run = self.run_gain if train.run_gain is None else train.run_gain
+        wait = self.wait_gain if train.wait_gain is None else train.wait_gain
+        spans = range(2 * len(self.route(train)) - 3)
+        return [_bounds(wait if span % 2 else run, None, span // 2).min for span in spans]
 
     def route(self, train: Train) -> range:
         """The stations that a train passes, both ends included."""

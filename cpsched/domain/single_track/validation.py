@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from cpsched.base.errors import InputError
 from cpsched.base.field_limits import check_fields
 from cpsched.base.names import check_known, check_unique
-from cpsched.domain.single_track.line import Bounds, Train
+from cpsched.domain.single_track.line import Bounds, Pair, Train
 
 if TYPE_CHECKING:
     from cpsched.domain.single_track.problem import Line
@@ -28,6 +28,7 @@ def validate(line: "Line") -> None:
         _check_lengths(train, len(line.route(train)) - 1, place)
         _check_windows(line, train, place)
         _check_bounds(line, train, place)
+    _check_pairs(line)
 
 
 def _check_stations(line: "Line") -> None:
@@ -54,8 +55,41 @@ def _check_segments(line: "Line") -> None:
         seen.add(ends)
 
 
+def _check_pairs(line: "Line") -> None:
+    trains, seen = {train.name: train for train in line.trains}, set()
+    for pair in line.pairs:
+        place = f"pair {' and '.join(map(repr, pair.trains))}"
+        check_known("train", pair.trains, trains, place)
+        if len(pair.trains) != 2 or pair.trains[0] == pair.trains[1]:
+            raise InputError("a pair has two different trains", place=place)
+        if pair.station is not None:
+            check_known("station", [pair.station], line.position, place)
+            place += f" at {pair.station!r}"
+        if (key := (frozenset(pair.trains), pair.station)) in seen:
+            raise InputError("this pair is listed twice", place=place)
+        seen.add(key)
+        if cause := _idle(line, pair, *(line.route(trains[name]) for name in pair.trains)):
+            raise InputError(cause, place=place)
+
+
+def _idle(line: "Line", pair: Pair, one: range, other: range) -> str | None:
+    """Why a pair's safety times could never apply."""
+    headways = (pair.departure_headway, pair.arrival_headway) != (None, None)
+    if not headways and pair.meet_time is None:
+        return "give a departure_headway, an arrival_headway or a meet_time"
+    if headways and one.step != other.step:
+        return "the trains run in opposite directions, so they have a meet_time and no headways"
+    if pair.meet_time is not None and one.step == other.step:
+        return "the trains run in one direction, so they have headways and no meet_time"
+    if pair.station is not None and not all(
+        line.position[pair.station] in at for at in (one, other)
+    ):
+        return "the trains do not both pass this station"
+    return None
+
+
 def _check_lengths(train: Train, segments: int, place: str) -> None:
-    for key in ("min_run", "max_run", "min_wait", "max_wait"):
+    for key in ("min_run", "max_run", "run_gain", "min_wait", "max_wait", "wait_gain"):
         value = getattr(train, key)
         count, each = (segments, "segment") if "run" in key else (segments - 1, "station between")
         if isinstance(value, tuple) and len(value) != count:

@@ -1,10 +1,11 @@
 """Single-track lines."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
+from attrs import evolve
 from hypothesis import strategies as st
 
-from cpsched.domain.single_track import Line, Segment, Station, Train, Window
+from cpsched.domain.single_track import Line, Pair, Segment, Station, Train, Window
 from cpsched.studies.testing.strategies.draws import (
     after,
     maybe,
@@ -19,7 +20,7 @@ _STATIONS = "ABCD"
 
 @st.composite
 def single_track_lines(draw: st.DrawFn, *, max_trains: int = 4) -> Line:
-    """Two to four stations, with headways, station capacity, double track and windows."""
+    """Two to four stations, with headways, station capacity, double track, windows and pairs."""
     count = draw(pick(2, 3, 3, 4))
     names = list(_STATIONS[:count])
     stations = [
@@ -27,13 +28,28 @@ def single_track_lines(draw: st.DrawFn, *, max_trains: int = 4) -> Line:
         for name in _STATIONS
     ]
     segments = [draw(_segments(pair)) for pair in pairwise(_STATIONS)]
-    return Line(
+    line = Line(
         departure_headway=draw(pick(0, 2, 5)),
         arrival_headway=draw(pick(0, 2, 5)),
         meet_time=draw(pick(0, 1, 3)),
         stations=stations[:count],
         segments=[segment for segment in segments[: count - 1] if segment],
         trains=draw(some_of([_trains(name, names) for name in train_names(max_trains)], 2)),
+    )
+    pairs = [draw(_pairs(line, *two)) for two in combinations(line.trains, 2) if draw(rarely(3))]
+    return evolve(line, pairs=pairs)
+
+
+@st.composite
+def _pairs(draw: st.DrawFn, line: Line, one: Train, other: Train) -> Pair:
+    """Safety times that may be longer or shorter than the line's."""
+    routes, names = (line.route(one), line.route(other)), (one.name, other.name)
+    shared = [line.stations[at].name for at in routes[0] if at in routes[1]]
+    station, time = draw(pick(None, None, *shared)), draw(pick(0, 1, 9, 25))
+    if routes[0].step != routes[1].step:
+        return Pair(names, station=station, meet_time=time)
+    return Pair(
+        names, station=station, departure_headway=time, arrival_headway=draw(maybe(0, 12, one_in=2))
     )
 
 
