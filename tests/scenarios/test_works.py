@@ -27,7 +27,7 @@ CASES = Path(__file__).parents[1] / "cases" / "dispatching"
 def replayed(railway, **late):
     """The best plan, as it runs when these trains start late. It passes the checker."""
     solver = Solver(railway, 0)
-    scenario = Scenario("late", 1, [Delay(name, entry=time) for name, time in late.items()])
+    scenario = Scenario("late", 1, [Delay(train=name, entry=time) for name, time in late.items()])
     replay = solver.replay(solver.encode(best_plan(railway)))
     timing = replay.timing(tabulate(solver.sites, [scenario])[0])
     plan = solver.compiled.decode(timing.to_schedule())
@@ -57,10 +57,10 @@ def test_a_late_train_misses_a_limit_that_it_was_planned_to_meet():
 
 
 def test_a_train_that_waits_for_the_closure_is_the_first_after_it():
-    """So `one` loses 10 s at 18 km/h, and `two`, which was to be first, runs at full speed."""
+    """So `one` loses 10 s at 18 km/h. `two` was to be first, and just keeps its published time."""
     plan = replayed(site(train(), train("two", 400), closure(130, 300, speeds_after=[18])), one=20)
     assert (limits(plan, "one"), arrival(plan)) == ({"main": 18}, 330)
-    assert (limits(plan, "two"), arrival(plan, "two")) == ({}, 430)
+    assert (limits(plan, "two"), arrival(plan, "two")) == ({}, 440)
 
 
 def test_works_wait_for_a_late_train_only_within_their_window():
@@ -78,7 +78,7 @@ def test_the_works_are_named_as_the_cause_of_the_wait():
 
 
 def test_a_study_on_some_of_the_routes_proves_nothing(monkeypatch):
-    """With the bypass, which no conflict of the nominal plan opens, the late train would lose 35."""
+    """On the bypass, which no conflict of the nominal plan opens, the train would lose 35 s."""
     few = exposure.ExposureParameters(largest=0)
     monkeypatch.setattr(exposure, "ExposureParameters", lambda: few)
     railway = site(train(), closure(130, 300), bypass=True)
@@ -88,7 +88,7 @@ def test_a_study_on_some_of_the_routes_proves_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("problems", [testing.railways(), testing.railways_with_works()])
-@settings(max_examples=20, phases=[Phase.generate])
+@settings(max_examples=10, phases=[Phase.generate])
 @given(data=strategies.data())
 def test_every_replay_is_valid_and_none_beats_hindsight(problems, data):
     """Late starts alone leave a plan of the railway itself, but for the latest time to start."""

@@ -29,7 +29,7 @@ class _Hits(NamedTuple):
 
 
 class StepEffects(NamedTuple):
-    """Turns draws into whole seconds for a row of steps. Those of `later` ask to enter at `asked`."""
+    """Turns draws into seconds for a row of steps, whose `entries` have `asked` for a time."""
 
     width: int
     longer: list[_Hits]

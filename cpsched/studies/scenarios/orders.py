@@ -95,7 +95,7 @@ class Orders:
             yield rank[source], rank[target], lag, False
 
     def _leaving(self, job: int, route: tuple[int, ...]) -> Seconds:
-        """The arcs from a job's events. Its speed changes when it frees a track, not who follows."""
+        """The arcs from a job's events. A speed changes when a track is free, not who follows."""
         if route not in self._varied:
             waits = (
                 (end if claim.until_end else start, taker, claim.tail + lead, not claim.until_end)
