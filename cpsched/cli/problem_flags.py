@@ -13,13 +13,18 @@ PROBLEM_FLAGS: dict[str, dict[str, Any]] = {
         "help": "railway: the papers' model, or let trains stand at red signals and restart",
     },
     "--mode": {
-        "choices": ("rescheduling", "timetabling"),
-        "help": "railway: recover from delays, or fit requests under the green wave",
+        "choices": ("rescheduling", "timetabling", "maintenance"),
+        "help": "railway: recover from delays, fit requests under the green wave, or fit a "
+        "published timetable round works under it",
     },
     "--objective": {
         "choices": ("total_delay", "max_delay", "inner", "outer", "travel_time"),
         "metavar": "NAME",
         "help": "railway: total_delay, max_delay, inner, outer or travel_time",
+    },
+    "--end-dwells": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "railway: travel_time also counts the dwell at each train's first and last stop",
     },
     "--routes": {
         "choices": ("all", "timetable"),

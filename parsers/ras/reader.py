@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from itertools import chain, groupby
+from itertools import accumulate, chain, groupby
 from pathlib import Path
 
 from attrs import evolve
@@ -20,7 +20,7 @@ from cpsched.domain.railway import (
     Stop,
     Train,
 )
-from cpsched.parsers.ras.network import BlockPath, Network, block_sections, read_network
+from cpsched.parsers.ras.network import BlockPath, Network, Track, block_sections, read_network
 from cpsched.parsers.ras.timetable import read_trains
 from cpsched.parsers.text import StrPath
 
@@ -105,13 +105,15 @@ def _blocks(
         tracks = (network.tracks[link] for link in path)
         cells = [list(same) for _, same in groupby(tracks, lambda track: track.cell)]
         fastest = [sum(track.length / track.speed for track in cell) for cell in cells]
+        lengths = [round(sum(track.length for track in cell), 2) for cell in cells]
         blocks.append(
             Block(
                 entry,
                 exit_,
                 [cell[0].cell for cell in cells],
                 name=name if seen[name] == 1 else f"{name} ({seen[name]})",
-                lengths=[round(sum(track.length for track in cell), 2) for cell in cells],
+                lengths=lengths,
+                speed_changes=_speed_changes(cells, lengths),
                 running_times={
                     stock: [max(1, math.ceil(time * FULL_SPEED / speed - 1e-3)) for time in fastest]
                     for stock, speed in top_speeds.items()
@@ -119,6 +121,19 @@ def _blocks(
             )
         )
     return tuple(blocks)
+
+
+def _speed_changes(cells: list[list[Track]], lengths: list[float]) -> list[tuple[float, float]]:
+    """Each link's limit, from where it starts, if that varies within a cell."""
+    if all(len({track.speed for track in cell}) == 1 for cell in cells):
+        return []
+    changes: list[tuple[float, float]] = []
+    for cell, start in zip(cells, accumulate(lengths, initial=0.0), strict=False):
+        for track in cell:
+            if not changes or changes[-1][1] != round(3.6 * track.speed, 2):
+                changes.append((round(start, 2), round(3.6 * track.speed, 2)))
+            start += track.length
+    return changes
 
 
 def _runnable(train: Train, railway: Railway, file: Path) -> Train:

@@ -184,3 +184,13 @@ def test_in_the_flexible_example_moving_the_works_beats_the_sequential_baseline(
     """Alone, the trains take 1,080 s. At best, the two limits add 120 s and 30 s."""
     railway = cpsched.example("works-flexible")
     assert optimum(railway) == 1080 + 120 + 30 < solved(railway, "sequential").objective
+
+
+def test_random_starts_follow_the_seed_and_keep_adjacent_works_together():
+    """`second` lasts 50 s and must touch `first`, which ends by 300. So it starts by then."""
+    first = closure(100, 200, name="first", latest_start=200, max_duration=100, adjacent="second")
+    second = closure(0, 50, "c", "second", latest_start=900, max_duration=50)
+    railway = site(train(), first, second)
+    plans = [solved(railway, "random", seed=seed).solution for seed in (0, 1, 2, 3, 0)]
+    assert len({plan.works for plan in plans}) == 4
+    assert all(plan.works[1].start <= plan.works[0].end for plan in plans)

@@ -1,11 +1,18 @@
 """What a user is told about the works."""
 
-from cpsched.railway import Stop, Train
+from pathlib import Path
+
+import cpsched
+from cpsched.railway import SpeedLimit, Stop, Train
 from tests.works.sites import closure, site, slow_order, solved, train
+
+CASES = Path(__file__).parents[1] / "cases" / "dispatching"
 
 
 def notes(*parts, **options):
-    return list(solved(site(*parts, **options)).notes)
+    """All but the count of the trains in the works' way."""
+    first, _, *effects = solved(site(*parts, **options)).notes
+    return [first, *effects]
 
 
 def test_a_delayed_train():
@@ -27,7 +34,7 @@ def test_a_slowed_train():
 
 
 def test_a_dropped_train():
-    assert notes(train(value=5), closure(60, 240))[1:] == ["Dropped by the works: one."]
+    assert notes(train(value=5), closure(60, 240))[1] == "Dropped by the works: one."
 
 
 def test_a_limit_above_the_usual_speed_slows_no_train():
@@ -59,3 +66,37 @@ def test_works_that_cannot_fit_name_the_trains_in_their_way():
     assert result.status == "infeasible"
     assert all(name in message for name in ("works renewal", "IC1", "IC2", "main"))
     assert "bystander" not in message
+
+
+def test_the_trains_in_the_way_are_counted_from_the_timetable():
+    """Two would be on `main` while it is closed. One of them is on `c` in time for its limit."""
+    works = closure(60, 215, speed_limits=[SpeedLimit("c", 18)])
+    railway = site(train(), train("two", 200), train("later", 500), works)
+    assert solved(railway).notes[1] == (
+        "As timetabled, the closure touches 2 trains and the speed limits 1."
+    )
+
+
+def test_both_trains_of_a_turn_that_changes_platform():
+    assert solved(cpsched.read(CASES / "summary-turn.json")).notes[2:] == (
+        "Moved to another platform by the works: IN to 2 at B, OUT to 2 at B.",
+    )
+
+
+def test_a_train_that_leaves_hours_later_to_save_seconds():
+    put_off, advice = solved(cpsched.read(CASES / "summary-nine-hours.json")).notes[2:]
+    assert put_off.startswith("Put off by the works: T by 9 h")
+    assert "`latest`" in advice
+
+
+def test_a_train_that_runs_early_to_get_through():
+    """It must have left `main` at 105, which is 15 s before its timetable says."""
+    assert notes(train(), closure(105, 900), rules={"mode": "timetabling"})[1:] == [
+        "Brought forward by the works: one by 15 s."
+    ]
+
+
+def test_no_train_is_left_out_of_a_long_list():
+    trains = [train(f"t{number}", 100 * number) for number in range(1, 26)]
+    slowed = notes(*trains, slow_order(0, 9000))[-1]
+    assert slowed.count("18 km/h") == 25

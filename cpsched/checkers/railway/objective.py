@@ -30,6 +30,13 @@ def costs(
     terms: dict[str, list[int]]
     if goal == "travel_time":
         terms = {"travel time": [j.train.weight * (j.arrival - j.departure) for j in paying]}
+        if railway.rules.end_dwells:
+            terms["dwell at both ends"] = [
+                journey.train.weight * stop.shortest_dwell
+                for journey in paying
+                for stop in (journey.train.stops[0], journey.train.stops[-1])
+                if railway.network.halts(stop)
+            ]
     elif goal in ("inner", "outer"):
         terms = {"early": [], "late": []}
         for journey in paying:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from cpsched.checkers.railway.running_times import stopwatch
+from cpsched.checkers.railway.track import SectionTrack
 from cpsched.checkers.railway.traction import KMH
 from cpsched.domain.railway import Block, Railway, Train
 from cpsched.domain.railway.routing.routes import Passage, Route
@@ -28,10 +29,10 @@ def slowed(
     def slow(passage: Passage, speed: float | None) -> Passage:
         if speed is None or not speed >= 1 or passage.standing:
             return passage
-        metres = (passage.length or 0) * margin
-        running = max(passage.running, math.ceil(KMH * metres / speed - 1e-9))
+        block = railway.network.blocks[route.blocks[passage.block]]
+        track = stopwatch(railway, train).tracks(block.name)[block.sections.index(passage.section)]
+        running = _running(track, passage.running, KMH * margin / speed)
         if signals:
-            block = railway.network.blocks[route.blocks[passage.block]]
             running += math.floor(
                 _lost(railway, train, block, passage, speed) * margin + 0.5 + 1e-9
             )
@@ -39,6 +40,15 @@ def slowed(
         return passage._replace(running=running, clearing=clearing)
 
     return evolve(route, passages=tuple(map(slow, route.passages, limits)))
+
+
+def _running(track: SectionTrack, usual: int, pace: float) -> int:
+    """Each stretch takes its share of the usual time, or `pace` seconds a metre if that is more."""
+    time = track.metres * pace
+    if track.metres and all(piece.limit < math.inf for piece in track.stated):
+        scale = usual / sum(metres / limit for metres, limit, _ in track.stated)
+        time = sum(metres * max(scale / limit, pace) for metres, limit, _ in track.stated)
+    return max(usual, math.ceil(time - 1e-9))
 
 
 def _lost(railway: Railway, train: Train, block: Block, passage: Passage, kmh: float) -> float:

@@ -25,10 +25,12 @@ MEASURE_COSTS = (
 class Rules:
     """`mode` sets the defaults of `objective`, `green_wave` and `early_running`.
 
-    With no choice of `running`, trains run at `fixed_speed`.
+    `maintenance` has those of Arenas (2016), chapter 4: delay, green wave, no early running.
+    With no choice of `running`, trains run at `fixed_speed`. With `end_dwells`, a travel time
+    includes the dwells at the first stop and the last (Zhang et al., equation 1).
     """
 
-    mode: Literal["rescheduling", "timetabling"] = "rescheduling"
+    mode: Literal["rescheduling", "timetabling", "maintenance"] = "rescheduling"
     objective: Objective | None = None
     green_wave: bool | None = None
     early_running: bool | None = None
@@ -42,6 +44,7 @@ class Rules:
     running: Running | None = None
     platform_change_cost: int = field(default=0, metadata=WEIGHT)
     keep_entry_order: bool = False
+    end_dwells: bool = False
     route_change_cost: int = field(default=0, metadata=WEIGHT)
     order_change_cost: int = field(default=0, metadata=WEIGHT)
     short_turn_cost: int | None = field(default=None, metadata=NOT_NEGATIVE)

@@ -107,6 +107,16 @@ class Linker:
                 for placed in () if limits.serves_works else self.arrivals(train.name):
                     yield core.Cost(placed.job, placed.step, fixed=train.weight * placed.running)
 
+    def end_dwells(self) -> Iterator[core.Cost]:
+        """The shortest dwells at both ends of each train that runs (Zhang et al., equation 1)."""
+        halts = self._railway.network.halts
+        for limits in (limits for job in self._jobs for limits in job.limits):
+            train = limits.train
+            ends = train.stops[0], train.stops[-1]
+            cost = train.weight * sum(stop.shortest_dwell for stop in ends if halts(stop))
+            for placed in self.departures(train.name) if cost and not limits.serves_works else ():
+                yield core.Cost(placed.job, placed.step, fixed=cost)
+
     def _couplings(self) -> list[Turn]:
         return [turn for turn in self._railway.turns if turn.kind != "turnaround"]
 

@@ -32,6 +32,7 @@ class Translation:
         goal = railway.rules.goal
         costs = [cost for job in self.jobs for cost in job.costs]
         costs += linker.final_runs() if goal == "travel_time" else ()
+        costs += linker.end_dwells() if goal == "travel_time" and railway.rules.end_dwells else ()
         self.problem = core.Problem(
             jobs=tuple(job.job for job in self.jobs),
             resources=tuple(core.Resource(section.name) for section in railway.sections),

@@ -2,13 +2,19 @@
 
 from cpsched.base.results import Status
 from cpsched.core.timing import Timing
-from cpsched.domain.railway import Plan
+from cpsched.domain.railway import Plan, Possession
 from cpsched.engine import solve_core
 from cpsched.engine.meter import Meter
 from cpsched.translation.railway import NoRouteError
 from cpsched.translation.works.planner import Planner
 from cpsched.translation.works.staged import WorksTranslation
-from cpsched.translation.works.strategy_limits import battery_routes, earliest, fixed, plan_routes
+from cpsched.translation.works.strategy_limits import (
+    at_random,
+    battery_routes,
+    earliest,
+    fixed,
+    plan_routes,
+)
 
 _FIRST_PHASE = 0.25
 """The thesis gives a first phase 15 minutes of its hour."""
@@ -59,6 +65,12 @@ def sequential(planner: Planner) -> None:
     _say_how(planner, _at_earliest(planner, 1), "with the works at their earliest")
 
 
+def random_starts(planner: Planner) -> None:
+    """The works at starts drawn from their windows, and then the trains around them."""
+    times = at_random(planner.railway.works, planner.run.seed)
+    _say_how(planner, _around(planner, times, 1, "random works"), "with the works at these times")
+
+
 def iterative(planner: Planner) -> None:
     """Choose works times for fixed routes, and routes for fixed works times, in turn.
 
@@ -106,11 +118,15 @@ def _batteries(planner: Planner, share: float) -> Status:
 
 
 def _at_earliest(planner: Planner, share: float) -> Status:
+    return _around(planner, earliest(planner.railway.works), share, "earliest works")
+
+
+def _around(planner: Planner, times: list[Possession] | None, share: float, source: str) -> Status:
     railway = planner.railway
-    if (times := earliest(railway.works)) is None:
+    if times is None:
         return Status.INFEASIBLE
     restricted = WorksTranslation(railway, works=fixed(railway.works, times))
-    return planner.solve_restricted(restricted, planner.phase(share), "earliest works")
+    return planner.solve_restricted(restricted, planner.phase(share), source)
 
 
 def _say_how(planner: Planner, status: Status, restriction: str, quiet: bool = False) -> None:

@@ -19,7 +19,7 @@ from cpsched.translation.works.baseline import without_works
 from cpsched.translation.works.compiled import CompiledWorks, compile_works
 from cpsched.translation.works.planner import Planner
 from cpsched.translation.works.search import search
-from cpsched.translation.works.summary import summarise
+from cpsched.translation.works.summary import Summary
 
 STRATEGIES: dict[str, Callable[[Planner], None]] = {
     "auto": search,
@@ -30,6 +30,7 @@ STRATEGIES: dict[str, Callable[[Planner], None]] = {
     "batteries-full": published.batteries_then_full,
     "greedy-full": published.greedy_then_full,
     "iterative": published.iterative,
+    "random": published.random_starts,
     "sequential": published.sequential,
 }
 
@@ -65,15 +66,17 @@ def solve_works(
         notes = tuple(planner.notes)
         return searching.result(planner.best, infeasible=planner.infeasible, notes=notes)
 
+    with collector_paused():
+        summary = Summary(railway)
     result = Rounds(railway, searching, compiler, solve_whole, start_from, guide).solve()
     if result.solution is None:
         return run.result(None, infeasible=result.status is Status.INFEASIBLE, notes=result.notes)
-    plan, summary = _finished(railway, result.solution, run)
-    return run.result(plan, notes=(*result.notes, *summary))
+    plan, baseline = _finished(railway, result.solution, run)
+    return run.result(plan, notes=(*result.notes, *summary.lines(plan, baseline)))
 
 
-def _finished(railway: Railway, plan: Plan, run: Run) -> tuple[Plan, list[str]]:
-    """The plan with its works trains just in time, and what the works do to the other trains."""
+def _finished(railway: Railway, plan: Plan, run: Run) -> tuple[Plan, Plan]:
+    """The plan with its works trains just in time, and the trains' plan with the works lifted."""
     began = time.monotonic()
     with collector_paused():
         planner = Planner(compile_works(on_routes(railway, plan)), run)
@@ -85,4 +88,4 @@ def _finished(railway: Railway, plan: Plan, run: Run) -> tuple[Plan, list[str]]:
         deadline = min(deadline, time.monotonic() + 2 * _BASELINE_EFFORT)
     work_limit = min(_BASELINE_SHARE * run.work_limit, _BASELINE_EFFORT)
     part = Run(deadline=deadline, work_limit=work_limit, stop=run.stop)
-    return plan, list(summarise(railway, plan, without_works(planner, timing, part)))
+    return plan, without_works(planner, timing, part)

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable, Mapping
 from weakref import WeakKeyDictionary
 
-from cpsched.domain.railway import Railway, Train
-from cpsched.domain.railway.physics.temporary import Transitions
+from cpsched.domain.railway import Railway, RollingStock, Train
+from cpsched.domain.railway.physics.profile import profile
+from cpsched.domain.railway.physics.temporary import Transitions, time_under_limit
 from cpsched.domain.railway.routing.network import Network
 from cpsched.domain.railway.routing.routes import Leg
 
@@ -25,15 +26,19 @@ def lowest(limits: Iterable[tuple[Iterable[str], float]]) -> dict[str, float]:
 
 def slowed(railway: Railway, train: Train, leg: Leg, speeds: Mapping[str, float]) -> Leg:
     """The leg with the times that the train needs at these speeds, where they are longer."""
-    train_length = railway.network.stock[train.stock].length if train.stock else 0
+    network = railway.network
+    stock = network.stock[train.stock] if train.stock else RollingStock("")
     running, clearing = list(leg.running), list(leg.clearing)
     for at, section in enumerate(leg.sections):
         if section in speeds:
             metres = (leg.lengths[at] or 0) * (1 + train.recovery / 100)
-            running[at] = max(running[at], _seconds(metres, speeds[section]))
+            pieces = profile(network.blocks[leg.block], network.sections)[leg.offset + at]
+            running[at] = time_under_limit(
+                pieces, stock, running[at], 3.6 * metres / speeds[section]
+            )
             if railway.rules.running_rule == "signals":
                 running[at] += _time_lost(railway, train, leg, at, speeds[section])
-            clearing[at] = max(clearing[at], _seconds(train_length, speeds[section]))
+            clearing[at] = max(clearing[at], _seconds(stock.length, speeds[section]))
     return leg._replace(running=tuple(running), clearing=tuple(clearing))
 
 

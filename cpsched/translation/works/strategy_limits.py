@@ -1,5 +1,7 @@
 """The routes and works times to which the published strategies keep a problem."""
 
+import random
+from bisect import bisect_left
 from collections.abc import Iterable
 
 from attrs import evolve
@@ -7,6 +9,7 @@ from attrs import evolve
 from cpsched.domain.railway import Plan, Possession, Railway, Train, Works
 from cpsched.domain.railway.routing.routes import Leg
 from cpsched.translation.works.conditions import run_legs
+from cpsched.translation.works.timetabled import booked_uses
 
 _CLOSED, _OTHER_PLATFORM = 1e9, 1e4
 """What a closed section and a change of platform count for, against one other section."""
@@ -49,14 +52,9 @@ def _battery_route(railway: Railway, train: Train) -> frozenset[Leg]:
 
 
 def _closed_to(railway: Railway, train: Train) -> set[str]:
-    """The sections of the works that may be under way when the unhindered train gets there."""
-    network = railway.network
-    times = network.unhindered(train)
-    uses, time = [], times[0][1]
-    for passage in network.timetable_route(train).passages:
-        left = times[passage.stop][1] if passage.stop else time + passage.running
-        uses.append((passage.section, time, left + passage.clearing))
-        time = left
+    """The sections of the works that may be under way when the punctual train gets there."""
+    closed = {section for works in railway.works for section in works.sections}
+    uses = list(booked_uses(railway.network, train, closed))
     taken = {works.name: works.start - _run_in(railway, works) for works in railway.works}
     return {
         section
@@ -66,7 +64,7 @@ def _closed_to(railway: Railway, train: Train) -> set[str]:
             name in works.sections
             and start < works.last_start + works.duration
             and end > taken[works.name]
-            for name, start, end in uses
+            for name, start, end, _, _ in uses
         )
         for section in works.sections
     }
@@ -104,3 +102,24 @@ def earliest(works: tuple[Works, ...]) -> list[Possession] | None:
     if any(start[each.name] > each.last_start for each in works):
         return None
     return [Possession(name, start[name], end[name]) for name in start]
+
+
+def at_random(works: tuple[Works, ...], seed: int) -> list[Possession] | None:
+    """Each start drawn evenly, in turn, from those that still let adjacent works touch.
+
+    Works last longer than their least duration only to reach adjacent ones (Zhang et al., §6.3).
+    """
+    rng = random.Random(seed)
+    for at, each in enumerate(works):
+        if (first := earliest(works)) is None:
+            return None
+
+        starts = range(first[at].start, each.last_start + 1)
+        count = bisect_left(starts, True, key=lambda start: not earliest(_pinned(works, at, start)))
+        works = _pinned(works, at, rng.choice(starts[:count]))
+    return earliest(works)
+
+
+def _pinned(works: tuple[Works, ...], at: int, start: int) -> tuple[Works, ...]:
+    pinned = evolve(works[at], start=start, latest_start=start, max_duration=works[at].longest)
+    return (*works[:at], pinned, *works[at + 1 :])

@@ -7,7 +7,8 @@ from itertools import product
 from typing import NamedTuple
 
 from cpsched.domain.railway import Railway, RollingStock, Train, Works
-from cpsched.domain.railway.physics.temporary import Transitions
+from cpsched.domain.railway.physics.profile import profile
+from cpsched.domain.railway.physics.temporary import Transitions, time_under_limit
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
 from cpsched.models.milp.formulation import Unsupported
@@ -104,7 +105,11 @@ class SpeedLimits:
             if limit is not None:
                 seconds_a_metre = 3.6 / limit
                 needs = (leg.lengths[at] or 0) * seconds_a_metre * (1 + train.recovery / 100)
-                running[at] = max(running[at], math.ceil(needs - 1e-9))
+                network = self._railway.network
+                pieces = profile(network.blocks[leg.block], network.sections)[leg.offset + at]
+                running[at] = time_under_limit(
+                    pieces, stock or RollingStock(""), running[at], needs
+                )
                 if self._railway.rules.running_rule == "signals":
                     running[at] += self._time_lost(train, leg, at, limit)
                 if stock is not None:

@@ -186,6 +186,9 @@ class RailwayMilp(Formulation[Plan]):
                 start = model.departure()
                 journey = model.arrival().since(start.earliest) - start.since(start.earliest)
                 costs.append(model.course.weight * journey)
+                for stop in (train.stops[0], train.stops[-1]):
+                    if self._railway.rules.end_dwells and self._railway.network.halts(stop):
+                        costs.append(model.course.weight * stop.shortest_dwell * model.network.runs)
             for event, target, early, late in model.course.charges:
                 lateness = model.moment(event).since(target)
                 for rate, seconds in ((late, lateness), (early, -1 * lateness)):

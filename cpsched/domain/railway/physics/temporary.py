@@ -1,14 +1,29 @@
-"""The time that a train loses by braking for a temporary speed limit and regaining its speed."""
+"""The time that a train loses under a temporary speed limit, and in braking and speeding up."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from cpsched.domain.railway.infrastructure import Block, RollingStock, Section
 from cpsched.domain.railway.physics.driver import Driver
 from cpsched.domain.railway.physics.dynamics import AT_ONCE, KMH, time_lost
 from cpsched.domain.railway.physics.neighbours import Neighbours
-from cpsched.domain.railway.physics.profile import profile
+from cpsched.domain.railway.physics.profile import Piece, profile
 from cpsched.domain.railway.physics.traction import Traction
+
+
+def time_under_limit(
+    pieces: Sequence[Piece], stock: RollingStock, usual: int, limited: float
+) -> int:
+    """The running time over a section that takes `usual` seconds, or `limited` all at the limit.
+
+    The limit acts on each piece (Zhang et al., equation 39): none gets faster than it usually is.
+    """
+    top, metres = stock.max_speed or math.inf, sum(piece.length for piece in pieces)
+    times = [piece.length / min(piece.speed or math.inf, top) for piece in pieces]
+    if len(pieces) > 1 and all(times):
+        shares = zip(pieces, times, strict=True)
+        limited = sum(max(usual * t / sum(times), limited * p.length / metres) for p, t in shares)
+    return max(usual, math.ceil(limited - 1e-9))
 
 
 class Transitions:

@@ -13,10 +13,10 @@ from cpsched.studies.testing.strategies.tracks import infrastructures
 
 
 def rules() -> st.SearchStrategy[Rules]:
-    """Both modes, with every objective and setting."""
+    """Every mode, with every objective and setting."""
     return st.builds(
         Rules,
-        mode=pick("rescheduling", "rescheduling", "timetabling"),
+        mode=pick("rescheduling", "rescheduling", "timetabling", "maintenance"),
         objective=maybe("max_delay", "total_delay", "inner", "outer", "travel_time", one_in=2),
         green_wave=maybe(True, False, one_in=6),
         early_running=maybe(True, False, one_in=6),
@@ -30,6 +30,7 @@ def rules() -> st.SearchStrategy[Rules]:
         running=maybe("signals", "signals", "fixed_speed", one_in=2),
         platform_change_cost=sometimes(0, 5, 40, one_in=3),
         keep_entry_order=rarely(),
+        end_dwells=st.booleans(),
     )
 
 
