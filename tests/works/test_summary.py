@@ -79,7 +79,7 @@ def test_the_trains_in_the_way_are_counted_from_the_timetable():
 
 def test_both_trains_of_a_turn_that_changes_platform():
     assert solved(cpsched.read(CASES / "summary-turn.json")).notes[2:] == (
-        "Moved to another platform by the works: IN to 2 at B, OUT to 2 at B.",
+        "Moved to another platform by the works: at B, IN to 2, OUT to 2.",
     )
 
 

@@ -1,5 +1,6 @@
 """Says what the works do to the trains, against the timetable and a plan without the works."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
@@ -47,7 +48,7 @@ class Summary:
             "Put off": _longest_first(put_off),
             "Brought forward": _longest_first(early),
             "Rerouted": rerouted,
-            "Moved to another platform": platforms,
+            "Moved to another platform": [platforms] if platforms else [],
             "Slowed": [f"{name} to {speed:g} km/h" for name, speed in speeds.items() if speed],
             "Dropped": [name for name in plan.dropped if name in usual],
         }
@@ -135,8 +136,8 @@ class Summary:
         runs: Sequence[TrainRun],
         usual: Mapping[str, TrainRun],
         late: Mapping[str, int],
-    ) -> tuple[list[str], list[str]]:
-        """The trains on other tracks, and at other platforms.
+    ) -> tuple[list[str], str]:
+        """The trains on other tracks, and in words, those at other platforms.
 
         Equal routes are chosen at will. So a change counts if it avoids the works, if the baseline
         takes it back, or if a turn passes it on.
@@ -162,11 +163,11 @@ class Summary:
                 for name, at in ends:
                     if name in by_name and at in self._platform_changes(by_name[name]):
                         moved[name] = sorted({*moved.get(name, ()), at})
-        return rerouted, [
-            f"{name} to {' and '.join(f'{c.platform} at {c.at}' for c in calls)}"
-            for name, run in by_name.items()
-            if (calls := [run.calls[at] for at in moved.get(name, ())])
-        ]
+        stations: dict[str, list[str]] = defaultdict(list)
+        for name, run in by_name.items():
+            for call in (run.calls[at] for at in moved.get(name, ())):
+                stations[call.at].append(f"{name} to {call.platform}")
+        return rerouted, "; ".join(f"at {at}, {', '.join(names)}" for at, names in stations.items())
 
     def _platform_changes(self, run: TrainRun) -> list[int]:
         """The stops where a train halts at another platform than its timetable route's."""
