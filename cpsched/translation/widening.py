@@ -28,7 +28,7 @@ class WideningParameters:
     Attributes:
         close: A train that takes a section within so many seconds of another is held by it.
         reach: Detours are opened up to so many blocks before a conflict, and after it.
-        nearly_all: With this share of its ways, a train gets the rest, to share them with others.
+        nearly_all: With this share of its detours, a train gets all, which others share.
         legs_per_stand: The legs that one possible stand adds, by braking and restarting.
         own_leg: The size of a leg in a graph that no earlier train has, and must be built for it.
         new_leg: The size of a leg that no earlier train of that stock has, and must be timed.
@@ -36,7 +36,7 @@ class WideningParameters:
 
     close: int = field(default=3, validator=validators.ge(0))
     reach: int = field(default=2, validator=validators.ge(0))
-    nearly_all: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
+    nearly_all: float = field(default=0.4, validator=[validators.gt(0), validators.le(1)])
     legs_per_stand: int = field(default=6, validator=validators.ge(1))
     own_leg: int = field(default=3, validator=validators.ge(1))
     new_leg: int = field(default=10, validator=validators.ge(1))
@@ -217,7 +217,8 @@ class Widening:
             stands |= near if tried else likely
         if blocks is not None:
             blocks |= near
-            if len(blocks) >= self._parameters.nearly_all * len(ways.nodes):
+            gained, possible = len(blocks) - len(run.route), len(ways.nodes) - len(run.route)
+            if gained >= self._parameters.nearly_all * possible:
                 blocks = None
         return self._give(train, Leeway(blocks, stands))
 

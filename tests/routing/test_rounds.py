@@ -53,7 +53,7 @@ def in_rounds(railway, run=None, start=None, **parameters):
     def solve_whole(plan, limits):
         return solve_line(compiler(railway, limits), run, plan)
 
-    parameters = RoundParameters(**{"small": 0, "effort_per_size": 1e-9} | parameters)
+    parameters = RoundParameters(**{"small": 0, "first_effort": 0.02} | parameters)
     result = Rounds(railway, run, compiler, solve_whole, start, parameters=parameters).solve()
     if result.solution is not None:
         verdict = cpsched.check(railway, result.solution)

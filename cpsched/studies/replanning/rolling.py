@@ -115,13 +115,17 @@ def _solve(problem: Railway, last: Plan, limits: Run, whole: Run) -> Result[Plan
 
     It then fits the new trains around the last plan, since trains under way can block each other.
     """
+    effort, work = limits.time_left(), limits.work_limit
     found = solve_railway(problem, limits, guide=last)
     if found.status is not Status.UNKNOWN:
         return found
     for each in [*([keeping(problem, last, "times")] if last.trains else []), problem]:
         found = solve_railway(each, whole.part(_PARAMETERS.borrowing), guide=last, first_only=True)
         if found.solution is not None:
-            break
+            again = whole.part(1, whole.strategy)
+            again.deadline = min(again.deadline, time.monotonic() + effort)
+            again.work_limit = work
+            return solve_railway(problem, again, found.solution)
     return found
 
 
