@@ -1,6 +1,6 @@
 """The service that runs: the timetable as a plan's measures amend it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -106,6 +106,14 @@ def as_run(railway: Railway, plan: Plan) -> tuple[Railway, Plan]:
     gone = railway.network.trains.keys() - running.network.trains.keys()
     dropped = [name for name in plan.dropped if name not in gone]
     return running, evolve(plan, dropped=dropped, measures=Measures())
+
+
+def trains_alone(railway: Railway, names: Collection[str]) -> Railway:
+    """These trains as their timetable has them, with nothing that binds them to others."""
+    trains = [evolve(at, past=None, series=None) for at in railway.trains if at.name in names]
+    return evolve(
+        railway, trains=trains, turns=(), connections=(), orders=(), announced_orders=(), works=()
+    )
 
 
 def fitting(railway: Railway, plan: Plan) -> Plan:

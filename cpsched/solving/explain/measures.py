@@ -1,14 +1,12 @@
 """A plan's dropped trains and measures as actions, each with what was in the way."""
 
-from collections.abc import Collection, Iterator
-
-from attrs import evolve
+from collections.abc import Iterator
 
 from cpsched.base.results import Action
 from cpsched.base.times import clock, duration
 from cpsched.checkers.railway import as_given
-from cpsched.domain.railway import Cut, Plan, Railway, TrainRun
-from cpsched.domain.railway.service import as_run, portions
+from cpsched.domain.railway import Cut, Plan, Railway
+from cpsched.domain.railway.service import as_run, portions, trains_alone
 from cpsched.solving.explain.obstacles import Obstacles, Span
 from cpsched.translation.measures.options import Options, Point
 
@@ -26,7 +24,8 @@ class _Measures:
         self._cuts = {cut.train: cut for cut in plan.measures.cuts}
         self._runs = {run.name: run for run in plan.trains}
         self._obstacles = Obstacles(*as_run(railway, plan))
-        self._booked = _as_booked(railway, {*plan.dropped, *self._cuts})
+        booked = as_given(trains_alone(railway, {*plan.dropped, *self._cuts}))
+        self._booked = {run.name: run for run in booked.trains}
 
     def cancellations(self) -> Iterator[Action]:
         network, dropped = self._railway.network, self._plan.dropped
@@ -104,12 +103,3 @@ class _Measures:
             use for use in run.blocking if (not first or since <= use.entry) and use.entry <= until
         ]
         return self._obstacles.in_words(name, (Span(at.section, at.start, at.end) for at in uses))
-
-
-def _as_booked(railway: Railway, names: Collection[str]) -> dict[str, TrainRun]:
-    """The runs that these trains would have at their booked times."""
-    trains = [evolve(at, past=None, series=None) for at in railway.trains if at.name in names]
-    alone = evolve(
-        railway, trains=trains, turns=(), connections=(), orders=(), announced_orders=(), works=()
-    )
-    return {run.name: run for run in as_given(alone).trains}

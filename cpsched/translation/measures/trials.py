@@ -15,6 +15,7 @@ from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
 from cpsched.domain.railway.orders import reversed_orders
 from cpsched.domain.railway.service import as_run, fitting, service
+from cpsched.translation.measures.holding import holding_back
 from cpsched.translation.measures.options import Options
 from cpsched.translation.measures.selection import Choice, Pair
 from cpsched.translation.phase import Phase
@@ -120,6 +121,7 @@ class Trials:
         guide = known or self._guide
         with collector_paused():
             guide = guide and fitting(running, guide)
+            guide = guide if known or not choice.measures else holding_back(running, guide)
         start = guide if known else None
         return solve_railway(running, phase, start, guide=guide, first_only=first_only)
 
