@@ -12,6 +12,9 @@ from cpsched.domain.railway.routing.routes import Leg
 _DAY = 86400
 """A section that is closed for good is reckoned to hold a train for this long."""
 
+_MARGIN = 900
+"""A train that would clear the track only so long before it closes is likely to be caught."""
+
 
 class Closure(NamedTuple):
     """Sections that are closed from `start` to `end` in every plan."""
@@ -22,7 +25,10 @@ class Closure(NamedTuple):
 
 
 class Estimates:
-    """A train waits only where the closures leave it no way from one stop to the next."""
+    """A train waits only where the closures leave it no way from one stop to the next.
+
+    It also waits behind a train that is under way, and must stand on the line for that reason.
+    """
 
     def __init__(self, railway: Railway) -> None:
         self._for_good = frozenset(railway.closed)
@@ -34,6 +40,10 @@ class Estimates:
         ]
         self._severed: dict[Hashable, set[int]] = {}
         self._times: dict[str, list[tuple[int, int]]] = {}
+        self._queues: dict[tuple[str, str], tuple[int, int]] = {}
+        under_way = [train for train in railway.trains if train.past and train.past.entries]
+        for train in sorted(under_way, key=lambda train: self.times(train)[-1]):
+            self._queue_behind(train)
 
     def times(self, train: Train) -> list[tuple[int, int]]:
         """The unhindered arrival and departure at each stop."""
@@ -49,7 +59,20 @@ class Estimates:
             found.append(delay)
         return found
 
+    def _queue_behind(self, train: Train) -> None:
+        """A train with no halt left before it is held blocks the way to the stop before."""
+        delays, stops = self.delays(train, 0, len(train.stops) - 1), train.stops
+        at, reached = delays.count(0), len(train.past.platforms) if train.past else 0
+        if 0 < at < len(delays) and not any(map(self._network.halts, stops[reached - 1 : at + 1])):
+            since, (_, leaves) = self.times(train)[at - 1][1], self.times(train)[at]
+            self._queues.setdefault((stops[at - 1].at, stops[at].at), (since, leaves + delays[at]))
+
     def _wait(self, train: Train, stop: int, leaves: int, arrives: int) -> int:
+        since, until = self._queues.get((train.stops[stop - 1].at, train.stops[stop].at), (0, 0))
+        if since < leaves and arrives < until:
+            return until - arrives
+        if not (train.past and train.past.entries):
+            arrives += _MARGIN
         in_force = [at for at in self._closures if at.start < arrives and leaves < at.end]
         in_force.sort(key=lambda closure: closure.end)
         wait = 0

@@ -17,23 +17,32 @@ _HEADWAY = 60
 def holding_back(railway: Railway, guide: Plan | None) -> Plan | None:
     """The guide, with these trains timed to reach the closure as it ends."""
     estimates = Estimates(railway)
-    waiting = [train for train in railway.trains if not (train.past and train.past.entries)]
-    delays = {at.name: estimates.delays(at, 0, len(at.stops) - 1)[-1] for at in waiting}
-    held = sorted(filter(delays.__getitem__, delays), key=delays.__getitem__, reverse=True)
+    delays = {at.name: estimates.delays(at, 0, len(at.stops) - 1) for at in railway.trains}
+    held = [name for name, own in delays.items() if own[-1]]
     if not held:
         return guide
     guide = guide or Plan(())
     booked = {run.name: run for run in as_given(trains_alone(railway, held)).trains}
     runs = {run.name: run for run in guide.trains}
-    for rank, name in enumerate(held):
-        runs[name] = _later(booked[name], delays[name] + rank * _HEADWAY)
+    for rank, name in enumerate(sorted(held, key=lambda name: -delays[name][-1])):
+        past, run, since = railway.network.trains[name].past, booked[name], 0
+        if past and name in runs:
+            run = runs[name]
+            since = run.calls[delays[name].count(0)].departure
+        runs[name] = _later(run, since, delays[name][-1] + rank * _HEADWAY)
     dropped = [name for name in guide.dropped if name not in runs]
     return evolve(guide, trains=runs.values(), dropped=dropped)
 
 
-def _later(run: TrainRun, by: int) -> TrainRun:
-    calls = [evolve(at, arrival=at.arrival + by, departure=at.departure + by) for at in run.calls]
+def _later(run: TrainRun, since: int, by: int) -> TrainRun:
+    def moved(time: int) -> int:
+        return time + by if time >= since else time
+
+    calls = [
+        evolve(at, arrival=moved(at.arrival), departure=moved(at.departure)) for at in run.calls
+    ]
     uses = [
-        evolve(at, entry=at.entry + by, start=at.start + by, end=at.end + by) for at in run.blocking
+        evolve(at, entry=moved(at.entry), start=moved(at.start), end=moved(at.end))
+        for at in run.blocking
     ]
     return evolve(run, calls=calls, blocking=uses)
