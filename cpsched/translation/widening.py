@@ -121,24 +121,27 @@ class Widening:
     def widen(self, plan: Plan, most: float) -> int:
         """Open the ways round a plan's worst conflicts, until the changed trains are this large.
 
-        Returns their size, which is 0 if no train has gained anything.
+        Returns their size. Where the ways nearby are all open, it reaches further along the routes.
         """
-        size = 0
         runs = {run.name: run for run in plan.trains}
         sections: dict[str, set[str]] = defaultdict(set)
         losses: dict[str, int] = defaultdict(int)
-        for train, section, loss in self._conflicts(plan):
-            sections[train].add(section)
-            losses[train] = max(losses[train], loss)
-        for name in (*plan.dropped, *sorted(losses, key=losses.__getitem__, reverse=True)):
-            if size >= most:
-                break
-            if name in runs:
-                for train, places in self._places(runs[name], sections[name], runs):
+        for name, section, loss in self._conflicts(plan):
+            sections[name].add(section)
+            losses[name] = max(losses[name], loss)
+        size, reach = 0, self._parameters.reach
+        for name in plan.dropped:
+            size += self._give(self._network.trains[name], Leeway()) if size < most else 0
+        longest = max((len(run.route) for run in plan.trains), default=0)
+        while True:
+            for name in sorted(losses, key=losses.__getitem__, reverse=True):
+                if size >= most:
+                    return size
+                for train, places in self._places(runs[name], sections[name], runs, reach):
                     size += self._open(train, runs[train.name], places)
-            else:
-                size += self._give(self._network.trains[name], Leeway())
-        return size
+            if size or reach >= longest:
+                return size
+            reach = 2 * reach + 1
 
     def _first_leeway(self, train: Train, run: TrainRun | None) -> Leeway:
         """A train that is under way cannot wait outside, so it may stand wherever it goes."""
@@ -188,10 +191,10 @@ class Widening:
         return sum(abs(at.arrival_delay or 0) + abs(at.departure_delay or 0) for at in run.calls)
 
     def _places(
-        self, run: TrainRun, sections: set[str], runs: dict[str, TrainRun]
+        self, run: TrainRun, sections: set[str], runs: dict[str, TrainRun], reach: int
     ) -> Iterator[tuple[Train, set[int]]]:
         """The positions in routes near conflicts. The trains of a turn change platform together."""
-        network, reach, last = self._network, self._parameters.reach, len(run.route) - 1
+        network, last = self._network, len(run.route) - 1
         places = {
             near
             for at, block in enumerate(run.route)

@@ -92,9 +92,9 @@ class Graph(Generic[N]):
             counts[node] = sum(counts[after] for after in self.successors[node]) or 1
         return sum(counts[node] for node in self.starts)
 
-    def shortest_path(self, cost: Callable[[N], int]) -> list[int]:
+    def shortest_path(self, cost: Callable[[N], float]) -> list[int]:
         """The path with the lowest sum of costs, and the first of them if several tie."""
-        costs = [0] * len(self.nodes)
+        costs: list[float] = [0] * len(self.nodes)
         for node in reversed(range(len(self.nodes))):
             rest = min(map(costs.__getitem__, self.successors[node]), default=0)
             costs[node] = cost(self.nodes[node]) + rest

@@ -337,7 +337,7 @@ class Network(Index):
         return misfits, cost
 
     def _query(self, train: Train, choices: _Choices, routes: Sequence[tuple[str, ...]]) -> Query:
-        targets = []
+        targets: list[Target] = []
         for stop, choice in zip(train.stops, choices, strict=True):
             halts, last = self.halts(stop), len(targets) == len(train.stops) - 1
             place = self.place(stop)

@@ -172,9 +172,8 @@ class Topology:
     def _leg(self, block: Block, start: int, end: int, *, opens: bool) -> Leg:
         if (leg := self._parts.get(key := (block.name, start, end, opens))) is None:
             sections, closes = block.sections[start:end], end == len(block.sections)
-            lengths = block.lengths[start:end] or tuple(
-                self._sections[at].length for at in sections
-            )
+            own = tuple(self._sections[at].length for at in sections)
+            lengths = block.lengths[start:end] or own
             leg = Leg(block.name, sections, lengths, opens=opens, closes=closes, offset=start)
             self._parts[key] = leg
         return leg
