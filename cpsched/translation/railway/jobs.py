@@ -70,7 +70,19 @@ class JobBuilder:
         self._chains: dict[tuple[Graph[Stage], ...], Chain] = {}
 
     def build(self, trains: tuple[Train, ...], number: int) -> TrainJob:
-        """The job of a train, or of several that turnarounds link."""
+        """The job of a train, or of several that turnarounds link.
+
+        It is kept for the next round of a solve, unless it depends on more than its own routes.
+        """
+        if self._vary or trains[0].name in self._network.turn_before:
+            return self._build(trains, number)
+        routes, known = tuple(map(self._network.graph, trains)), self._network.compiled
+        if number not in known or known[number][0] != routes:
+            known[number] = routes, self._build(trains, number)
+        job: TrainJob = known[number][1]
+        return job
+
+    def _build(self, trains: tuple[Train, ...], number: int) -> TrainJob:
         limits = [TrainLimits(self._railway, train) for train in trains]
         graphs, windows = zip(*(at.since_now(self._staged(at)) for at in limits), strict=True)
         if (chain := self._chains.get(graphs)) is None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from cpsched.base.errors import InputError
 from cpsched.base.names import check_known
@@ -27,7 +27,7 @@ from cpsched.domain.railway.routing.platforms import (
 )
 from cpsched.domain.railway.routing.routes import Leg, Route, route_of
 from cpsched.domain.railway.routing.topology import Target
-from cpsched.domain.railway.timetable import Past, Train, Turn
+from cpsched.domain.railway.timetable import Past, Stop, Train, Turn
 
 if TYPE_CHECKING:
     from cpsched.domain.railway.problem import Railway
@@ -49,16 +49,21 @@ class Leeway(NamedTuple):
 
 
 class Network(Index):
-    """Says which routes each train may take, and which of them is its timetable's."""
+    """Says which routes each train may take, and which of them is its timetable's.
+
+    A compiler may keep its work in `compiled`, which a railway shares with its restrictions.
+    """
 
     def __init__(self, railway: Railway) -> None:
         super().__init__(railway)
         self._finder = finder_for(railway.sections, railway.blocks, railway.rolling_stock)
         self._closed, self._every_block = frozenset(railway.closed), frozenset(self.blocks)
+        self.compiled: dict[Hashable, Any] = {}
         self._leeway: Mapping[str, Leeway] = {}
         self._turn_platforms: dict[Turn, str | None] = {}
         self._timetable_routes: dict[str, Route] = {}
         self._booked: dict[str, Booked] = {}
+        self._targets: dict[Hashable, Target] = {}
         self._open_queries: dict[str, Query] = {}
 
     def restricted(self, leeway: Mapping[str, Leeway]) -> Railway:
@@ -337,16 +342,19 @@ class Network(Index):
         return misfits, cost
 
     def _query(self, train: Train, choices: _Choices, routes: Sequence[tuple[str, ...]]) -> Query:
-        targets: list[Target] = []
-        for stop, choice in zip(train.stops, choices, strict=True):
-            halts, last = self.halts(stop), len(targets) == len(train.stops) - 1
-            place = self.place(stop)
-            platforms = tuple(at for at in place.platforms.items() if not choice or at[0] in choice)
-            signal = place.name if place.kind == "signal" else None
-            targets.append(
-                Target(signal, platforms, halts, stop.reverses, halts and (stop.reverses or last))
-            )
+        targets, last = [], len(train.stops) - 1
+        for at, (stop, choice) in enumerate(zip(train.stops, choices, strict=True)):
+            key = (stop.at, stop.passes, stop.reverses, at == last, *(choice or ()))
+            if (target := self._targets.get(key)) is None:
+                target = self._targets[key] = self._target(stop, choice, last=at == last)
+            targets.append(target)
         return Query(tuple(targets), train.stock, train.recovery, tuple(routes))
+
+    def _target(self, stop: Stop, choice: Collection[str] | None, *, last: bool) -> Target:
+        place, halts = self.place(stop), self.halts(stop)
+        platforms = tuple(at for at in place.platforms.items() if not choice or at[0] in choice)
+        signal = place.name if place.kind == "signal" else None
+        return Target(signal, platforms, halts, stop.reverses, halts and (stop.reverses or last))
 
     def _no_way(self, train: Train, platforms: Sequence[str | None]) -> str:
         query = self._query(train, _only(platforms), [()])
