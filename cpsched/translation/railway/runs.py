@@ -41,7 +41,7 @@ def train_run(limits: TrainLimits, stages: Sequence[Timed]) -> TrainRun:
         start -= ends.before if leg.stop == 0 else 0
         *entries, reached = accumulate(leg.running, initial=start)
         blocking += [
-            Blocking(section, entry, *spans[at, position])
+            Blocking(section, entry, *spans[at][position])
             for position, (section, entry) in enumerate(zip(leg.sections, entries, strict=True))
         ]
         if slack or leg.stands:
@@ -99,12 +99,17 @@ def calls(
     ]
 
 
-def _spans(stages: Sequence[Timed]) -> dict[tuple[int, int], tuple[int, int]]:
+def _spans(stages: Sequence[Timed]) -> list[dict[int, list[int]]]:
     """A blocking time spans all the holds on one section of one leg."""
-    spans: dict[tuple[int, int], tuple[int, int]] = {}
+    spans: list[dict[int, list[int]]] = [{} for _ in stages]
     for at, (stage, start, end) in enumerate(stages):
         for _, position, shift, lead, tail, until_end in stage.holds:
             low, high = start - lead, (end if until_end else start) + tail
-            old = spans.get((at + shift, position), (low, high))
-            spans[at + shift, position] = min(low, old[0]), max(high, old[1])
+            if (span := spans[at + shift].get(position)) is None:
+                spans[at + shift][position] = [low, high]
+                continue
+            if low < span[0]:
+                span[0] = low
+            if high > span[1]:
+                span[1] = high
     return spans
