@@ -1,21 +1,40 @@
 """The gate between a solver and a user: no result passes without its checker's consent."""
 
 import math
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from attrs import evolve
+from attrs import evolve, frozen
 
 from cpsched.base.cores import available_cores
 from cpsched.base.errors import InputError, SolverError
 from cpsched.base.kernels import SLOW_NOTE, is_compiled
-from cpsched.base.results import Result, Status, Verdict
+from cpsched.base.results import Progress, Result, Status, Verdict
 from cpsched.base.run import Run
 from cpsched.solving.keeper import Keeper, Outputs
 from cpsched.solving.kinds import kind_of
+from cpsched.translation.deadline import OutOfTime
 
 Solver = Callable[[Any, Run], Result[Any]]
+
+_LEAST_TIDYING = 0.3
+"""The seconds that tidying may take even after the time limit. They suffice for a small plan."""
+
+_UNTIDY = "No time was left to tidy the plan, so trains may run early or wait at signals."
+
+
+@frozen
+class OwnSolver:
+    """One of cpsched's solvers, with the steps that finish its result, as `Kind` describes them."""
+
+    solve: Solver
+    tidy: Callable[[Any, Any, Run], Any]
+    annotate: Callable[[Any, Result[Any]], Result[Any]]
+
+    def __call__(self, problem: Any, run: Run) -> Result[Any]:
+        return self.solve(problem, run)
 
 
 def solve_checked(
@@ -24,28 +43,86 @@ def solve_checked(
     solver: Solver | None = None,
     start_from: object = None,
     outputs: Outputs | None = None,
+    *,
+    as_given: bool = False,
 ) -> tuple[Result[Any], Verdict | None]:
     """A result and the verdict on its solution. A result that fails raises `SolverError`.
 
-    The search ends soon enough for the check and the `outputs` to fit in the run's time limit.
+    The solution is tidied, unless it is wanted `as_given`. A plugin's is judged before that too.
+    The search ends soon enough for all this and the `outputs` to fit in the run's time limit.
     """
     kind, outputs = kind_of(problem), outputs or Outputs()
+    steps = solver if isinstance(solver, OwnSolver) else kind
+    check = partial(kind.check, problem)
+    tidy = (lambda solution, _: solution) if as_given else partial(steps.tidy, problem)
     if solver is None:
         run.workers = min(run.workers, available_cores())
-    known = kind.check(problem, start_from).objective if start_from and outputs.save else None
-    with Keeper(run, partial(kind.check, problem), outputs, known):
+    known = check(start_from).objective if start_from and outputs.save else None
+    with Keeper(run, check, outputs, known, tidy=tidy):
         result = kind.solve(problem, run, start_from) if solver is None else solver(problem, run)
     if not isinstance(result, Result):
         raise SolverError(f"the solver returned {type(result).__name__}, not a Result")
-    verdict = None if result.solution is None else kind.check(problem, result.solution)
-    if fault := _fault(result, verdict):
-        raise SolverError(fault)
+    if result.solution is None:
+        verdict = _judged(result, None)
+    else:
+        trusted = solver is None or solver is steps
+        result, verdict = _tidied(result, run, tidy, check, trusted=trusted)
     if solver is None:
         result = explained(problem, run, result)
+    result = steps.annotate(problem, result)
     notes = result.notes
     if not is_compiled("cpsched.engine.kernel"):
         notes += (SLOW_NOTE,)
     return evolve(result, seconds=run.seconds(), notes=notes), verdict
+
+
+def _tidied(
+    result: Result[Any],
+    run: Run,
+    tidy: Callable[[Any, Run], Any],
+    check: Callable[[Any], Verdict],
+    *,
+    trusted: bool,
+) -> tuple[Result[Any], Verdict | None]:
+    """The solver's own solution stays, unless the checker passes the tidy one at no more cost.
+
+    A `trusted` solver's is not checked if the tidy one bears out all that the result says.
+    """
+    given = None if trusted else _judged(result, check(result.solution))
+    try:
+        deadline = max(run.deadline, time.monotonic() + _LEAST_TIDYING)
+        solution = tidy(result.solution, Run(deadline=deadline))
+    except OutOfTime:
+        solution, result = result.solution, evolve(result, notes=(*result.notes, _UNTIDY))
+    if solution is result.solution:
+        return result, given or _judged(result, check(solution))
+    verdict = check(solution)
+    if not _fault(result, verdict):
+        return evolve(result, solution=solution), verdict
+    given = given or _judged(result, check(result.solution))
+    old, new = result.objective, verdict.objective
+    if not verdict.valid or old is None or new is None or not is_below(new, old):
+        return result, given
+    if result.status is Status.OPTIMAL:
+        raise SolverError(f"the solver calls {old} optimal, but a valid schedule costs {new}")
+    run.report(new, source="tidying")
+    proven = result.bound is not None and same_value(result.bound, new)
+    result = evolve(
+        result,
+        status=Status.OPTIMAL if proven else result.status,
+        solution=solution,
+        objective=new,
+        best_solution_seconds=run.seconds(),
+        history=(*result.history, Progress(run.seconds(), new, result.bound, "tidying")),
+        notes=(*result.notes, f"Tidying the plan lowered its cost from {old:,.0f} to {new:,.0f}."),
+    )
+    return result, _judged(result, verdict)
+
+
+def _judged(result: Result[Any], verdict: Verdict | None) -> Verdict | None:
+    if fault := _fault(result, verdict):
+        raise SolverError(fault)
+    return verdict
 
 
 def explained(problem: object, run: Run, result: Result[Any]) -> Result[Any]:

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from types import TracebackType
 from typing import Any
 
@@ -12,11 +13,12 @@ from attrs import frozen
 from cpsched.base.errors import InputError
 from cpsched.base.results import Verdict
 from cpsched.base.run import Run
+from cpsched.translation.deadline import OutOfTime
 
 
 @frozen(kw_only=True)
 class KeeperParameters:
-    """When to save, and how much time to leave for closing: decoding, checking and writing."""
+    """When to save, and how much time to leave for closing: all that follows the search."""
 
     first_after: float = 3.0
     """Seconds from the first solution to the first save. The search gains most in this time."""
@@ -30,7 +32,7 @@ class KeeperParameters:
     """Closing may take this many times as long as its rehearsal."""
     exit_seconds: float = 0.1
     """For the search to stop and the process to end."""
-    guess_per_reading: float = 2.0
+    guess_per_reading: float = 3.0
     """Until it is timed, closing is taken to last this many times as long as reading did."""
     guess_per_drawing: float = 2.0
     """Until it is timed, drawing is taken to last this many times as long as the rest."""
@@ -47,7 +49,7 @@ class Outputs:
 
 
 class Keeper:
-    """While its `with` block runs, a thread checks and saves what `run.keep` is given.
+    """While its `with` block runs, a thread tidies, checks and saves what `run.keep` is given.
 
     It moves `run.deadline` forward by the time that this takes, since the same must be done once
     more at the end. No solution is saved that is worse than `objective`.
@@ -60,7 +62,10 @@ class Keeper:
         outputs: Outputs,
         objective: float | None = None,
         parameters: KeeperParameters = KeeperParameters(),
+        *,
+        tidy: Callable[[Any, Run], Any] = lambda solution, _: solution,
     ) -> None:
+        self._tidy = tidy
         self._run, self._check, self._outputs = run, check, outputs
         self._saved = math.inf if objective is None else objective
         self._parameters = parameters
@@ -85,7 +90,7 @@ class Keeper:
         if self._thread.is_alive() and kind is not KeyboardInterrupt:
             self._thread.join()
         if kind is not None and issubclass(kind, Exception) and self._has_news():
-            self._secure()
+            self._secure(final=True)
         self._run.deadline = self._limit
 
     def _watch(self) -> None:
@@ -120,13 +125,19 @@ class Keeper:
         best = self._run.incumbent
         return bool(self._outputs.save and best and best.objective < self._saved)
 
-    def _secure(self) -> tuple[Any, Verdict] | None:
+    def _secure(self, *, final: bool = False) -> tuple[Any, Verdict] | None:
         """Check the best solution, and save it if it passes. The gate judges the last one anew."""
         assert self._run.incumbent
         started = time.thread_time()
         try:
-            solution = self._run.incumbent.build()
+            solution = found = self._run.incumbent.build()
+            with suppress(OutOfTime):
+                solution = self._tidy(found, Run(stop=self._done))
+            if solution is found and self._done.is_set() and not final:
+                return None
             verdict = self._check(solution)
+            if not verdict.valid and solution is not found:
+                solution, verdict = found, self._check(found)
             if not verdict.valid or verdict.objective is None:
                 return None
             if self._outputs.save and verdict.objective < self._saved:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple, Protocol
+from typing import TypeAlias
 
 from attrs import field, frozen, validators
 
@@ -17,7 +17,7 @@ from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result
 from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
-from cpsched.translation.compiled import solve_line
+from cpsched.translation.compiled import Compiled, solve_line
 from cpsched.translation.deadline import OutOfTime
 from cpsched.translation.phase import Phase
 from cpsched.translation.railway import NoRouteError
@@ -54,30 +54,15 @@ class RoundParameters:
     unlimited_effort: float = field(default=120, validator=validators.gt(0))
 
 
-class CompiledPlans(Protocol):
-    """A railway in core form, with or without works."""
+CompiledPlans: TypeAlias = Compiled[Plan]
+"""A railway in core form, with or without works."""
 
-    @property
-    def problem(self) -> core.Problem:
-        """The core problem."""
-
-    def decode(self, schedule: core.Schedule, *, on_time: bool = True) -> Plan:
-        """A schedule as a plan, whose early trains are put off to run `on_time`."""
-
-    def encode(self, solution: Plan) -> core.Schedule:
-        """The jobs of a plan that fit the problem, as a schedule."""
+_Draft: TypeAlias = Callable[[], Plan]
+"""A round's plan, which is decoded only as needed: for the next round, or for the user."""
 
 
-class _Draft(NamedTuple):
-    """A round's plan, which is decoded only as needed: for the next round, or for the user."""
-
-    early: Callable[[], Plan]
-    final: Callable[[], Plan]
-
-    @classmethod
-    def of(cls, plan: Plan | None) -> "_Draft | None":
-        """A plan that was given."""
-        return None if plan is None else cls(lambda: plan, lambda: plan)
+def _given(plan: Plan | None) -> _Draft | None:
+    return None if plan is None else lambda: plan
 
 
 class _Drafting:
@@ -88,12 +73,11 @@ class _Drafting:
         self.problem = compiled.problem
 
     def decode(self, schedule: core.Schedule) -> _Draft:
-        decode = self._compiled.decode
-        return _Draft(cache(lambda: decode(schedule, on_time=False)), lambda: decode(schedule))
+        return cache(lambda: self._compiled.decode(schedule))
 
     def encode(self, solution: _Draft) -> core.Schedule:
         with collector_paused():
-            return self._compiled.encode(solution.early())
+            return self._compiled.encode(solution())
 
 
 class Rounds:
@@ -117,7 +101,7 @@ class Rounds:
         self._run = run
         self._compiler = compiler
         self._solve_whole = solve_whole
-        self._best, self._guide = _Draft.of(start_from), _Draft.of(guide)
+        self._best, self._guide = _given(start_from), _given(guide)
         self._objective = math.inf
         self._compiled: CompiledPlans | None = None
         self._parameters = parameters or RoundParameters()
@@ -127,13 +111,11 @@ class Rounds:
         """The best plan within the run's limits, or the first that is found."""
         with suppress(OutOfTime):
             if self._run.strategy != "auto" or not self._restricted(first_only=first_only):
-                result = self._solve_whole(
-                    self._best.early() if self._best else None, self._limits()
-                )
+                result = self._solve_whole(self._best() if self._best else None, self._limits())
                 if result.solution is not None or self._best is None:
                     return result
         with collector_paused():
-            return self._run.result(self._best.final() if self._best else None)
+            return self._run.result(self._best() if self._best else None)
 
     def _restricted(self, *, first_only: bool) -> bool:
         """Run the rounds on some of the routes, and say whether they are the end of it."""
@@ -147,7 +129,7 @@ class Rounds:
             if small or widening.whole_size() <= min(quick, parameters.largest):
                 widening.open_all()
                 return False
-            widening.keep_to(known.early() if known else None)
+            widening.keep_to(known() if known else None)
         self._run.report(bound=0)  # No cost is negative.
         self._find_a_plan(widening)
         if self._best is None or first_only:
@@ -163,7 +145,7 @@ class Rounds:
                 widening.open_all()
                 return False
             pays = 2 * overhead < self._effort_left()
-            grown = pays and self._widen(widening, self._best.early(), min(wanted, affordable))
+            grown = pays and self._widen(widening, self._best(), min(wanted, affordable))
             last = self._effort_left() - effort < parameters.growth * least
             if not self._search(widening, math.inf if last else effort) and not grown:
                 return self._is_done() or whole > self._affordable()
@@ -208,7 +190,7 @@ class Rounds:
         if (compiled := self._compile(widening)) is None:
             return False
         run, before = self._run, self._objective
-        phase = Phase.of(run, finish=lambda draft: draft.final())
+        phase = Phase.of(run, finish=lambda draft: draft())
         if effort < run.time_left() < math.inf:
             phase.deadline = time.monotonic() + effort
         if math.isfinite(run.work_limit) or math.isinf(run.time_left()):

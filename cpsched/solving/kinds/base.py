@@ -47,6 +47,14 @@ class Kind(ABC, Generic[P, S]):
     def describe(self, problem: P) -> str:
         """The problem's size in a few words."""
 
+    def tidy(self, problem: P, solution: S, run: Run) -> S:
+        """Of the solutions that cost no more than this valid one, one that a planner prefers."""
+        return solution
+
+    def annotate(self, problem: P, result: Result[S]) -> Result[S]:
+        """The result with the notes and actions that describe its final solution."""
+        return result
+
     def explain(self, problem: P, run: Run) -> tuple[str, ...]:
         """Why a problem that is proven infeasible has no solution, in lines for its user."""
         return ()

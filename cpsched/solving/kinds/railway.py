@@ -10,6 +10,7 @@ from cpsched.base.errors import InputError
 from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result, Status, Verdict
 from cpsched.base.run import Run
+from cpsched.base.times import clock
 from cpsched.checkers.railway import check
 from cpsched.domain.railway import Measures, Plan, Railway, Rules
 from cpsched.domain.railway.remarks import running_rule
@@ -18,6 +19,7 @@ from cpsched.parsers.native import PLAN, RAILWAY, dump_timetable
 from cpsched.solving.explain.wording import listed
 from cpsched.solving.kinds.base import LineKind
 from cpsched.translation.compiled import Compiled
+from cpsched.translation.tidying import tidy
 from cpsched.translation.whole_railway import compile_railway, solve_railway
 
 _MOST_EXPLAINED = 30
@@ -39,7 +41,17 @@ class RailwayKind(LineKind[Railway, Plan]):
         if result.status is Status.UNKNOWN and not result.notes:
             names = listed((train.name for train in problem.trains), _MOST_EXPLAINED)
             return evolve(result, notes=(f"Not placed when the search ended: {names}.",))
-        return with_reasons(problem, result)
+        return result
+
+    def tidy(self, problem: Railway, solution: Plan, run: Run) -> Plan:
+        return tidy(problem, solution, run)
+
+    def annotate(self, problem: Railway, result: Result[Plan]) -> Result[Plan]:
+        works = result.solution.works if result.solution else ()
+        times = (f"Works {at.name}: {clock(at.start)} to {clock(at.end)}." for at in works)
+        stale = tuple(f"Works {at.name}: " for at in works)
+        others = (note for note in result.notes if not note.startswith(stale))
+        return with_reasons(problem, evolve(result, notes=(*times, *others)))
 
     def explain(self, problem: Railway, run: Run) -> tuple[str, ...]:
         from cpsched.solving.explain.railway import explain_railway
@@ -49,8 +61,7 @@ class RailwayKind(LineKind[Railway, Plan]):
     def remarks(self, problem: Railway, result: Result[Plan]) -> tuple[str, ...]:
         plan = result.solution
         running, runs = as_run(problem, plan) if plan and plan.measures else (problem, plan)
-        unexplained = with_reasons(problem, result).notes[len(result.notes) :]
-        return (*unexplained, *running_rule(running, runs, result.objective))
+        return tuple(running_rule(running, runs, result.objective))
 
     def check(self, problem: Railway, solution: Plan | None) -> Verdict:
         with collector_paused():

@@ -38,7 +38,7 @@ def enter(instance: str, problem: object, name: str, solver: Solver, run: Run) -
     """Run a solver and check its result. Whatever goes wrong, the other solvers still run."""
     refusal = fault = None
     try:
-        return Entry(instance, name, *solve_checked(problem, run, solver))
+        return Entry(instance, name, *solve_checked(problem, run, solver, as_given=True))
     except InputError as error:
         refusal = str(error)
     except SolverError as error:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypedDict, Unpack
 
 from attrs import evolve
@@ -14,13 +15,14 @@ from cpsched.base.settings import start_run
 from cpsched.base.times import TimeLike, seconds
 from cpsched.domain.railway import Plan, Railway
 from cpsched.domain.railway.rules import Release
-from cpsched.solving.gate import Solver, explained, solve_checked
-from cpsched.solving.kinds.railway import KIND, plan_railway, refuse_choices, with_reasons
+from cpsched.solving.gate import OwnSolver, Solver, explained, solve_checked
+from cpsched.solving.kinds.railway import KIND, plan_railway, refuse_choices
 from cpsched.studies.replanning.actions import actions
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.rolling import roll_day
 from cpsched.studies.replanning.situation import check_shape
 from cpsched.translation.phase import Phase
+from cpsched.translation.tidying import tidy
 
 _SECONDS_PER_USE = 2e-5
 """What listing the actions takes, for each blocking time of the last plan."""
@@ -86,9 +88,14 @@ def keeper(plan: Plan, keep: Keep, notes: Sequence[str] = ()) -> Solver:
         start = plan if _still_holds(problem, plan) else None
         spare = _SECONDS_PER_USE * sum(len(each.blocking) for each in plan.trains)
         searching = Phase.of(run, proves=True, spare=spare)
-        result = explained(problem, run, plan_railway(problem, searching, start, guide=plan))
+        return explained(problem, run, plan_railway(problem, searching, start, guide=plan))
+
+    def tidy_kept(railway: Railway, new: Plan, run: Run) -> Plan:
+        return tidy(keeping(railway, plan, keep), new, run)
+
+    def annotate(railway: Railway, result: Result[Plan]) -> Result[Plan]:
         with collector_paused():
-            result = with_reasons(railway, result)
+            result = KIND.annotate(railway, result)
             changes = actions(railway, plan, result.solution) if result.solution else []
         new = (at for at in result.actions if at.kind != "cancel" or at.train not in plan.dropped)
         found = tuple(sorted([*new, *changes], key=lambda action: action.time))
@@ -98,17 +105,17 @@ def keeper(plan: Plan, keep: Keep, notes: Sequence[str] = ()) -> Solver:
         )
         return evolve(result, notes=(*notes, *result.notes, *hints), actions=found)
 
-    return solve
+    return OwnSolver(solve, tidy_kept, annotate)
 
 
 def roller(horizon: int, period: int, keep: Keep) -> Solver:
-    """A solver with a rolling horizon."""
+    """A solver with a rolling horizon. Tidying saves it nothing, since that would be hindsight."""
 
     def solve(railway: Railway, run: Run) -> Result[Plan]:
         refuse_choices(railway, "roll")
         return roll_day(railway, run, horizon, period, keep)
 
-    return solve
+    return OwnSolver(solve, partial(tidy, may_save=False), KIND.annotate)
 
 
 def _still_holds(railway: Railway, plan: Plan) -> bool:

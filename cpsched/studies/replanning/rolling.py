@@ -32,12 +32,12 @@ class RollParameters:
     Attributes:
         crowding: A round's share grows with this power of the number of trains that start in it.
         borrowing: The share of the day's time left that a round may take to find its first plan.
-        closing: Joining the day's plan takes so many times as long as compiling its timetable.
+        closing: Joining and tidying take so many times as long as compiling the day's timetable.
     """
 
     crowding: float = field(default=1.25, validator=validators.ge(0))
     borrowing: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
-    closing: float = field(default=3, validator=validators.ge(0))
+    closing: float = field(default=5, validator=validators.ge(0))
 
 
 _PARAMETERS = RollParameters()

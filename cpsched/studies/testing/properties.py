@@ -12,12 +12,14 @@ from typing import Any, TypeAlias
 
 from cpsched.base.errors import InputError, SolverError
 from cpsched.base.results import Result, Status
+from cpsched.base.settings import is_below, start_run
 from cpsched.domain.depot import Depot
 from cpsched.domain.displib import DisplibProblem
 from cpsched.domain.railway import Railway
 from cpsched.solving import api
-from cpsched.solving.gate import Solver, is_below
+from cpsched.solving.gate import Solver, solve_checked
 from cpsched.solving.kinds import kind_of
+from cpsched.solving.plugins import load_solver
 from cpsched.studies.testing import bodies, corruptions, variants
 
 Property: TypeAlias = Callable[[Any, str | Solver], None]
@@ -121,7 +123,12 @@ class Refused(InputError):
 
 def _solve(problem: Any, solver: str | Solver) -> Result[Any]:
     try:
-        return api.solve(problem, solver=solver, time_limit=TIME_LIMIT, workers=1)
+        if solver == "cpsat":
+            return api.solve(problem, time_limit=TIME_LIMIT, workers=1)
+        kind_of(problem).validate(problem)
+        function = load_solver(solver) if isinstance(solver, str) else solver
+        run = start_run(time_limit=TIME_LIMIT, workers=1)
+        return solve_checked(problem, run, function, as_given=True)[0]
     except SolverError as error:
         raise AssertionError(str(error)) from error
     except InputError as error:

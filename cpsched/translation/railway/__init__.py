@@ -19,13 +19,10 @@ class CompiledRailway:
         self._simplified = Simplified(self._translation.problem, run)
         self.problem = self._simplified.problem
 
-    def decode(self, schedule: core.Schedule, *, on_time: bool = True) -> Plan:
-        """A schedule as a plan, whose early trains are put off to run `on_time`."""
-        translation, expanded = self._translation, self._simplified.expand(schedule)
+    def decode(self, schedule: core.Schedule) -> Plan:
+        """A schedule as a plan."""
         with collector_paused():
-            if on_time:
-                expanded = translation.on_time(translation.problem, expanded)
-            return translation.decode(expanded)
+            return self._translation.decode(self._simplified.expand(schedule))
 
     def encode(self, solution: Plan) -> core.Schedule:
         """The jobs of a plan that fit the problem, as a schedule."""

@@ -11,8 +11,6 @@ from cpsched.translation.deadline import in_time
 from cpsched.translation.railway.encoding import Encoder, Pick
 from cpsched.translation.railway.jobs import JobBuilder, Vary
 from cpsched.translation.railway.links import Linker
-from cpsched.translation.railway.pacing import booked_starts
-from cpsched.translation.railway.postponing import postponed
 from cpsched.translation.railway.runs import Timed, train_run
 
 
@@ -83,14 +81,3 @@ class Translation:
                 with suppress(InputError):
                     paths[number] = encoder.path(job)
         return core.Schedule.from_paths(paths)
-
-    def on_time(self, problem: core.Problem, schedule: core.Schedule) -> core.Schedule:
-        """The schedule at the same cost, with early trains as near their booked times as can be.
-
-        `problem` is this one, or this one with more jobs, claims and links.
-        """
-        if problem.travel_times:
-            return schedule
-        paths = schedule.paths(len(problem.jobs))
-        goals = [booked_starts(job, path) for job, path in zip(self.jobs, paths, strict=False)]
-        return postponed(problem, paths, goals) or schedule

@@ -17,12 +17,9 @@ class CompiledWorks:
         self._simplified = Simplified(full.problem, run)
         self.problem = self._simplified.problem
 
-    def decode(self, schedule: core.Schedule, *, on_time: bool = True) -> Plan:
-        """A schedule as a plan, whose early trains are put off to run `on_time`."""
-        expanded = self._simplified.expand(schedule)
-        if on_time:
-            expanded = self.full.translation.on_time(self.full.problem, expanded)
-        return self.full.decode(expanded)
+    def decode(self, schedule: core.Schedule) -> Plan:
+        """A schedule as a plan."""
+        return self.full.decode(self._simplified.expand(schedule))
 
     def encode(self, solution: Plan) -> core.Schedule:
         """The jobs of a plan that fit the problem, as a schedule."""
