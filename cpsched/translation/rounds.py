@@ -23,7 +23,7 @@ from cpsched.translation.phase import Phase
 from cpsched.translation.railway import NoRouteError
 from cpsched.translation.widening import Widening
 
-_SHARE = validators.and_(validators.gt(0), validators.lt(1))
+_SHARE = validators.and_(validators.gt(0.0), validators.lt(1.0))
 
 
 @frozen(kw_only=True)
@@ -45,9 +45,9 @@ class RoundParameters:
 
     small: int = field(default=1500, validator=validators.ge(0))
     largest: int = field(default=1_000_000, validator=validators.gt(0))
-    effort_per_size: float = field(default=3.5e-5, validator=validators.gt(0))
-    first_effort: float = field(default=0.7, validator=validators.gt(0))
-    effort_per_step: float = field(default=1.2e-4, validator=validators.ge(0))
+    effort_per_size: float = field(default=3.5e-5, validator=validators.gt(0.0))
+    first_effort: float = field(default=0.7, validator=validators.gt(0.0))
+    effort_per_step: float = field(default=1.2e-4, validator=validators.ge(0.0))
     growth: float = field(default=3, validator=validators.gt(1))
     compiling_share: float = field(default=0.3, validator=_SHARE)
     first_plan_share: float = field(default=0.3, validator=_SHARE)
@@ -121,9 +121,8 @@ class Rounds:
         """Run the rounds on some of the routes, and say whether they are the end of it."""
         parameters, known = self._parameters, self._best or self._guide
         with collector_paused():
-            widening = Widening(
-                self._railway, self._limits(), timed=math.isfinite(self._run.time_left())
-            )
+            timed = math.isfinite(self._run.time_left())
+            widening = Widening(self._railway, self._limits(), timed=timed)
             quick = min(parameters.first_effort, self._effort_left() / 2) / self._effort_per_size
             small = widening.whole_legs <= parameters.small or not widening.has_choices()
             if small or widening.whole_size() <= min(quick, parameters.largest):
@@ -148,7 +147,11 @@ class Rounds:
             grown = pays and self._widen(widening, self._best(), min(wanted, affordable))
             last = self._effort_left() - effort < parameters.growth * least
             if not self._search(widening, math.inf if last else effort) and not grown:
-                return self._is_done() or whole > self._affordable()
+                if whole <= self._affordable():
+                    return self._is_done()
+                if not self._is_done() and not last:
+                    self._search(widening, math.inf)
+                break
             effort *= parameters.growth
         return True
 
