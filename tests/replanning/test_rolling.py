@@ -65,3 +65,9 @@ def test_the_command(cli, tmp_path):
     outcome = cli("roll", "day.toml", "--horizon", "0:10", "--period", "0:20")
     assert outcome.code == 2
     assert "no longer than the horizon" in outcome.err
+
+
+def test_a_series_is_refused_since_no_round_sees_all_of_it():
+    railway = line(along("A", 100, series="hourly"), along("B", 3700, series="hourly"))
+    with pytest.raises(cpsched.InputError, match=r"train 'A'.*same minutes; use solve"):
+        roll(railway, workers=1)
