@@ -4,7 +4,7 @@ import pytest
 from attrs import evolve
 
 import cpsched
-from cpsched.railway import Cut, Handover, Measures, Skip, Stop, Train
+from cpsched.railway import Cut, Handover, Measures, Plan, Skip, Stop, Train
 from cpsched.replanning import advance, replan, roll
 from cpsched.report import write_report
 from tests.replanning.dispatching import at, case, said
@@ -99,6 +99,17 @@ def test_a_train_under_way_ends_short_of_closed_track():
     assert said(result, "end") == ["End E1 at B: bc is closed."]
 
 
+@pytest.mark.parametrize(("now", "objective"), [("8:46:30", 300 + 600), ("8:46:50", 0)])
+@pytest.mark.filterwarnings("ignore:E2 already holds")
+def test_a_train_is_not_cut_where_its_route_is_set_beyond(now, objective):
+    """E2 reserves bc at 08:46:45. It then runs on, and W2 waits at C at no cost."""
+    railway, plan = case("blockade.toml", "cycle-plan.json", part_cancel_cost=0)
+    *others, last = railway.trains
+    railway = evolve(railway, works=(), trains=[*others, evolve(last, weight=0)])
+    result = replan(advance(railway, plan, now, closures={"bc": "12:00"}), plan, workers=1)
+    assert (result.status, result.objective) == ("optimal", objective)
+
+
 def test_infeasible_speaks_of_all_measures():
     """No stop that is skipped opens a way to C."""
     railway, plan = case("base-closed.toml", "base-plan.json", skip_stop_cost=0)
@@ -150,3 +161,23 @@ def test_what_cannot_use_a_measure_refuses_it_by_name():
         cpsched.solve(railway, solver="milp")
     with pytest.raises(cpsched.InputError, match=r"roll cannot use rules\.chain_cut_cost"):
         roll(railway)
+
+
+@pytest.mark.filterwarnings("ignore:.*assumed level track")
+def test_many_trains_turn_where_the_search_can_prove_nothing():
+    """Seven pairs meet the blockade. Each turns on both sides, as the bundled pair does."""
+    pair = ruled(cpsched.example("blockade"), short_turn_cost=300)
+
+    def later(train, by):
+        def moved(time):
+            return None if time is None else time + by
+
+        stops = [
+            evolve(s, arrival=moved(s.arrival), departure=moved(s.departure)) for s in train.stops
+        ]
+        return evolve(train, name=f"{train.name}+{by}", stops=stops)
+
+    trains = [later(train, 1200 * number) for number in range(7) for train in pair.trains]
+    closed = advance(evolve(pair, trains=trains), Plan(()), "7:00", closures={"Bro..Cott": "14:00"})
+    result = cpsched.solve(closed, workers=1, work_limit=0.3)
+    assert (result.status, result.objective) == ("feasible", 7 * 2600)

@@ -86,7 +86,7 @@ def service(railway: Railway, measures: Measures) -> Railway:
         return railway
     changed, value = amended(railway, measures), railway.rules.cancel_cost
     needed = {name for works in railway.works for name in works.trains}
-    needed |= {at.train for at in (*measures.cuts, *measures.skips)}
+    needed |= {cut.train for cut in measures.cuts} | {skip.train for skip in measures.skips}
     needed |= {at.forms for at in measures.handovers} | _left_standing(railway, measures)
 
     def valued(train: Train) -> Train:

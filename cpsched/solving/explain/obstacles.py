@@ -1,13 +1,17 @@
 """Says what is in a train's way in a plan: another train, works, or closed track."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice, takewhile
+from operator import attrgetter
 from typing import NamedTuple
 
 from cpsched.base.times import clock
 from cpsched.domain.railway import Plan, Railway
 
 _MOST_NAMED = 3
+_END = attrgetter("end")
 
 
 class Span(NamedTuple):
@@ -39,18 +43,21 @@ class Obstacles:
         for run in plan.trains:
             for use in run.blocking:
                 self._holders[use.section].append(_Holder(use.start, use.end, run.name, False))
+        for holders in self._holders.values():
+            holders.sort(key=_END)
+        self._works: dict[str, list[_Holder]] = defaultdict(list)
         closes = {works.name: works.sections for works in railway.works}
         for works in plan.works:
             for section in closes.get(works.name, ()):
-                self._holders[section].append(_Holder(works.start, works.end, works.name, True))
+                self._works[section].append(_Holder(works.start, works.end, works.name, True))
 
     def closure(self, spans: Iterable[Span]) -> str:
         """The first closed track that these times meet, or "" if there is none."""
         for section, start, end in spans:
             if section in self._railway.closed:
                 return f"{section} is closed"
-            for holder in self._holders.get(section, ()):
-                if holder.is_works and holder.start < end and start < holder.end:
+            for holder in self._works.get(section, ()):
+                if holder.start < end and start < holder.end:
                     return holder.in_words(section, _during(holder))
         return ""
 
@@ -61,7 +68,7 @@ class Obstacles:
             return closure
         worst: dict[str, tuple[int, str, _Holder]] = {}
         for section, start, end in spans:
-            for holder in self._others(train, section):
+            for holder in self._near(train, section, start - buffer, end + buffer):
                 overlap = min(end, holder.end) - max(start, holder.start) + buffer
                 if overlap > worst.get(holder.name, (0,))[0]:
                     worst[holder.name] = overlap, section, holder
@@ -72,16 +79,19 @@ class Obstacles:
         """What frees the first of these sections just as the train takes it, or ""."""
         buffer = self._railway.rules.buffer
         for section, start, _ in spans:
-            for holder in self._others(train, section):
+            for holder in self._near(train, section, start - buffer - 1, start):
                 if 0 <= start - holder.end <= buffer + 1:
                     return holder.in_words(section, f"until {clock(holder.end)}")
         return ""
 
-    def _others(self, train: str, section: str) -> list[_Holder]:
-        chains = self._railway.network.chain_number
-        own = chains.get(train, -1)
-        holders = self._holders.get(section, ())
-        return [at for at in holders if at.is_works or chains.get(at.name) != own]
+    def _near(self, train: str, section: str, start: int, end: int) -> Iterator[_Holder]:
+        """The works on a section, and the other rolling stock that is there in this period."""
+        chains, holders = self._railway.network.chain_number, self._holders.get(section, [])
+        later = islice(holders, bisect_left(holders, start, key=_END), None)
+        yield from self._works.get(section, ())
+        for holder in takewhile(lambda holder: holder.start <= end, later):
+            if chains.get(holder.name) != chains.get(train, -1):
+                yield holder
 
 
 def _during(holder: _Holder) -> str:

@@ -146,8 +146,8 @@ def _train(railway: Railway, train: Train) -> Iterator[str]:
     if now is not None and under_way:
         yield f"{train.name} is under way at {clock(now)}, and what it has done is fixed"
     for breakdown in train.past.breakdowns if train.past else ():
-        stop = train.stops[min(breakdown.toward, len(train.stops) - 1)].at
-        yield f"{train.name} has broken down for {duration(breakdown.seconds)} before {stop}"
+        ahead = train.stops[min(breakdown.toward, len(train.stops) - 1)].at
+        yield f"{train.name} has broken down for {duration(breakdown.seconds)} before {ahead}"
     if train.stands_from is not None and not under_way:
         yield f"{train.name} stands at {first.at} from {clock(train.stands_from)}"
     untimed = first.departure is None and first.earliest is None

@@ -44,7 +44,10 @@ class _Changes:
     def of_order(self) -> Iterator[Action]:
         """One action for each pair of trains, where they first change places."""
         changed = {name for name, run in self._runs.items() if run != self._before.get(name)}
-        old = fitting(self._railway, self._old)
+        since = min((self._runs[name].blocking[0].start for name in changed), default=0)
+        until = max((self._runs[name].blocking[-1].end for name in changed), default=0)
+        near = [run for run in self._old.trains if run.name in changed or _meets(run, since, until)]
+        old = fitting(self._railway, Plan(near))
         orders = orders_of(self._railway, old, self._railway.now)
         found: dict[tuple[str, str], Action] = {}
         for order in reversed_orders(
@@ -181,6 +184,10 @@ class _Changes:
             if leaves == self._now
             else "it keeps its place behind other trains"
         )
+
+
+def _meets(run: TrainRun, start: int, end: int) -> bool:
+    return run.blocking[0].start <= end and start <= run.blocking[-1].end
 
 
 def _use(run: TrainRun, section: str) -> Blocking:

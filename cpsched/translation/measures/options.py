@@ -37,7 +37,7 @@ class Options:
         short = (rules.short_turn_cost, rules.part_cancel_cost) != (None, None)
         before = self._network.turn_before.get(train.name)
         after = self._network.turn_after.get(train.name)
-        reached = max(1, len(train.past.platforms) - 1) if train.past else 0
+        reached = self._first_open_stop(train)
         for first, last in combinations([0, *self._calls(train)], 2):
             turns = [turn for turn, lost in ((before, not first), (after, last == end)) if lost]
             if first < reached or any(turn and turn.kind != "turnaround" for turn in turns):
@@ -143,6 +143,19 @@ class Options:
                     found = set(network.place(train.stops[point.stop]).platforms)
             self._platforms[point, arrives] = found
         return self._platforms[point, arrives]
+
+    def _first_open_stop(self, train: Train) -> int:
+        """The first stop beyond which a train has neither run nor reserved any track."""
+        if (past := train.past) is None:
+            return 0
+        at = min(len(past.platforms), len(train.stops)) - 1
+        if at < 1:
+            return 1
+        platform = self._network.place(train.stops[at]).platforms.get(past.platforms[at], ())
+        blocks = (self._network.blocks[name].sections for name in past.blocks[-2:])
+        ends_there = [not set(platform).isdisjoint(sections) for sections in blocks]
+        has_left = at < len(past.arrivals) and max(past.entries, default=-1) >= past.arrivals[at]
+        return at if ends_there in ([True], [False, True]) and not has_left else at + 1
 
     def _calls(self, train: Train) -> list[int]:
         end = len(train.stops) - 1

@@ -55,7 +55,8 @@ class Proposer:
             delays[train.name] = [round(knock_on * delay) for delay in own]
         late = [name for name, own in delays.items() if any(own)]
         near = self._with_neighbours(late)
-        cuts, skips = {}, {}
+        cuts: dict[Cut, int] = {}
+        skips = {}
         for train in (train for train in self._railway.trains if train.name in near):
             whole = _weighted(train, 0, delays[train.name])
             cuts |= {cut: self._after(train, cut) - whole for cut in self._options.cuts(train)}

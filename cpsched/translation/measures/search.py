@@ -14,7 +14,7 @@ from cpsched.translation.measures.proposals import Proposer
 from cpsched.translation.measures.selection import Choice, Selection
 from cpsched.translation.measures.trials import Trials
 
-_SHARE = validators.and_(validators.gt(0), validators.lt(1))
+_SHARE = validators.and_(validators.gt(0.0), validators.lt(1.0))
 
 
 @frozen(kw_only=True)

@@ -69,7 +69,7 @@ class Trials:
         prices = self._options.prices(choice.measures)
         prices += [self._railway.rules.order_change_cost] * len(choice.released)
         join = max if self._railway.rules.goal == "max_delay" else sum
-        return join([objective, *prices])  # type: ignore[no-any-return, operator]
+        return join([objective, *prices])
 
     def resume(self, plan: Plan) -> None:
         """Take a valid plan as the first."""
