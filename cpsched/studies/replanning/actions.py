@@ -44,9 +44,10 @@ class _Changes:
     def of_order(self) -> Iterator[Action]:
         """One action for each pair of trains, where they first change places."""
         changed = {name for name, run in self._runs.items() if run != self._before.get(name)}
-        since = min((self._runs[name].blocking[0].start for name in changed), default=0)
-        until = max((self._runs[name].blocking[-1].end for name in changed), default=0)
-        near = [run for run in self._old.trains if run.name in changed or _meets(run, since, until)]
+        moved = [run for run in (*self._old.trains, *self._new.trains) if run.name in changed]
+        since = min((run.blocking[0].start for run in moved), default=0)
+        until = max((run.blocking[-1].end for run in moved), default=0)
+        near = [run for run in self._old.trains if _meets(run, since, until)]
         old = fitting(self._railway, Plan(near))
         orders = orders_of(self._railway, old, self._railway.now)
         found: dict[tuple[str, str], Action] = {}
