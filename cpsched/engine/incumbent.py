@@ -81,7 +81,7 @@ class Incumbent:
         if not self._layout.by_sum:
             self.take_as_is(source)
             self.search.limit_costs(self.found.objective if self.found else 0, _NO_BAR)
-        self.search.straighten(since and since.snapshot)
+        self.search.straighten(since.snapshot if since else None)
         self.take_as_is(source)
 
     def take_timing(self, timing: Timing, source: str) -> None:

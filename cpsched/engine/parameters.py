@@ -31,6 +31,8 @@ class Parameters:
     """A period has at least so many jobs, and lasts as long as so many typical runs."""
     costly_seeds: float = 0.15
     """For each job of a period, so many more are listed for moves to start from, drawn by cost."""
+    forcing: float = 0.6
+    """The chance that a cycle forces through a job that bears all of its period's excess cost."""
     fruitless_sweeps: int = 8
     """After so many in a row, the search of a restricted problem ends."""
 

@@ -48,11 +48,10 @@ def solve_core(
         context.notes.append(
             "The schedule to start from does not fit this problem, so it served only as a guide."
         )
-    fresh = not context.has_schedule
-    if fresh and (run.strategy != "plain" or first_only or not problem.jobs):
+    if not context.has_schedule and (run.strategy != "plain" or first_only or not problem.jobs):
         construction.first_come(guide or start)
     if not (first_only or context.is_done()):
-        _search(context, construction if fresh else None)
+        _search(context, construction)
     if context.has_schedule:
         return run.result(context.best.to_schedule(), notes=tuple(context.notes))
     if not context.infeasible:
@@ -61,9 +60,9 @@ def solve_core(
     return run.result(None, infeasible=infeasible, notes=tuple(context.notes))
 
 
-def _search(context: Context, construction: Construction | None) -> None:
+def _search(context: Context, construction: Construction) -> None:
     strategy = context.meter.run.strategy
-    if construction and context.has_schedule and context.parameters.second_construction:
+    if strategy != "plain" and context.has_schedule and context.parameters.second_construction:
         construction.cheapest()
     if context.is_done():
         return

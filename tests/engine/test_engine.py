@@ -1,4 +1,6 @@
-"""The search as a whole: its limits, its team, and where it starts from."""
+"""The search as a whole: its limits, its threads, and where it starts from."""
+
+import threading
 
 import pytest
 
@@ -8,7 +10,9 @@ from cpsched.base.results import Status
 from cpsched.base.run import Run
 from cpsched.core import Claim, Cost, Job, Problem, Resource, Schedule, Step
 from cpsched.engine import solve_core
+from cpsched.engine.improve.annealer import Annealer
 from cpsched.generators import generate_corridor
+from cpsched.translation.whole_railway import compile_railway
 
 TRACKS = (Resource("west"), Resource("east"))
 
@@ -82,3 +86,70 @@ def test_one_worker_with_a_seed_and_a_work_limit_repeats_itself(corridor):
     )
     assert one.solution == again.solution != other.solution
     assert one.objective < next(p.objective for p in one.history if p.objective is not None)
+
+
+def test_a_second_thread_hands_in_schedules_and_is_gone_afterwards(corridor, monkeypatch):
+    """The first thread does nothing, so any gain by annealing is the other's."""
+    stop, before = threading.Event(), threading.active_count()
+    monkeypatch.setattr("cpsched.engine.worker.available_cores", lambda: 2)
+    monkeypatch.setattr("cpsched.engine.worker._lead", lambda *_: stop.wait(100))
+
+    def stop_at_a_gain(progress):
+        if progress.source == "annealing":
+            stop.set()
+
+    run = Run(workers=2, stop=stop, on_progress=stop_at_a_gain)
+    result = solve_core(compile_railway(corridor).problem, run)
+    assert result.history[-1].source == "annealing"
+    assert (result.notes, threading.active_count()) == ((), before)
+
+
+def test_a_thread_that_fails_leaves_a_note_and_the_others_go_on(monkeypatch):
+    anneal = Annealer.apply
+
+    def fail_on_the_side(self):
+        if threading.current_thread() is not threading.main_thread():
+            raise MemoryError("no room")
+        anneal(self)
+
+    monkeypatch.setattr("cpsched.engine.worker.available_cores", lambda: 2)
+    monkeypatch.setattr(Annealer, "apply", fail_on_the_side)
+    result = solve_core(crossing(latest=100), Run(workers=2, work_limit=10))
+    assert (result.status, result.objective) == (Status.OPTIMAL, 20)
+    assert result.notes == ("One of the workers failed: MemoryError: no room",)
+
+
+def test_each_better_schedule_is_handed_over_as_it_is_found():
+    kept = []
+    start = Schedule.from_paths([[(0, 0), (1, 10), (2, 20)], [(0, 20), (1, 30), (2, 40)]])
+    result = solve_core(
+        crossing(latest=100), Run(work_limit=10), start, on_better=lambda *best: kept.append(best)
+    )
+    assert (kept[0][0], kept[-1][0]) == (60, 20)
+    assert kept[0][1]() != kept[-1][1]() == result.solution
+
+
+def test_nothing_is_proven_of_a_restricted_problem():
+    result = solve_core(crossing(latest=100), Run(work_limit=1), restricted=True)
+    assert (result.status, result.objective, result.bound) == (Status.FEASIBLE, 20, None)
+    result = solve_core(crossing(latest=0), Run(work_limit=10), restricted=True)
+    assert result.status is Status.UNKNOWN
+
+
+@pytest.mark.parametrize(
+    ("start", "weight", "words"),
+    [(10**12, 1, "times are too large"), (10**9, 10**9, "weights are too"), (0, 10**30, "64 bits")],
+)
+def test_numbers_that_could_overflow_are_refused(start, weight, words):
+    job = Job("", (Step((1,), 10, earliest=start), Step()))
+    with pytest.raises(InputError, match=words):
+        solve_core(Problem((job,), (), costs=(Cost(0, 1, late=weight),)), Run())
+
+
+def test_unix_times_are_ordinary():
+    """One train waits 10 s for the other, and each pays for every second since 1970."""
+    now = 1_700_000_000
+    job = Job("", (Step((1,), 10, earliest=now, latest=now + 10, claims=(Claim(0),)), Step()))
+    costs = (Cost(0, 1, late=1000), Cost(1, 1, late=1000))
+    result = solve_core(Problem((job, job), TRACKS, costs=costs), Run(work_limit=10))
+    assert (result.status, result.objective) == (Status.OPTIMAL, 1000 * (2 * now + 30))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from math import inf
 
 from cpsched.base.results import FIRST_COME
 from cpsched.core import Schedule
@@ -22,6 +23,7 @@ class Construction:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._search = context.incumbent.search
+        self._nothing = Snapshot(context.tables)
 
     def resume(self, start: Schedule) -> bool:
         """Offer a schedule if it is valid, and say whether it is."""
@@ -40,23 +42,37 @@ class Construction:
         return context.has_schedule
 
     def first_come(self, guide: Schedule | None) -> None:
-        """Keep the booked routes and order, which are the guide's for the jobs that it has.
+        """Keep the booked routes, which are the guide's for the jobs that it has.
 
-        Only a job that has no other way leaves its route.
+        Jobs keep their booked order and pass delay on. Where that snowballs, a late job loses its
+        turn, or each takes the first free path. Only a job that has no other way leaves its route.
         """
         context, search = self._context, self._search
-        nothing = Timing(context.layout, [], [])
-        timing = nothing if guide is None else Timing.from_schedule(context.layout, guide)
-        search.load(self._snapshot(nothing))
-        search.book(self._snapshot(timing))
-        if self._place(order_of_entry(context, timing), search.insert_first_come, persist=True):
+        timing = Timing.from_schedule(context.layout, guide or Schedule(()))
+        booked = self._snapshot(timing)
+        search.book(booked)
+        order = order_of_entry(context, timing)
+
+        def in_free_gaps(job: int) -> bool:
+            return search.insert_first_come(job, False)
+
+        def in_turn(job: int) -> bool:
+            return search.insert_first_come(job, True) or in_free_gaps(job)
+
+        ways = [(booked, in_turn)] if guide else []
+        best, least = None, inf
+        for base, insert in [*ways, (self._nothing, in_turn), (self._nothing, in_free_gaps)]:
+            if search.load(base) and self._place(order, insert, least):
+                best, least = search.snapshot(), search.score()[0]
+        if search.load(best) if best else self._place(order, in_turn, inf, persist=True):
             context.incumbent.take_as_is(FIRST_COME)
 
     def cheapest(self) -> None:
         """Give each job in turn the route and the gaps that look cheapest."""
         context, search = self._context, self._search
-        search.load(self._snapshot(Timing(context.layout, [], [])))
-        if self._place(order_of_entry(context, None), search.insert_cheapest, persist=False):
+        search.load(self._nothing)
+        order = order_of_entry(context, None)
+        if self._place(order, search.insert_cheapest, context.found.score[1]):
             context.incumbent.take_as_is("insertion")
 
     def unplaced(self) -> list[str]:
@@ -70,10 +86,12 @@ class Construction:
     def _snapshot(self, timing: Timing) -> Snapshot:
         return snapshot_of(self._context.tables, timing.order, timing.times)
 
-    def _place(self, order: list[int], insert: Callable[[int], bool], persist: bool) -> bool:
-        """Place all missing jobs. One that finds no path displaces others, which go next.
+    def _place(
+        self, order: list[int], insert: Callable[[int], bool], to_beat: float, persist: bool = False
+    ) -> bool:
+        """Place the missing jobs at a total cost below `to_beat`.
 
-        Gives up once the jobs cost more than those of a known schedule.
+        One that finds no path displaces others, which go next. To `persist` is to call on CP-SAT.
         """
         context, search = self._context, self._search
         waiting = order[::-1]
@@ -89,7 +107,7 @@ class Construction:
                 elif not (persist and self._untie(job)):
                     return False
             context.meter.charge((search.work() - work) / context.parameters.work_per_unit)
-            if context.has_schedule and search.score()[0] > context.found.score[1]:
+            if search.score()[0] >= to_beat:
                 return False
         return not self._missing()
 

@@ -21,11 +21,11 @@ def order_of_entry(context: Context, guide: Timing | None) -> list[int]:
 
 
 def _turn(layout: Layout, path: Path) -> tuple[bool, int]:
-    """A job comes when it leaves the first place that it holds. It may long have stood there."""
+    """A job with a deadline may long have stood where it starts. It comes when it leaves there."""
     steps = layout.all_steps
     on_track = list(dropwhile(lambda start: not steps[start[0]].claims, path)) or path
-    comes = max((time for _, time in on_track[:2]), default=0)
-    return all(steps[step].latest >= FOREVER for step, _ in on_track), comes
+    is_free = all(steps[step].latest >= FOREVER for step, _ in on_track)
+    return is_free, max((time for _, time in on_track[: 1 if is_free else 2]), default=0)
 
 
 def _after_their_sources(layout: Layout, jobs: list[int]) -> list[int]:

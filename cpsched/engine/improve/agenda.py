@@ -25,6 +25,8 @@ class Cycle(NamedTuple):
     seeds: list[int]
     effort: float
     hot: float
+    forced: int | None
+    """A job that goes first throughout, so that the others settle around it."""
 
 
 class Agenda:
@@ -52,14 +54,20 @@ class Agenda:
             rounds = math.ceil(len(self._periods) / self._threads)
             effort = left / rounds if self._is_last else min(self._effort, left)
             heat = parameters.heat_spread ** self._rng.uniform(-1, 1)
-            return Cycle(self._seeds(search, self._periods.pop()), effort, parameters.hot * heat)
+            return self._cycle(search, self._periods.pop(), effort, parameters.hot * heat)
 
-    def _seeds(self, search: Search, jobs: list[int]) -> list[int]:
-        """A period's jobs, and again those that cost the most more than they would alone."""
+    def _cycle(self, search: Search, jobs: list[int], effort: float, hot: float) -> Cycle:
+        """The more a job costs over its cost alone, the more moves start from it."""
+        parameters, rng = self._context.parameters, self._rng
         costs, floors = search.job_costs(), self._context.tables.floor
         excess = [max(0, costs[job] - floors[job]) for job in jobs]
-        count = round(len(jobs) * self._context.parameters.costly_seeds)
-        return jobs + (self._rng.choices(jobs, excess, k=count) if any(excess) else [])
+        if not any(excess):
+            return Cycle(jobs, effort, hot, None)
+        count = 1 + round(len(jobs) * parameters.costly_seeds)
+        costly = rng.choices(jobs, excess, k=count)
+        share = (costs[costly[0]] - floors[costly[0]]) / sum(excess)
+        forces = not self._is_last and rng.random() < parameters.forcing * share
+        return Cycle(jobs + costly, effort, hot, costly[0] if forces else None)
 
     def _begin_sweep(self, search: Search, left: float) -> None:
         """A sweep takes all the effort that is left if a longer one could not follow it."""

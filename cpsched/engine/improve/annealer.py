@@ -70,8 +70,10 @@ class Annealer:
         if not self._search.load(self._origin.snapshot):
             return None
         cycle = self._agenda.next_cycle(self._search, self._meter.left())
-        self._search.focus(cycle.seeds)
         self._handed_in = self._search.score()[0]
+        if cycle.forced is not None:
+            self._search.force(cycle.forced)
+        self._search.focus(cycle.seeds)
         if not self._context.layout.by_sum:
             self._aim_lower(cycle)
         return cycle

@@ -26,24 +26,32 @@ class Group:
     jobs: Ints
     since: Int
     until: Int
+    displacements: Int
+    """How many more jobs may join while it is put back."""
+    spared: Int
+    """A job that is never added, or NONE."""
     not_before: Int
     """A time before which the first job should not set out."""
     times: Ints
     """While jobs are gathered in order: the time of each."""
 
-    def __init__(self, tables: Tables) -> None:
-        self.count, self.jobs = 0, filled_ints(tables.jobs + 1)
+    def __init__(self, tables: Tables, tuning: Tuning) -> None:
+        self.count, self.jobs = (
+            0,
+            filled_ints(tables.jobs + tuning.longest_chain + tuning.displacements),
+        )
         self.since, self.until, self.not_before = OFF, NEVER, OFF
-        self.times = filled_ints(tables.jobs + 1)
+        self.times, self.spared = filled_ints(tables.jobs + 1), NONE
 
     @native
     def add(self, job: Int) -> Void:
-        """Add a job, unless it is there."""
+        """Add a job, unless it is there or is spared."""
         for at in range(self.count):
             if self.jobs[at] == job:
                 return
-        self.jobs[self.count] = job
-        self.count += 1
+        if job != self.spared:
+            self.jobs[self.count] = job
+            self.count += 1
 
     @native
     def add_in_order(self, job: Int, time: Int) -> Void:
@@ -91,7 +99,7 @@ def pick_group(tables: Tables, state: State, tuning: Tuning, group: Group, seed:
     group.until = (
         start_of(state, step) + reach if state.random.uniform() < tuning.partial else NEVER
     )
-    group.count, group.not_before = 0, OFF
+    group.count, group.not_before, group.displacements = 0, OFF, 0
     group.add(seed)
     for _ in range(8 * size):
         if group.count >= size:

@@ -46,6 +46,8 @@ class Labels:
     """The price of each step that is a detour."""
     depth_first: Float
     """The preference for a label that is a step nearer the goal."""
+    blur: Int
+    """If set, a label must gain this many seconds, or their cost, on those in its gaps."""
     advance: Int
     """How long before its aims the job tries to run."""
     fits: Bool
@@ -60,10 +62,14 @@ class Labels:
     most_work: Int
     """It gives up on labels that look dearer than the budget, and altogether after this work."""
 
+    unit: Int
     count: Int
     capacity: Int
     open: Heap
     searches: Int
+    dead_end: Int
+    obstacle: Int
+    """The furthest step that was out of reach as a job behind had to go first, and that job."""
     position: Ints
     """For each claim of the step in hand: the node behind which it would stand."""
 
@@ -114,7 +120,7 @@ class Labels:
             most_steps = max(most_steps, step + 1 - tables.first[tables.job[step]])
             most_claims = max(most_claims, tables.claim_to[step] - tables.claim_from[step])
         self.capacity = 64 * most_steps + 4 * tables.jobs
-        self.count = self.searches = 0
+        self.count, self.searches, self.unit = 0, 0, tables.unit
         self.open, self.position = Heap(self.capacity), filled_ints(most_claims)
         by_step = [spare_ints(tables.size) for _ in range(5)]
         self.latest_label, self.labelled_in, self.barred_in, self.marks, self.booked = by_step
@@ -136,9 +142,9 @@ class Labels:
         other = self.latest_label[step]
         while other != NONE:
             if self.next_gap[other] == self.next_gap[label]:
-                if self._beats(other, label):
+                if self._beats(other, label, self.blur):
                     return False
-                if self._beats(label, other):
+                if self._beats(label, other, 0):
                     self.beaten[other] = 1
             other = self.sibling[other]
         if label < self.capacity:
@@ -149,8 +155,9 @@ class Labels:
         return True
 
     @native
-    def _beats(self, label: Int, other: Int) -> Bool:
-        no_later: Bool = (
-            self.time[label] <= self.time[other] and self.room[label] >= self.room[other]
-        )
-        return no_later and self.cost[label] <= self.cost[other]
+    def _beats(self, label: Int, other: Int, blur: Int) -> Bool:
+        if self.time[label] > self.time[other] + blur:
+            return False
+        if not self.blur and self.room[label] < self.room[other]:
+            return False
+        return self.cost[label] <= self.cost[other] + blur * self.unit

@@ -22,9 +22,14 @@ from cpsched.engine.kernel.tuning import Tuning
 @native
 def set_plain_style(tables: Tables, labels: Labels, reach: Float) -> Void:
     """Weigh an insertion's options by their cost, and prefer the usual route and an early time."""
-    labels.reach, labels.push, labels.budget = cython.cast(Int, reach * tables.pace), 1.0, NEVER / 2
+    labels.reach, labels.push, labels.budget = (
+        1 + cython.cast(Int, reach * tables.pace),
+        1.0,
+        NEVER / 2,
+    )
     labels.nudge, labels.haste = 0.02 * tables.unit, 0.001 * tables.unit
     labels.toll, labels.noise, labels.advance = 0.01 * tables.unit * tables.pace, 0.0, 0
+    labels.blur = 0
     labels.not_before, labels.clings, labels.most_work = OFF, False, NEVER
     labels.depth_first, labels.fits, labels.first_come = 0.001 * tables.unit, False, False
 
@@ -37,6 +42,8 @@ def draw_style(tables: Tables, state: State, labels: Labels, tuning: Tuning) -> 
     if state.random.uniform() < tuning.deferring:
         labels.push *= tuning.deference
     labels.clings = state.random.uniform() < tuning.clinging
+    if state.random.uniform() < tuning.blurring:
+        labels.blur = cython.cast(Int, tuning.blur * tables.pace * state.random.uniform())
     draw = state.random.uniform()
     labels.noise = tuning.noise * tables.unit * tables.pace * draw * draw * draw
     labels.nudge = tuning.nudge * tables.unit * state.random.uniform()
@@ -46,6 +53,12 @@ def draw_style(tables: Tables, state: State, labels: Labels, tuning: Tuning) -> 
         labels.advance = cython.cast(
             Int, tables.pace * draw_between(state, 0.1, tuning.longest_shift)
         )
+
+
+@native
+def most_work(tables: Tables, tuning: Tuning, job: Int) -> Int:
+    """The work after which an insertion within a move gives up."""
+    return tuning.most_work * (8 + tables.place_from[job + 1] - tables.place_from[job])
 
 
 @native
@@ -75,7 +88,8 @@ def _rebuild(
         lift_period(tables, state, group.jobs[at], group.since, group.until)
     if not settle(tables, state, NEVER, tuning.patience):
         return False
-    for at in range(group.count):
+    at: Int = 0
+    while at < group.count:
         job, ceiling = group.jobs[at], limit
         for later in range(at + 1, group.count):
             ceiling -= _owed(tables, state, group.jobs[later])
@@ -85,10 +99,13 @@ def _rebuild(
         labels.budget = _budget(tables, state, labels, job, tuning.optimism * spare)
         labels.not_before = OFF if at else group.not_before
         labels.clings = labels.clings or group.count > tuning.largest_group
-        labels.most_work = tuning.most_work * (8 + tables.hops[tables.first[job]])
+        labels.most_work = most_work(tables, tuning, job)
         open_search(tables, state, labels, job)
         if not insert(tables, state, labels, job):
-            return False
+            if state.placed[job] or not _displace(tables, state, tuning, group, labels.obstacle):
+                return False
+            continue
+        at += 1
         if not settle(tables, state, NEVER if tables.rewards_waiting else ceiling, tuning.patience):
             return False
         if labels.advance or tables.travels[job]:
@@ -97,6 +114,18 @@ def _rebuild(
             return False
     _linger_all(tables, state, tuning)
     return True
+
+
+@native
+def _displace(tables: Tables, state: State, tuning: Tuning, group: Group, job: Int) -> Bool:
+    """Take one more job out, to go last: one that waits for a job that can no longer be ahead."""
+    if not group.displacements or job in (NONE, state.forced) or not state.placed[job]:
+        return False
+    group.displacements -= 1
+    group.jobs[group.count] = job
+    group.count += 1
+    lift(tables, state, job, NONE, NONE)
+    return settle(tables, state, NEVER, tuning.patience)
 
 
 @native
@@ -125,10 +154,10 @@ def _repair(
 ) -> Void:
     """Insert again the jobs that the move has hurt most, where that helps."""
     state.cost_before[group.jobs[group.count - 1]] = NEVER
-    group.not_before = OFF
+    group.not_before, group.displacements = OFF, 0
     for _ in range(tuning.repairs):
         total, worst = state.totals[COST], _worst_hit(state)
-        if total <= before or worst == NONE or state.written > state.capacity // 2:
+        if total <= before or worst in (NONE, group.spared) or state.written > state.capacity // 2:
             return
         update_dues(tables, state)
         mark = state.written
@@ -160,12 +189,26 @@ def try_move(
     else:
         if state.random.uniform() < tuning.making_way:
             pick_all_in_the_way(tables, state, tuning, group, seed)
+            group.displacements = tuning.displacements
         limit = before + allowance + tuning.repairable * scale
         if not _rebuild(tables, state, labels, tuning, group, limit):
             return False
         _repair(tables, state, labels, tuning, group, before)
     allowance -= tuning.detour_cost * scale * (state.totals[DETOURS] - detours)
     return state.totals[COST] - before <= allowance and state.written <= state.capacity
+
+
+@native
+def force_through(
+    tables: Tables, state: State, labels: Labels, tuning: Tuning, group: Group, job: Int
+) -> Bool:
+    """Let a job go first, whatever that costs the others. False if they find no way round it."""
+    group.count, group.since, group.until = 0, OFF, NEVER
+    group.add(job)
+    pick_all_in_the_way(tables, state, tuning, group, job)
+    group.displacements = tuning.longest_chain
+    rebuilt: Bool = _rebuild(tables, state, labels, tuning, group, NEVER / 4)
+    return rebuilt and state.written <= state.capacity
 
 
 @native
@@ -183,7 +226,7 @@ def straighten(tables: Tables, state: State, labels: Labels, tuning: Tuning, job
         labels.toll / 64,
         _budget(tables, state, labels, job, cost - state.totals[COST]),
     )
-    labels.most_work = tuning.most_work * (8 + tables.hops[tables.first[job]])
+    labels.most_work = most_work(tables, tuning, job)
     open_search(tables, state, labels, job)
     if not (insert(tables, state, labels, job) and settle(tables, state, NEVER, tuning.patience)):
         return False

@@ -28,6 +28,7 @@ def open_search(tables: Tables, state: State, labels: Labels, job: Int) -> Void:
     """Forget the last search. Steps can be barred from now on, until `insert` is called."""
     labels.searches += 1
     labels.count = labels.open.size = 0
+    labels.dead_end = labels.obstacle = NONE
     bar_by_ties(tables, state, labels, job)
 
 
@@ -142,6 +143,8 @@ def _reach(
         blocker = _wait_for_those_ahead(tables, state, labels, label)
         if labels.stamp[label] > stamp:
             stamp = labels.stamp[label]
+            if stamp >= leave_by and parent != NONE and step >= labels.dead_end:
+                labels.dead_end, labels.obstacle = step, labels.follower[2 * parent + END]
             continue
         if _is_too_late(tables, labels, parent, step, labels.time[label]):
             return

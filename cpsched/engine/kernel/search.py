@@ -11,13 +11,20 @@ from cpsched.engine.kernel.groups import Group
 from cpsched.engine.kernel.holds import linger
 from cpsched.engine.kernel.labels import Labels
 from cpsched.engine.kernel.merging import Parts, find_parts, gain_of, take_part
-from cpsched.engine.kernel.moves import draw_style, set_plain_style, straighten, try_move
+from cpsched.engine.kernel.moves import (
+    draw_style,
+    force_through,
+    most_work,
+    set_plain_style,
+    straighten,
+    try_move,
+)
 from cpsched.engine.kernel.paths import lift
 from cpsched.engine.kernel.prices import note_moved, reprice
 from cpsched.engine.kernel.queues import beside, find_near, node_by
 from cpsched.engine.kernel.routing import insert, open_search
 from cpsched.engine.kernel.snapshots import Snapshot, differ, has_job, record_job, restore_job
-from cpsched.engine.kernel.stamps import ENDLESS, NEVER, NONE, stamp_at
+from cpsched.engine.kernel.stamps import NEVER, NONE, stamp_at
 from cpsched.engine.kernel.state import (
     AHEAD,
     BEHIND,
@@ -60,7 +67,7 @@ class Search:
 
     def __init__(self, tables: Tables, tuning: Tuning, seed: int) -> None:
         self.tables, self.tuning, self.state = tables, tuning, State(tables, seed)
-        self.labels, self.group, self.parts = Labels(tables), Group(tables), Parts(tables)
+        self.labels, self.group, self.parts = Labels(tables), Group(tables, tuning), Parts(tables)
         self.present, self.kept = Snapshot(tables), Snapshot(tables)
         self.guide = self.kept
         self.kept_totals, self.seeds = filled_ints(3), filled_ints(1)
@@ -105,6 +112,9 @@ class Search:
 
     def load(self, snapshot: Snapshot) -> bool:
         """Take a snapshot's routes and orders. If no times fit them, the schedule is left empty."""
+        if self.state.forced != NONE:
+            clear(self.tables, self.state)
+        self.group.spared = self.state.forced = NONE
         with cython.nogil:
             loaded = self._load(snapshot)
         return bool(loaded)
@@ -115,45 +125,43 @@ class Search:
         for job in jobs:
             if self.state.placed[job]:
                 lift(self.tables, self.state, job, NONE, NONE)
-        settle(self.tables, self.state, NEVER, ENDLESS >> 8)
+        if not settle(self.tables, self.state, NEVER, _LOADING_PATIENCE):
+            clear(self.tables, self.state)
 
     def book(self, guide: Snapshot) -> None:
         """Take a guide for `insert_first_come`. It may lack jobs, and break any rule."""
         self.guide = guide
         book_times(self.tables, self.labels, guide)
 
-    def insert_first_come(self, job: Int) -> bool:
-        """Add a job on its booked route and in its booked turn, or else in the first free gaps."""
-        for fits in (False, True):
-            set_plain_style(self.tables, self.labels, 0 if fits else self.tuning.reach)
-            self.labels.first_come, self.labels.fits, self.labels.nudge = not fits, fits, 0.0
-            self.labels.clings, self.labels.reach = not fits, self.labels.reach + 1
-            self.labels.haste, self.labels.toll, self.labels.depth_first = 1e-3, 1e-3, 1e-4
-            open_search(self.tables, self.state, self.labels, job)
-            bar_other_routes(self.tables, self.labels, self.guide, job)
-            if self._insert(job):
-                return True
-        return False
+    def insert_first_come(self, job: Int, in_turn: Bool) -> bool:
+        """Add a job on its booked route: in its booked turn, or else in the first free gaps."""
+        set_plain_style(self.tables, self.labels, self.tuning.reach if in_turn else 0)
+        self.labels.first_come = self.labels.clings = in_turn
+        self.labels.fits, self.labels.nudge = not in_turn, 0.0
+        self.labels.haste, self.labels.toll, self.labels.depth_first = 1e-3, 1e-3, 1e-4
+        open_search(self.tables, self.state, self.labels, job)
+        bar_other_routes(self.tables, self.labels, self.guide, job)
+        return self._add(job)
 
     def insert_cheapest(self, job: Int, far: bool = False, shaken: bool = False) -> bool:
         """Add a job where it looks cheapest, pushing others `far`, or `shaken` by chance."""
         set_plain_style(self.tables, self.labels, self.tuning.reach)
         if shaken:
             draw_style(self.tables, self.state, self.labels, self.tuning)
-            self.labels.noise *= 20
+            self.labels.noise, self.labels.blur = 20 * self.labels.noise, 0
         if far:
             self.labels.reach = cython.cast(Int, _FAR * self.tables.pace)
         open_search(self.tables, self.state, self.labels, job)
-        return self._insert(job)
+        return self._add(job)
 
     def insert_fitting(self, job: Int) -> bool:
         """Add a job on its cheapest path through the time that the others leave free."""
         set_plain_style(self.tables, self.labels, 0)
-        self.labels.fits, self.labels.reach = True, 1
+        self.labels.fits = True
         self.labels.toll = self.labels.haste = 1e-4
         self.labels.depth_first = 0.0
         open_search(self.tables, self.state, self.labels, job)
-        return self._insert(job)
+        return self._add(job)
 
     def rivals(self, job: Int) -> list[int]:
         """The jobs that are linked or tied to a missing one, or beside its lone run in a queue."""
@@ -178,7 +186,7 @@ class Search:
             found.append(tables.job[tables.tie_step[tie]])
             for option in range(tables.option_from[tie], tables.option_from[tie + 1]):
                 found.append(tables.job[tables.options[option]])
-        return [other for other in dict.fromkeys(found) if state.placed[other]]
+        return [other for other in dict.fromkeys(found) if self.is_placed(other)]
 
     def focus(self, seeds: Iterable[int]) -> None:
         """Make moves around these jobs from now on, and take the schedule as the best so far."""
@@ -186,6 +194,20 @@ class Search:
         for job in range(self.tables.jobs):
             note_moved(self.state, job)
         self._keep()
+
+    def force(self, job: Int) -> bool:
+        """Let a job go first at any cost. Until the next `load`, no move lifts or pushes it."""
+        self._note_present()
+        self.state.forced = job
+        for _ in range(2 * self.tuning.draws):
+            update_dues(self.tables, self.state)
+            begin(self.state)
+            if force_through(self.tables, self.state, self.labels, self.tuning, self.group, job):
+                self.group.spared = job
+                return True
+            self._take_back(self.kept)
+        self.state.forced = NONE
+        return False
 
     def anneal(self, work: Int, temperature: Float) -> None:
         """Make moves. One that costs `temperature` more is taken with a chance of 1 in e."""
@@ -218,6 +240,11 @@ class Search:
         with cython.nogil:
             for _ in range(2):
                 self._straighten(base)
+
+    def _add(self, job: Int) -> bool:
+        with cython.nogil:
+            inserted = self._insert(job)
+        return bool(inserted)
 
     @native
     def _record(self, snapshot: Snapshot) -> Void:
@@ -255,6 +282,7 @@ class Search:
         begin(self.state)
         self.state.kept_to[job] = self.state.kept_from[job] = NONE
         patience = 4 * self.tuning.patience
+        self.labels.most_work = 50 * most_work(self.tables, self.tuning, job)
         if insert(self.tables, self.state, self.labels, job) and settle(
             self.tables, self.state, NEVER, patience
         ):
@@ -274,7 +302,7 @@ class Search:
                 seed = self.seeds[self.state.random.below(count)]
         begin(self.state)
         self.state.work += 50
-        if not try_move(
+        if seed == self.group.spared or not try_move(
             self.tables, self.state, self.labels, self.tuning, self.group, seed, temperature
         ):
             self._take_back(self.kept)

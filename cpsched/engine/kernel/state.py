@@ -94,6 +94,8 @@ class State:
     kept_from: Ints
     """Of a job that is not placed: the steps on both sides of what is missing, or NONE."""
 
+    forced: Int
+    """A job that no insertion may push, or NONE."""
     totals: Ints
     cap: Int
     bar: Int
@@ -146,7 +148,7 @@ class State:
                 self.holder[node] = job
         self.hints = filled_ints(tables.resources * HINTS, NONE)
         self.kept_to, self.kept_from = filled_ints(jobs), filled_ints(jobs)
-        self.cap = self.bar = NEVER
+        self.forced, self.cap, self.bar = NONE, NEVER, NEVER
         self.capacity = 2 * (16 * nodes + 64 * places + (1 << 18))
         self.journal = spare_ints(self.capacity)
         self.seen_in, self.cost_before = filled_ints(jobs, NONE), filled_ints(jobs)

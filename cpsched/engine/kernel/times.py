@@ -121,6 +121,8 @@ def update_dues(tables: Tables, state: State) -> Void:
         if state.stamp[step] == OFF:
             continue
         due, victim, deadline = _own_due(tables, state, step), step, tables.latest[step]
+        if tables.job[step] == state.forced:
+            deadline = start_of(state, step)
         following = state.next[step]
         if following != NONE:
             deadline = min(deadline, _sooner(state.deadline[following], tables.shortest[step]))

@@ -22,6 +22,10 @@ class Tuning:
     haste = cython.declare(Float, visibility="public")
     toll = cython.declare(Float, visibility="public")
     """The largest values of an insertion's style. `Labels` explains them."""
+    blurring = cython.declare(Float, visibility="public")
+    """The chance that it overlooks small differences between ways, to be quicker."""
+    blur = cython.declare(Float, visibility="public")
+    """The largest such difference."""
     optimism = cython.declare(Float, visibility="public")
     """Insertion overrates pushes, so it may spend this many times what the move has left."""
     largest_group = cython.declare(Int, visibility="public")
@@ -30,6 +34,8 @@ class Tuning:
     """The chance that it takes out all that are in one job's way instead."""
     longest_chain = cython.declare(Int, visibility="public")
     """And how many of those at most."""
+    displacements = cython.declare(Int, visibility="public")
+    """How many more it may take out, where they keep those from finding a path."""
     clinging = cython.declare(Float, visibility="public")
     """The chance that an insertion, once ahead of a job, may push it beyond its reach."""
     other_route = cython.declare(Float, visibility="public")
@@ -63,7 +69,8 @@ class Tuning:
         self.optimism, self.largest_group, self.other_route = 1.5, 4, 0.3
         self.partial, self.narrowest, self.widest = 0.7, 3.0, 30.0
         self.making_way, self.longest_chain, self.clinging = 0.03, 40, 0.3
-        self.most_work, self.draws = 2000, 4
+        self.displacements, self.most_work, self.draws = 3, 2000, 4
+        self.blurring, self.blur = 0.5, 0.2
         self.repairs, self.repairable = 2, 3.0
         self.shifting, self.advancing, self.longest_shift = 0.3, 0.4, 4.0
         self.detour_cost, self.patience = 1e-4, 12
