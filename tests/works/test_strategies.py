@@ -63,13 +63,6 @@ def test_greedy_tries_the_longest_and_shortest_routes_and_the_most_and_fewest_st
     assert list(islice(greedy.thesis_orders(0), 4)) == [[1, 0], [0, 1], [0, 1], [1, 0]]
 
 
-def test_a_train_that_finds_no_path_goes_first_in_the_next_try():
-    rigid = train("rigid", 105, latest=105, green_wave=True)
-    greedy = Greedy(compile_works(site(train(), rigid, closure(500, 600))))
-    assert greedy.build(greedy.by_departure()) is None
-    assert greedy.first_schedule().objective == 15
-
-
 def test_sequential_starts_the_works_at_their_earliest():
     result = solved(site(train(), closure(100, 200, latest_start=120)), "sequential")
     assert (result.objective, result.solution.works) == (90, (Possession("renewal", 100, 200),))
@@ -135,7 +128,7 @@ def test_placement_moves_adjacent_works_together_out_of_the_rush_hour():
     one = closure(0, 300, latest_start=1000, adjacent="other")
     compiled = compile_works(site(*trains, one, closure(0, 300, "c", "other", latest_start=1000)))
     greedy = Greedy(compiled)
-    first = greedy.first_schedule()
+    first = greedy.build(greedy.by_departure())
     placed = Placement(compiled.full, greedy, Meter(Run())).improve(first, {})
     assert (first.objective > 0, placed.objective) == (True, 0)
 

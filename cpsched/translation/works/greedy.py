@@ -10,9 +10,7 @@ from cpsched.core.layout import Layout
 from cpsched.core.timing import Path, Timing
 from cpsched.engine.fitting import Fitter
 from cpsched.translation.works.compiled import CompiledWorks
-
-_TRIES = 6
-_WORK_PER_STEP = 4e-6
+from cpsched.translation.works.parameters import PARAMETERS
 
 
 class Greedy:
@@ -30,7 +28,7 @@ class Greedy:
         self._fitter = Fitter(Layout(hasty)) if self._inbound else plain
         self._serving = full.jobs_of([name for works in full.works for name in works.trains])
         self.floors = [floor or 0 for floor in plain.floors]
-        self.work = self.layout.size * _WORK_PER_STEP
+        self.work = self.layout.size * PARAMETERS.work_per_step
 
     def by_departure(self) -> list[int]:
         """The trains' jobs, earliest first."""
@@ -59,17 +57,6 @@ class Greedy:
         rng = random.Random(seed)
         while True:
             yield first + rng.sample(order, len(order))
-
-    def first_schedule(self) -> Timing | None:
-        """The trains by departure. One that finds no path goes first in the next try."""
-        order = self.by_departure()
-        for _ in range(_TRIES):
-            timing = self.build(order)
-            stuck = order.index(self._fitter.stuck) if self._fitter.stuck in order else 0
-            if not stuck:
-                return timing
-            order.insert(0, order.pop(stuck))
-        return None
 
     def build(self, order: Iterable[int]) -> Timing | None:
         """The works, their trains, and then the jobs in this order, if they all find a path."""

@@ -8,10 +8,9 @@ from cpsched.core.timing import Path, Timing
 from cpsched.engine.meter import Meter
 from cpsched.translation.works.constraints import END, START
 from cpsched.translation.works.greedy import Greedy
+from cpsched.translation.works.parameters import PARAMETERS
 from cpsched.translation.works.staged import WorksTranslation
 from cpsched.translation.works.strategy_limits import earliest
-
-_PLACES_IN_WINDOW = (1, 1 / 2, 1 / 4, 3 / 4, 1 / 8, 3 / 8, 5 / 8, 7 / 8)
 
 
 @frozen
@@ -41,7 +40,7 @@ class Placement:
         ]
         for group in groups if promising else ():
             yield group, min(promising[works[at].name] for at in group)
-        for place in _PLACES_IN_WINDOW:
+        for place in PARAMETERS.places_in_window:
             for group in groups:
                 first = min(works[at].start for at in group)
                 last = max(works[at].last_start for at in group)

@@ -7,16 +7,15 @@ from attrs import evolve
 
 from cpsched.base.results import Progress, Status
 from cpsched.base.run import Run
+from cpsched.core.layout import Layout
 from cpsched.core.timing import Timing
 from cpsched.domain.railway import Plan
 from cpsched.engine import solve_core
 from cpsched.translation.compiled import solve_line
 from cpsched.translation.works.compiled import CompiledWorks
 from cpsched.translation.works.greedy import Greedy
+from cpsched.translation.works.parameters import PARAMETERS
 from cpsched.translation.works.staged import WorksTranslation
-
-_UNLIMITED_WORK = 120
-"""The work of which a first phase gets its share, in a run with no limit at all."""
 
 
 class Planner:
@@ -52,7 +51,7 @@ class Planner:
         if math.isfinite(self.run.work_limit):
             self.run.work_limit -= part.work_limit
         elif share < 1 and not math.isfinite(part.deadline):
-            part.work_limit = min(share * _UNLIMITED_WORK, most)
+            part.work_limit = min(share * PARAMETERS.unlimited_work, most)
         return part
 
     def offer(self, plan: Plan, objective: float, source: str) -> None:
@@ -69,6 +68,12 @@ class Planner:
     def timing(self, plan: Plan) -> Timing:
         """A plan as a schedule of the whole problem."""
         return Timing.from_schedule(self.greedy.layout, self.compiled.encode(plan))
+
+    def first_timing(self, compiled: CompiledWorks, guide: Plan | None) -> Timing | None:
+        """The engine's first schedule of a problem, which keeps to the guide as far as it can."""
+        orders = None if guide is None else compiled.encode(guide)
+        found = solve_core(compiled.problem, self.run.part(1), guide=orders, first_only=True)
+        return found.solution and Timing.from_schedule(Layout(compiled.problem), found.solution)
 
     def solve_whole(self, strategy: str) -> None:
         """Search the whole problem from the best plan, with all the effort that is left."""
@@ -87,11 +92,7 @@ class Planner:
             self.run.report(progress.objective, source=source)
 
         compiled = CompiledWorks(restricted)
-        if start is None:
-            first = Greedy(compiled).first_schedule()
-            schedule = None if first is None else first.to_schedule()
-        else:
-            schedule = compiled.encode(start)
+        schedule = None if start is None else compiled.encode(start)
         result = solve_core(compiled.problem, evolve(part, on_progress=pass_on), schedule)
         if result.solution is not None and result.objective is not None:
             self.offer(compiled.decode(result.solution), result.objective, source)

@@ -6,6 +6,7 @@ from cpsched.domain.railway import Plan, Possession
 from cpsched.engine import solve_core
 from cpsched.engine.meter import Meter
 from cpsched.translation.railway import NoRouteError
+from cpsched.translation.works.parameters import PARAMETERS
 from cpsched.translation.works.planner import Planner
 from cpsched.translation.works.staged import WorksTranslation
 from cpsched.translation.works.strategy_limits import (
@@ -15,14 +16,6 @@ from cpsched.translation.works.strategy_limits import (
     fixed,
     plan_routes,
 )
-
-_FIRST_PHASE = 0.25
-"""The thesis gives a first phase 15 minutes of its hour."""
-
-_GAP = 0.0005
-"""The iteration stops when its plan is this close to its bound."""
-
-_FRUITLESS_ORDERS = 200
 
 
 def full(planner: Planner) -> None:
@@ -37,13 +30,13 @@ def batteries(planner: Planner) -> None:
 
 def batteries_then_full(planner: Planner) -> None:
     """The whole model, from the best plan with batteries."""
-    _batteries(planner, _FIRST_PHASE)
+    _batteries(planner, PARAMETERS.first_phase)
     full(planner)
 
 
 def greedy_then_full(planner: Planner) -> None:
     """The whole model, from the best plan that any order of the trains gives."""
-    meter = Meter(planner.phase(_FIRST_PHASE))
+    meter = Meter(planner.phase(PARAMETERS.first_phase))
     best: Timing | None = None
     fruitless = 0
     for order in planner.greedy.thesis_orders(planner.run.seed):
@@ -53,7 +46,7 @@ def greedy_then_full(planner: Planner) -> None:
         if timing is not None and (best is None or timing.objective < best.objective):
             best, fruitless = timing, 0
             planner.run.report(best.objective, source="greedy")
-        if meter.is_over() or fruitless >= _FRUITLESS_ORDERS:
+        if meter.is_over() or fruitless >= PARAMETERS.fruitless_orders:
             break
     if best is not None:
         planner.offer_timing(best, "greedy")
@@ -80,11 +73,17 @@ def iterative(planner: Planner) -> None:
     if (draft := _without_works(planner)) is not None and planner.best is None:
         _retime_works(planner, draft)
     if planner.best is None:
-        _say_how(planner, _at_earliest(planner, _FIRST_PHASE), "in the first round", quiet=True)
+        _say_how(
+            planner, _at_earliest(planner, PARAMETERS.first_phase), "in the first round", quiet=True
+        )
     while (best := planner.best) is not None and not _is_close(planner):
         before = planner.objective
         restricted = WorksTranslation(railway, works=fixed(railway.works, best.works))
-        statuses = {planner.solve_restricted(restricted, planner.phase(0.4), "new routes", best)}
+        statuses = {
+            planner.solve_restricted(
+                restricted, planner.phase(PARAMETERS.new_routes_share), "new routes", best
+            )
+        }
         if not _is_close(planner):
             statuses.add(_retime_works(planner, planner.best or best))
         if planner.objective == before and statuses == {Status.OPTIMAL}:
@@ -93,20 +92,22 @@ def iterative(planner: Planner) -> None:
 
 
 def _is_close(planner: Planner) -> bool:
-    spent = planner.run.is_over() or planner.run.work_limit < 0.1
-    return spent or planner.objective - planner.bound <= _GAP * planner.bound
+    spent = planner.run.is_over() or planner.run.work_limit < PARAMETERS.least_work
+    return spent or planner.objective - planner.bound <= PARAMETERS.gap * planner.bound
 
 
 def _without_works(planner: Planner) -> Plan | None:
     """Trains keep their slow variants here, or a plan with works could beat the bound."""
-    result = solve_core(planner.compiled.trains_alone(), planner.phase(_FIRST_PHASE))
+    result = solve_core(planner.compiled.trains_alone(), planner.phase(PARAMETERS.first_phase))
     planner.run.report(bound=result.bound, source="without the works")
     return None if result.solution is None else planner.compiled.decode_trains(result.solution)
 
 
 def _retime_works(planner: Planner, plan: Plan) -> Status:
     restricted = WorksTranslation(planner.railway, routes=plan_routes(planner.railway, plan))
-    return planner.solve_restricted(restricted, planner.phase(0.3), "new works times", planner.best)
+    return planner.solve_restricted(
+        restricted, planner.phase(PARAMETERS.new_times_share), "new works times", planner.best
+    )
 
 
 def _batteries(planner: Planner, share: float) -> Status:

@@ -17,6 +17,7 @@ from cpsched.translation.widening import on_routes
 from cpsched.translation.works import published
 from cpsched.translation.works.baseline import without_works
 from cpsched.translation.works.compiled import CompiledWorks, compile_works
+from cpsched.translation.works.parameters import PARAMETERS
 from cpsched.translation.works.planner import Planner
 from cpsched.translation.works.search import search
 from cpsched.translation.works.summary import Summary
@@ -34,12 +35,6 @@ STRATEGIES: dict[str, Callable[[Planner], None]] = {
     "sequential": published.sequential,
 }
 
-_BASELINE_SHARE, _BASELINE_EFFORT = 0.05, 1.0
-"""The plan without works, for the summary, gets this share of the run, up to this effort."""
-
-_SUMMARY_EFFORT = 1.5
-"""The rest of the summary takes so many times as long as compiling the first round."""
-
 
 def solve_works(
     railway: Railway, run: Run, start_from: Plan | None = None, guide: Plan | None = None
@@ -47,7 +42,7 @@ def solve_works(
     """Plan the trains and the works. The notes say which trains the works affect."""
     if run.strategy not in STRATEGIES:
         raise InputError(unknown("strategy", run.strategy, STRATEGIES))
-    spare = min(_BASELINE_SHARE * run.time_left(), _BASELINE_EFFORT)
+    spare = min(PARAMETERS.baseline_share * run.time_left(), PARAMETERS.baseline_effort)
     searching = Phase.of(run, proves=True, spare=spare)
 
     def compiler(restricted: Railway, limits: Run | None) -> CompiledWorks:
@@ -55,7 +50,7 @@ def solve_works(
         began, first = time.monotonic(), searching.spare == spare
         with collector_paused():
             compiled = compile_works(restricted, limits)
-        searching.spare += first * _SUMMARY_EFFORT * (time.monotonic() - began)
+        searching.spare += first * PARAMETERS.summary_effort * (time.monotonic() - began)
         return compiled
 
     def solve_whole(start: Plan | None, limits: Run | None) -> Result[Plan]:
@@ -85,7 +80,7 @@ def _finished(railway: Railway, plan: Plan, run: Run) -> tuple[Plan, Plan]:
         plan = planner.compiled.decode(planner.greedy.just_in_time(timing).to_schedule())
     deadline = run.deadline - (time.monotonic() - began)
     if math.isfinite(deadline):
-        deadline = min(deadline, time.monotonic() + 2 * _BASELINE_EFFORT)
-    work_limit = min(_BASELINE_SHARE * run.work_limit, _BASELINE_EFFORT)
+        deadline = min(deadline, time.monotonic() + 2 * PARAMETERS.baseline_effort)
+    work_limit = min(PARAMETERS.baseline_share * run.work_limit, PARAMETERS.baseline_effort)
     part = Run(deadline=deadline, work_limit=work_limit, stop=run.stop)
     return plan, without_works(planner, timing, part)
