@@ -17,12 +17,14 @@ from cpsched.translation.works.staged import WorksTranslation
 
 
 def search(planner: Planner) -> None:
-    """Bound the cost, place the works, and hand over to the general search."""
-    compiled = planner.compiled
-    size = sum(len(job.steps) for job in compiled.problem.jobs)
+    """Build a plan, bound it, place the works, and hand over to the general search."""
+    compiled, greedy = planner.compiled, planner.greedy
+    size = greedy.layout.size
     if size > PARAMETERS.small and not planner.is_done():
         if planner.best is None and (first := planner.first_timing(compiled, None)):
             planner.offer_timing(first, FIRST_COME)
+        if inserted := greedy.build(greedy.by_departure()):
+            planner.offer_timing(inserted, "insertion")
         timing = planner.best and planner.timing(planner.best)
         outline = Outline()
         if size <= PARAMETERS.outline_steps and not planner.is_done():
