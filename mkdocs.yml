@@ -36,6 +36,7 @@ nav:
       - reports.md
       - replanning.md
       - works.md
+      - capacity.md
   - For researchers:
       - benchmarks.md
       - compare.md

@@ -30,6 +30,7 @@ __all__ = [
 ]
 
 _PUBLIC_MODULES = (
+    "capacity",
     "depot",
     "displib",
     "generators",

@@ -25,6 +25,8 @@ COMMANDS = {
         "cpsched.cli.commands.replan", "plan a railway again after new delays, or under other rules"
     ),
     "roll": Command("cpsched.cli.commands.roll", "plan a railway's day with a rolling horizon"),
+    "capacity": Command("cpsched.cli.commands.capacity", "say how full a railway is in a period"),
+    "path": Command("cpsched.cli.commands.path", "find paths for one more train"),
     "scenarios": Command("cpsched.cli.commands.scenarios", "try a plan under random delays"),
     "disrupt": Command("cpsched.cli.commands.disrupt", "replan a single-track line after a delay"),
     "convert": Command(

@@ -1,0 +1,1 @@
+"""Finds paths for one more train through a plan."""
