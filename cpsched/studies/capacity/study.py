@@ -18,7 +18,7 @@ from cpsched.studies.capacity.compression import Compression
 from cpsched.studies.capacity.filling import Filling
 from cpsched.studies.capacity.headways import Headway, TrainKind, headways, kinds_of
 from cpsched.studies.capacity.places import Place, PlaceKind, places
-from cpsched.studies.capacity.traffic import Traffic, shifted
+from cpsched.studies.capacity.traffic import Traffic, is_during, shifted
 
 _Holds = dict[str, list[BlockingTime]]
 
@@ -85,7 +85,7 @@ def compress(
         holds = {name: journey.holds for name, journey in setting_out.items()}
         whole = Compression(traffic.railway, journeys, holds, start)
         found = _occupancies(traffic.railway, journeys, start, end)
-        kinds, conflicts = kinds_of(setting_out.values()), traffic.conflicts(start, end)
+        kinds, conflicts = kinds_of(setting_out.values()), _conflicts(traffic, whole, start, end)
         return Capacity(
             start=start,
             end=end,
@@ -143,6 +143,17 @@ def _entering(
     return found
 
 
+def _conflicts(traffic: Traffic, whole: Compression, start: int, end: int) -> list[Violation]:
+    """Those in the period, and those between its trains at any time."""
+    stairs = [at for own in whole.stairs.values() for at in own]
+    first, last = min([start, *(at.start for at in stairs)]), max([end, *(at.end for at in stairs)])
+    return [
+        at
+        for at in traffic.conflicts(first, last)
+        if is_during(at, start, end) or whole.stairs.keys() >= set(at.trains)
+    ]
+
+
 def _compressed(traffic: Traffic, whole: Compression) -> Iterator[TrainRun]:
     shifts, runs = whole.cycle.shifts, {}
     for name, stairs in whole.stairs.items():
@@ -180,7 +191,10 @@ def _notes(
             "occupancy is an estimate. For an exact one, solve the railway and give its plan."
         )
     if whole.seconds > end - start:
-        yield "Above 100%, these trains could not run again in this order in every such period."
+        yield (
+            "Above 100%, these trains could not run again in this order in every such period. "
+            "Where trains take much of the period to cross the railway, judge by the places."
+        )
     if works := [
         at.name for at, period in traffic.works if period.start < end and start < period.end
     ]:

@@ -8,6 +8,7 @@ from cpsched.base.run import Run
 from cpsched.domain.railway import Train, TrainRun
 from cpsched.domain.railway.rules import MEASURE_COSTS
 from cpsched.studies.capacity.traffic import Traffic
+from cpsched.studies.paths.search import PathParameters
 from cpsched.studies.replanning.decisions import keeping
 from cpsched.translation.whole_railway import solve_railway
 
@@ -29,8 +30,8 @@ def solve_with_delays(
 
     Only trains that run in the window may move, on their routes. Works stay as planned.
     """
-    after, by = window
-    railway, plan = traffic.excerpt(after - allowance, by + 2 * allowance)
+    (after, by), margin = window, PathParameters().delay_margin
+    railway, plan = traffic.excerpt(traffic.during(after - margin, by + allowance + margin))
     movable = set(traffic.during(after, by)) if allowance else set()
     movable -= {name for works in railway.works for name in works.trains}
     held, routed = keeping(railway, plan, "times"), keeping(railway, plan, "routes")

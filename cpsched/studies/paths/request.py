@@ -8,7 +8,6 @@ from attrs import evolve
 from cpsched.base.errors import InputError
 from cpsched.base.names import check_known
 from cpsched.domain.railway import Railway, Stop, Train, TrainRun
-from cpsched.studies.capacity.traffic import alone
 
 
 def requested(
@@ -29,7 +28,12 @@ def requested(
     if any((at.arrival, at.departure) != (None, None) for at in own):
         raise InputError("the path decides the times; bound them by earliest and latest")
     train = Train(name or next(at for at in names if at not in known), own, stock=stock)
-    network = alone(railway, train).network
+    network = railway.network
+    for stop in own:
+        try:
+            network.place(stop)
+        except InputError as error:
+            raise InputError(error.cause, place="stops") from None
     for at, stop in enumerate(own):
         if at in (0, len(own) - 1):
             own[at] = _at_the_edge(railway, stop, -bool(at))
@@ -66,3 +70,17 @@ def booked(railway: Railway, train: Train, run: TrainRun) -> Train:
             )
         )
     return evolve(train, stops=stops, route=run.route)
+
+
+def on_time(run: TrainRun, train: Train) -> TrainRun:
+    """The run, stated as having no delay against the timetable that was made from it."""
+    calls = [
+        evolve(
+            call,
+            arrival_delay=None if stop.arrival is None else 0,
+            departure_delay=None if stop.departure is None else 0,
+            secondary_delay=0,
+        )
+        for call, stop in zip(run.calls, train.stops, strict=True)
+    ]
+    return evolve(run, calls=calls)

@@ -22,12 +22,14 @@ class PathParameters:
         apart: Paths in one long gap count as distinct if they leave this far apart.
         most_refused: The search ends once the checker has refused so many runs.
         delay_reach: Other trains are delayed only for a path that loses no more than this.
+        delay_margin: The solver then also sees the trains that run so long before and after it.
     """
 
     first_reach: int = field(default=600, validator=validators.gt(0))
     growth: int = field(default=3, validator=validators.gt(1))
     apart: int = field(default=900, validator=validators.gt(0))
     most_refused: int = field(default=12, validator=validators.gt(0))
+    delay_margin: int = field(default=900, validator=validators.ge(0))
     delay_reach: int = field(default=3600, validator=validators.gt(0))
 
 
@@ -37,6 +39,7 @@ class PathSearch:
     def __init__(self, traffic: Traffic, train: Train, parameters: PathParameters) -> None:
         self._traffic, self._parameters = traffic, parameters
         railway = alone(traffic.railway, train)
+        railway.network.timetable_route(train)  # Stops that no track links are bad input.
         self._translation = Translation(railway)
         self._job = self._translation.jobs[0]
         self._steps = self._job.job.steps
@@ -69,8 +72,8 @@ class PathSearch:
                 return self._run(self._gaps(departure, by, unhindered))
         return None
 
-    def margin(self, run: TrainRun, *, later: bool) -> int:
-        """How far the whole run can slide before it meets something, up to `apart`."""
+    def clear_of_gap(self, run: TrainRun, *, later: bool) -> int:
+        """How far the whole run must slide to leave its gap, up to `apart`."""
         most, buffer = self._parameters.apart, self._traffic.railway.rules.buffer
         first, last = span(run)
         uses = self._traffic.uses(first - most * (not later), last + most * later + buffer)
@@ -79,7 +82,7 @@ class PathSearch:
             for own in run.blocking
             for other in uses.get(own.section, ())
         )
-        return min([most, *(seconds for seconds in room if seconds >= 0)])
+        return min([most, *(seconds + 1 for seconds in room if seconds >= 0)])
 
     def _reaches(self, most: int) -> Iterator[int]:
         loss = self._parameters.first_reach

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from cpsched.base.errors import InputError
 from cpsched.base.memory import collector_paused
@@ -12,8 +12,7 @@ from cpsched.base.times import TimeLike, clock, duration, optional_seconds, seco
 from cpsched.checkers.railway import as_given, check
 from cpsched.core import FOREVER
 from cpsched.domain.railway import Plan, Railway, Stop, Train, TrainRun
-from cpsched.studies.capacity.headways import headway, hulls
-from cpsched.studies.capacity.traffic import Traffic, alone, extended, span
+from cpsched.studies.capacity.traffic import Traffic, span, with_runs
 from cpsched.studies.paths import allowance, request
 from cpsched.studies.paths.search import PathParameters, PathSearch
 from cpsched.translation.railway import NoRouteError
@@ -46,8 +45,8 @@ class TrainPath:
 
         It raises `InputError` unless the whole new plan passes the checker.
         """
-        runs = [self.run, *self.moved]
-        both = extended(railway, plan or as_given(railway), [self.train], runs)
+        plan = with_runs(plan or as_given(railway), [self.run, *self.moved])
+        both = evolve(railway, trains=[*railway.trains, self.train]), plan
         if faults := check(*both).violations:
             cause = f"the plan would not be valid: {faults[0].message}"
             raise InputError(f"{cause}; solve the railway first, and give that plan")
@@ -121,7 +120,6 @@ def find_paths(
     with collector_paused():
         traffic = Traffic(railway, plan)
         train = request.requested(railway, stops, stock, name, seconds(dwell))
-        alone(railway, train).network.timetable_route(train)
         try:
             study = _Study(traffic, train, after, by)
         except NoRouteError as error:
@@ -150,14 +148,14 @@ class _Study:
             if (run := self._best(after, by)) is None:
                 return
             train = request.booked(self._traffic.railway, self._train, run)
-            runs = self._traffic.restated(train, [run])
-            if faults := self._traffic.faults([train], runs):
+            run = request.on_time(run, train)
+            if faults := self._traffic.faults([train], [run]):
                 self._refusals.append(faults[0].message)
                 step = 2 ** (len(self._refusals) - 1)
             else:
-                yield TrainPath(train=train, run=runs[0])
+                yield TrainPath(train=train, run=run)
                 count -= 1
-                step = max(least, self._search.margin(run, later=not self._leave_late) or 1)
+                step = max(least, self._search.clear_of_gap(run, later=not self._leave_late))
             if self._leave_late:
                 by = run.calls[-1].arrival - step
             else:
@@ -227,10 +225,7 @@ class _Study:
 
     def _headway(self, run: TrainRun) -> int:
         """How soon the train could follow itself."""
-        railway = alone(self._traffic.railway, self._train)
-        plan = Plan([run], running=railway.rules.running_rule)
-        own = hulls(Traffic(railway, plan).journeys([run.name])[run.name])
-        return (headway(own, own, railway.rules.buffer) or (1, ""))[0]
+        return max(use.end - use.start for use in run.blocking) + self._traffic.railway.rules.buffer
 
     def _obstacles(self, run: TrainRun) -> tuple[Obstacle, ...]:
         """Each train or works that this run would meet, where it first does."""
