@@ -12,12 +12,12 @@ from typing import Any, TypeAlias
 
 from cpsched.base.errors import InputError, SolverError
 from cpsched.base.results import Result, Status
-from cpsched.base.settings import is_below, start_run
+from cpsched.base.settings import start_run
 from cpsched.domain.depot import Depot
 from cpsched.domain.displib import DisplibProblem
 from cpsched.domain.railway import Railway
 from cpsched.solving import api
-from cpsched.solving.gate import Solver, solve_checked
+from cpsched.solving.gate import Solver, is_below, solve_checked
 from cpsched.solving.kinds import kind_of
 from cpsched.solving.plugins import load_solver
 from cpsched.studies.testing import bodies, corruptions, variants
