@@ -69,11 +69,3 @@ class Greedy:
         """The schedule with some works at other times, and some trains inserted again."""
         jobs = [job for job in (*self._serving, *self.by_departure()) if job in trains]
         return self._fitter.fit(timing, jobs, pinned=works)
-
-    def just_in_time(self, timing: Timing) -> Timing:
-        """The same schedule, where trains to the works set out as late as the others allow."""
-        for job in self._inbound:
-            later = self._fitter.fit(timing, [job])
-            if later is not None and later.objective == timing.objective:
-                timing = later
-        return timing

@@ -70,9 +70,13 @@ class Planner:
         return Timing.from_schedule(self.greedy.layout, self.compiled.encode(plan))
 
     def first_timing(self, compiled: CompiledWorks, guide: Plan | None) -> Timing | None:
-        """The engine's first schedule of a problem, which keeps to the guide as far as it can."""
+        """The engine's first schedule of a problem, which keeps to the guide as far as it can.
+
+        With no guide, trains set out at once, which leaves room in their windows for the others.
+        """
+        problem = evolve(compiled.problem, travel_times=()) if guide is None else compiled.problem
         orders = None if guide is None else compiled.encode(guide)
-        found = solve_core(compiled.problem, self.run.part(1), guide=orders, first_only=True)
+        found = solve_core(problem, self.run.part(1), guide=orders, first_only=True)
         return found.solution and Timing.from_schedule(Layout(compiled.problem), found.solution)
 
     def solve_whole(self, strategy: str) -> None:

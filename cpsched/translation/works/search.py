@@ -21,7 +21,11 @@ def search(planner: Planner) -> None:
     compiled, greedy = planner.compiled, planner.greedy
     size = greedy.layout.size
     if size > PARAMETERS.small and not planner.is_done():
-        if planner.best is None and (first := planner.first_timing(compiled, None)):
+        if (
+            planner.best is None
+            and not compiled.full.sites
+            and (first := planner.first_timing(compiled, None))
+        ):
             planner.offer_timing(first, FIRST_COME)
         if inserted := greedy.build(greedy.by_departure()):
             planner.offer_timing(inserted, "insertion")

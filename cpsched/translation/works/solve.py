@@ -1,6 +1,5 @@
 """Runs the chosen strategy, and reports what the works cost the trains."""
 
-import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -13,7 +12,6 @@ from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
 from cpsched.translation.phase import Phase
 from cpsched.translation.rounds import Rounds
-from cpsched.translation.widening import on_routes
 from cpsched.translation.works import published
 from cpsched.translation.works.baseline import without_works
 from cpsched.translation.works.compiled import CompiledWorks, compile_works
@@ -66,21 +64,6 @@ def solve_works(
     result = Rounds(railway, searching, compiler, solve_whole, start_from, guide).solve()
     if result.solution is None:
         return run.result(None, infeasible=result.status is Status.INFEASIBLE, notes=result.notes)
-    plan, baseline = _finished(railway, result.solution, run)
-    return run.result(plan, notes=(*result.notes, *summary.lines(plan, baseline)))
-
-
-def _finished(railway: Railway, plan: Plan, run: Run) -> tuple[Plan, Plan]:
-    """The plan with its works trains just in time, and the trains' plan with the works lifted."""
-    began = time.monotonic()
-    with collector_paused():
-        planner = Planner(compile_works(on_routes(railway, plan)), run)
-        timing = planner.timing(plan)
-    if any(works.inbound for works in railway.works):
-        plan = planner.compiled.decode(planner.greedy.just_in_time(timing).to_schedule())
-    deadline = run.deadline - (time.monotonic() - began)
-    if math.isfinite(deadline):
-        deadline = min(deadline, time.monotonic() + 2 * PARAMETERS.baseline_effort)
-    work_limit = min(PARAMETERS.baseline_share * run.work_limit, PARAMETERS.baseline_effort)
-    part = Run(deadline=deadline, work_limit=work_limit, stop=run.stop)
-    return plan, without_works(planner, timing, part)
+    plan = result.solution
+    notes = summary.lines(plan, without_works(railway, plan, run))
+    return run.result(plan, notes=(*result.notes, *notes))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from cpsched.base.errors import InputError
-from cpsched.base.times import clock, duration
+from cpsched.base.times import duration
 from cpsched.domain.railway import Plan, Possession, Railway, TrainRun, Works
 from cpsched.translation.works.conditions import run_legs
 from cpsched.translation.works.speeds import slowed
@@ -32,9 +32,7 @@ class Summary:
                     self._uses[train.name] = list(booked_uses(network, train, near))
 
     def lines(self, plan: Plan, baseline: Plan) -> Iterator[str]:
-        """The works' times, the trains in their way, and every train that they move."""
-        for works in plan.works:
-            yield f"Works {works.name}: {clock(works.start)} to {clock(works.end)}."
+        """The trains in the works' way, and every train that they move."""
         yield self._in_the_way()
         usual = {run.name: run for run in baseline.trains}
         runs = self._within_reach(plan)
