@@ -5,7 +5,7 @@ from attrs import evolve
 
 import cpsched
 from cpsched.base.times import seconds
-from cpsched.railway import RollingStock, Stop, Train, Turn, Works
+from cpsched.railway import Block, Railway, RollingStock, Section, Station, Stop, Train, Turn, Works
 from tests.rules.cases import CASES, case, conflicts, plan_of, times
 from tests.rules.layouts import optimum, solved
 
@@ -95,6 +95,35 @@ def test_a_whole_platform_is_free_as_its_train_departs():
 def test_a_turn_that_changes_the_rolling_stock_gets_a_warning():
     with pytest.warns(cpsched.InputWarning, match=r"inA \(12car, 240 m\) into outA \(4car, 80 m\)"):
         cpsched.read(CASES / "running" / "turn-changes-stock.json")
+
+
+def test_a_train_that_runs_on_from_a_turnaround_and_stops_again_keeps_its_overhang():
+    # At 10 m/s, 400 m of train stand on p, x and w. After 50 m it halts again for 10 minutes, with
+    # its tail still on w. Other must not enter w until it has moved on.
+    metres = {"w": 1000, "x": 100, "p": 200, "q": 200, "e": 50, "f": 1000}
+    ways = [
+        ("W", "H", "w"),
+        ("H", "P", "x p"),
+        ("H", "Q", "x q"),
+        ("P", "S", "e"),
+        ("S", "E", "f"),
+    ]
+    turning = [Stop("Mid", departure=300, platform="1"), Stop("e", min_dwell=600), "E"]
+    railway = Railway(
+        sections=[Section(name, length=length, speed=36) for name, length in metres.items()],
+        blocks=[Block(entry, exit, sections.split()) for entry, exit, sections in ways],
+        stations=[Station("Mid", {"1": "p", "2": "q"})],
+        rolling_stock=[RollingStock("long", length=400), RollingStock("unit", length=100)],
+        trains=[
+            Train("In", [Stop("W", departure=0, pinned=True), "Mid"], stock="long"),
+            Train("On", turning, stock="long"),
+            Train("Other", [Stop("W", departure=500), Stop("Mid", platform="2")], stock="unit"),
+        ],
+        turns=[Turn("In", "On")],
+    )
+    assert conflicts(railway)
+    plan = plan_of(railway)
+    assert plan.train("Other").calls[0].departure > plan.train("On").calls[1].departure
 
 
 def works_with(**changes):

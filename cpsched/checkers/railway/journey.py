@@ -11,7 +11,7 @@ from cpsched.base.results import Violation
 from cpsched.checkers.railway.booked import BookedTimes
 from cpsched.checkers.railway.running_times import timed
 from cpsched.domain.railway import Railway, Train
-from cpsched.domain.railway.overhang import overhang
+from cpsched.domain.railway.overhang import brings_overhang, overhang
 from cpsched.domain.railway.routing.routes import Leg, Passage, Route
 
 
@@ -142,7 +142,7 @@ class Journey:
     def overhang(self) -> tuple[str, ...]:
         """The track beside its platform that a long train is on where it starts."""
         network, standing = self.railway.network, self.passages[: self.first_move]
-        if not standing or self.name in network.turn_before:
+        if not standing or not brings_overhang(network, self.train):
             return ()
         block = network.blocks[self.route.blocks[0]]
         sections = tuple(passage.section for passage in standing)

@@ -6,9 +6,26 @@ from typing import TypeAlias
 from cpsched.domain.railway.infrastructure import Block
 from cpsched.domain.railway.physics.profile import stopping_point
 from cpsched.domain.railway.routing.index import Index
+from cpsched.domain.railway.routing.network import Network
 from cpsched.domain.railway.routing.routes import Leg
+from cpsched.domain.railway.timetable import Train
 
 _Track: TypeAlias = list[tuple[str, float | None]]
+
+
+def brings_overhang(network: Network, train: Train) -> bool:
+    """Whether a train holds its own overhang at its origin, and not only through a turn.
+
+    One that reverses draws its overhang out along its own route. One that runs on from a
+    turnaround leaves its tail behind, for as long as it does not get away.
+    """
+    if (turn := network.turn_before.get(train.name)) is None:
+        return True
+    if turn.kind != "turnaround":
+        return False
+    way_in = network.timetable_route(network.trains[turn.arriving[0]]).blocks[-1]
+    way_out = network.timetable_route(train).blocks[0]
+    return network.blocks[way_in].exit == network.blocks[way_out].exit
 
 
 def overhang(index: Index, standing: Leg, length: float) -> tuple[str, ...]:

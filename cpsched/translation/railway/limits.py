@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cpsched.core.problem import FOREVER
 from cpsched.domain.railway import Railway, Stop, Train
+from cpsched.domain.railway.overhang import brings_overhang
 from cpsched.domain.railway.routing.booked import Booked
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.translation.railway.calls import Calls, at_signal
@@ -84,7 +85,8 @@ class TrainLimits:
         first, last = self.train.stops[0], self.train.stops[-1]
         dwells_first = self._network.halts(first) and not (self._before or self.stands_first)
         dwells_last = self._network.halts(last) and not self._after
-        appears = self._stock is not None and self._network.halts(first) and not self._before
+        appears = self._stock is not None and self._network.halts(first)
+        appears = appears and brings_overhang(self._network, self.train)
         return Ends(
             first.shortest_dwell * dwells_first,
             last.shortest_dwell * dwells_last,

@@ -11,7 +11,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from cpsched.domain.railway import Railway, Train, Turn
-from cpsched.domain.railway.overhang import overhang
+from cpsched.domain.railway.overhang import brings_overhang, overhang
 from cpsched.domain.railway.routing.graph import Graph
 from cpsched.domain.railway.routing.routes import Leg
 from cpsched.models.milp.network import OUTSIDE, Move
@@ -221,7 +221,7 @@ class Stages:
             platform = network.place(train.stops[leg.stop]).platforms[leg.platform or ""]
             if turn.kind != "turnaround" and section in platform:
                 return SectionUse(section, leg.standing, frozenset([turn]))
-        starts = leg.stop == 0 and section == leg.sections[-1] and train.name not in turns[0]
+        starts = leg.stop == 0 and section == leg.sections[-1] and brings_overhang(network, train)
         beside = overhang(network, leg, self._length) if starts else ()
         return SectionUse(section, leg.standing, frozenset(), overhang=beside)
 
