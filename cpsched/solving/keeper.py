@@ -34,10 +34,16 @@ class KeeperParameters:
     """For the search to stop and the process to end."""
     guess_per_reading: float = 3.0
     """Until it is timed, closing is taken to last this many times as long as reading did."""
+    guess_per_first_solution: float = 1.0
+    """Or this many times as long as finding the first solution did, if that is longer."""
     guess_per_drawing: float = 2.0
     """Until it is timed, drawing is taken to last this many times as long as the rest."""
     most_guessed: float = 0.3
     """A guess takes at most this share of the time left."""
+    short_run: float = 4.0
+    """With fewer seconds left at the first solution, a rehearsal may not be worth its time."""
+    guesses_to_rehearse: float = 8.0
+    """It is then made only if the time left is this many times the guess."""
 
 
 @frozen(kw_only=True)
@@ -70,16 +76,13 @@ class Keeper:
         self._saved = math.inf if objective is None else objective
         self._parameters = parameters
         self._limit = run.deadline
-        self._closing = self._drawing = 0.0
+        self._entered = self._closing = self._drawing = 0.0
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._watch, name="cpsched keeper", daemon=True)
 
     def __enter__(self) -> None:
-        parameters = self._parameters
-        guess = parameters.guess_per_reading * self._run.seconds()
-        guess *= 1 + (parameters.guess_per_drawing if self._outputs.draw else 0)
-        guess += parameters.exit_seconds
-        self._run.deadline -= min(guess, parameters.most_guessed * self._run.time_left())
+        self._entered = self._run.seconds()
+        self._guess(self._parameters.guess_per_reading * self._entered)
         if self._outputs.save or math.isfinite(self._limit):
             self._thread.start()
 
@@ -93,11 +96,23 @@ class Keeper:
             self._secure(final=True)
         self._run.deadline = self._limit
 
+    def _guess(self, closing: float) -> float:
+        """Leave time for a closing that has not been timed, and say how much it would want."""
+        run, parameters = self._run, self._parameters
+        closing *= 1 + (parameters.guess_per_drawing if self._outputs.draw else 0)
+        closing += parameters.exit_seconds
+        left = max(0.0, self._limit - time.monotonic())
+        run.deadline = min(run.deadline, self._limit - min(closing, parameters.most_guessed * left))
+        return closing
+
     def _watch(self) -> None:
         run, parameters = self._run, self._parameters
         while run.incumbent is None:
             if self._done.wait(0.05):
                 return
+        guess = self._guess(parameters.guess_per_first_solution * (run.seconds() - self._entered))
+        if run.time_left() < min(parameters.guesses_to_rehearse * guess, parameters.short_run):
+            return
         if self._done.wait(min(parameters.first_after, parameters.first_share * run.time_left())):
             return
         self._rehearse()

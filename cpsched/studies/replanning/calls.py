@@ -24,7 +24,7 @@ from cpsched.studies.replanning.situation import check_shape
 from cpsched.translation.phase import Phase
 from cpsched.translation.tidying import tidy
 
-_SECONDS_PER_USE = 2e-5
+_SECONDS_PER_USE = 4e-5
 """What listing the actions takes, for each blocking time of the last plan."""
 
 _NO_MEASURES = "No train may end short. To allow that, set short_turn_cost or part_cancel_cost."
