@@ -100,6 +100,15 @@ def test_it_runs_slowly_through_a_speed_limit():
     assert (best.departure, best.arrival - best.departure) == (9 * 3600 + 1800, 160)
 
 
+def test_a_run_against_all_other_trains_is_marked_or_forbidden():
+    def westward(**more):
+        return find_paths(ten_trains(), None, ["Cw", "Aw"], stock="fast", after="08:00", **more)
+
+    assert westward().paths[0].wrong_line == ("Cw-Bw", "Bw-Aw")
+    assert "uses the wrong line" in westward(wrong_line=False).notes[0]
+    assert fast(ten_trains(), after="08:00", wrong_line=False).paths[0].wrong_line == ()
+
+
 def path(cli, railway, *flags):
     cpsched.write(railway, "line.json")
     return cli("path", "line.json", *flags)

@@ -46,6 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--count", type=options.positive_int, default=3, metavar="N", help="paths (default: 3)")
     add(
+        "--wrong-line",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="let it use track against all the timetable's trains (default: yes)",
+    )
+    add(
         "--allow-delay",
         type=time,
         default=0,
@@ -91,6 +97,7 @@ def run(args: argparse.Namespace) -> int:
         count=args.count,
         dwell=args.min_dwell,
         name=args.name,
+        wrong_line=args.wrong_line,
         allow_delay=args.allow_delay,
         time_limit=args.time_limit,
     )
@@ -133,6 +140,7 @@ def _as_json(found: Paths) -> dict[str, object]:
             "route": each.run.route,
             "calls": [{key: getattr(call, key) for key in keys} for call in each.run.calls],
             "delays": each.delays,
+            "wrong_line": each.wrong_line,
         }
 
     return {
@@ -154,6 +162,9 @@ def _print(found: Paths, offered: list[TrainPath]) -> None:
         rows = [_row(number, path, found.fastest or 0) for number, path in enumerate(offered, 1)]
         width = len(headers) - (found.with_delays is None)
         terminal.print_table(headers[:width], (row[:width] for row in rows))
+    if wrong := [str(number) for number, path in enumerate(offered, 1) if path.wrong_line]:
+        which = f"Paths {listed(wrong)} use" if wrong[1:] else f"Path {wrong[0]} uses"
+        terminal.say(f"{which} track against all other trains; --no-wrong-line forbids that.")
     if found.in_the_way:
         terminal.say("In the way of the fastest run at the wanted time:")
         for obstacle in found.in_the_way[:_MOST_OBSTACLES]:

@@ -54,6 +54,20 @@ def _at_the_edge(railway: Railway, stop: Stop, end: int) -> Stop:
     return evolve(stop, passes=True)
 
 
+def against_the_flow(railway: Railway) -> frozenset[str]:
+    """The blocks over the timetable's track, between signals that none of its trains passes."""
+    network = railway.network
+    routes = {network.timetable_route(train).blocks for train in railway.trains}
+    used = [network.blocks[name] for name in {name for route in routes for name in route}]
+    signals = {signal for block in used for signal in (block.entry, block.exit)}
+    track = {section for block in used for section in block.sections}
+    return frozenset(
+        block.name
+        for block in railway.blocks
+        if signals.isdisjoint((block.entry, block.exit)) and track.issuperset(block.sections)
+    )
+
+
 def booked(railway: Railway, train: Train, run: TrainRun) -> Train:
     """The train with this run as its timetable."""
     stops, last = [], len(train.stops) - 1

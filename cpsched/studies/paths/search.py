@@ -1,6 +1,6 @@
 """Runs for one more train, among trains that do not move."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from attrs import field, frozen, validators
 
@@ -9,7 +9,7 @@ from cpsched.core import FOREVER
 from cpsched.domain.railway import Train, TrainRun
 from cpsched.studies.capacity.traffic import Traffic, alone, span
 from cpsched.studies.paths.gaps import Busy, Gaps, Times, least_times
-from cpsched.translation.railway import Translation
+from cpsched.translation.railway import NoRouteError, Translation
 
 
 @frozen(kw_only=True)
@@ -34,16 +34,26 @@ class PathParameters:
 
 
 class PathSearch:
-    """The train is compiled once, alone, with all its routes. It raises `NoRouteError`."""
+    """The train is compiled once, alone, with all its routes. It raises `NoRouteError`.
 
-    def __init__(self, traffic: Traffic, train: Train, parameters: PathParameters) -> None:
+    It keeps off the `barred` blocks.
+    """
+
+    def __init__(
+        self, traffic: Traffic, train: Train, barred: Container[str], parameters: PathParameters
+    ) -> None:
         self._traffic, self._parameters = traffic, parameters
         railway = alone(traffic.railway, train)
         railway.network.timetable_route(train)  # Stops that no track links are bad input.
         self._translation = Translation(railway)
         self._job = self._translation.jobs[0]
-        self._steps = self._job.job.steps
+        self._steps = [
+            step._replace(successors=()) if part and part.stage.leg.block in barred else step
+            for step, part in zip(self._job.job.steps, self._job.parts, strict=True)
+        ]
         self._to_go = least_times(self._steps)
+        if self._to_go[0] >= FOREVER:
+            raise NoRouteError(f"every route of train {train.name!r} uses the wrong line")
         self._resources = {section.name: at for at, section in enumerate(railway.sections)}
         claims = {claim for step in self._steps for claim in step.claims}
         self._overlap = max((max(claim.lead, claim.tail) for claim in claims), default=0)

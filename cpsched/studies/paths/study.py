@@ -22,13 +22,15 @@ from cpsched.translation.railway import NoRouteError
 class TrainPath:
     """A `run` for the new `train`, whose timetable it is. It has passed the checker.
 
-    The runs of other trains that change for it are `moved`, and `delays` has what they lose.
+    The runs of other trains that change for it are `moved`, and `delays` has what they lose. In the
+    `wrong_line` blocks, it runs against all the timetable's trains.
     """
 
     train: Train = field(repr=False)
     run: TrainRun = field(repr=False)
     moved: tuple[TrainRun, ...] = field(default=(), repr=False)
     delays: Mapping[str, int] = field(factory=dict)
+    wrong_line: tuple[str, ...] = ()
 
     @property
     def departure(self) -> int:
@@ -94,6 +96,7 @@ def find_paths(
     count: int = 3,
     dwell: TimeLike = 30,
     name: str | None = None,
+    wrong_line: bool = True,
     allow_delay: TimeLike = 0,
     time_limit: float = 10,
 ) -> Paths:
@@ -107,6 +110,7 @@ def find_paths(
         count: How many paths to offer at most.
         dwell: Its shortest halt at the stops between its ends.
         name: Its name, which is "extra" by default.
+        wrong_line: Whether it may use track against all the timetable's trains.
         allow_delay: Also seek a better path, for which each other train may lose this much.
         time_limit: Seconds for that search.
     """
@@ -121,7 +125,7 @@ def find_paths(
         traffic = Traffic(railway, plan)
         train = request.requested(railway, stops, stock, name, seconds(dwell))
         try:
-            study = _Study(traffic, train, after, by)
+            study = _Study(traffic, train, after, by, wrong_line=wrong_line)
         except NoRouteError as error:
             return Paths(notes=(f"At no time is there a path, since {error.cause}.",))
         paths = list(study.paths(count))
@@ -129,12 +133,16 @@ def find_paths(
 
 
 class _Study:
-    def __init__(self, traffic: Traffic, train: Train, after: int | None, by: int | None) -> None:
+    def __init__(
+        self, traffic: Traffic, train: Train, after: int | None, by: int | None, *, wrong_line: bool
+    ) -> None:
         self._traffic, self._train, self._parameters = traffic, train, PathParameters()
         self._leave_late = after is None
         self._after = max(after or 0, traffic.railway.now or 0)
         self._by = FOREVER if by is None else by
-        self._search = PathSearch(traffic, train, self._parameters)
+        self._against = request.against_the_flow(traffic.railway)
+        self._barred = frozenset() if wrong_line else self._against
+        self._search = PathSearch(traffic, train, self._barred, self._parameters)
         self._best = self._search.latest if self._leave_late else self._search.earliest
         self._ideal = self._best(self._after, self._by, unhindered=True)
         self._refusals: list[str] = []
@@ -153,7 +161,7 @@ class _Study:
                 self._refusals.append(faults[0].message)
                 step = 2 ** (len(self._refusals) - 1)
             else:
-                yield TrainPath(train=train, run=run)
+                yield TrainPath(train=train, run=run, wrong_line=self._wrong_line(run))
                 count -= 1
                 step = max(least, self._search.clear_of_gap(run, later=not self._leave_late))
             if self._leave_late:
@@ -177,7 +185,7 @@ class _Study:
         if slowed and (path := self._solved(ideal, paths, 0, run)):
             paths, loss = [path, *paths[: -1 if paths[1:] else None]], self._loss(path.run, ideal)
         better = self._solved(ideal, paths, allowed, run) if allowed and loss else None
-        notes = list(self._notes(paths[0].run if paths else ideal))
+        notes = list(self._notes([ideal, *(path.run for path in paths[:1])]))
         if better:
             gain = (
                 f" gains {duration(loss - self._loss(better.run, ideal))}" if paths else " fits it"
@@ -205,9 +213,13 @@ class _Study:
         after = max(self._after, ideal.calls[0].departure - reach) if late else self._after
         by = self._by if late else min(self._by, ideal.calls[-1].arrival + reach)
         known = paths[0].run if loss == reach else None
+        train = self._train
+        if self._barred:
+            routes = dict.fromkeys(at.route for at in (ideal, *(path.run for path in paths)))
+            train = evolve(train, routes=routes)
         share = start_run(time_limit=max(run.time_left(), 1))
         found = allowance.solve_with_delays(
-            traffic, self._train, (after, by), allowed, share, leave_late=late, known=known
+            traffic, train, (after, by), allowed, share, leave_late=late, known=known
         )
         if found is None or self._loss(found[0], ideal) >= loss:
             return None
@@ -216,7 +228,16 @@ class _Study:
             return None
         delays = {at.name: allowance.delay(traffic.runs[at.name], at) for at in runs[1:]}
         delays = {name: lost for name, lost in delays.items() if lost}
-        return TrainPath(train=train, run=runs[0], moved=tuple(runs[1:]), delays=delays)
+        return TrainPath(
+            train=train,
+            run=runs[0],
+            moved=tuple(runs[1:]),
+            delays=delays,
+            wrong_line=self._wrong_line(runs[0]),
+        )
+
+    def _wrong_line(self, run: TrainRun) -> tuple[str, ...]:
+        return tuple(block for block in run.route if block in self._against)
 
     def _loss(self, run: TrainRun, ideal: TrainRun) -> int:
         if self._leave_late:
@@ -242,8 +263,8 @@ class _Study:
                     found.setdefault(user, Obstacle(user, own.section, *times))
         return tuple(found.values())
 
-    def _notes(self, run: TrainRun) -> Iterator[str]:
-        if conflicts := self._traffic.conflicts(*span(run)):
+    def _notes(self, runs: list[TrainRun]) -> Iterator[str]:
+        if conflicts := [at for run in runs for at in self._traffic.conflicts(*span(run))]:
             yield (
                 f"The other trains have conflicts of their own at this time. The first: "
                 f"{conflicts[0].message}. Paths keep clear of them all, as they stand."
