@@ -2,8 +2,8 @@
 
 from attrs import field, frozen, validators
 
-_SHARE = validators.and_(validators.gt(0), validators.lt(1))
-_POSITIVE = validators.gt(0)
+_SHARE = validators.and_(validators.gt(0.0), validators.lt(1.0))
+_POSITIVE = validators.gt(0.0)
 
 
 @frozen(kw_only=True)

@@ -77,7 +77,9 @@ class Planner:
         problem = evolve(compiled.problem, travel_times=()) if guide is None else compiled.problem
         orders = None if guide is None else compiled.encode(guide)
         found = solve_core(problem, self.run.part(1), guide=orders, first_only=True)
-        return found.solution and Timing.from_schedule(Layout(compiled.problem), found.solution)
+        if found.solution is None:
+            return None
+        return Timing.from_schedule(Layout(compiled.problem), found.solution)
 
     def solve_whole(self, strategy: str) -> None:
         """Search the whole problem from the best plan, with all the effort that is left."""

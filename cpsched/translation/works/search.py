@@ -29,7 +29,7 @@ def search(planner: Planner) -> None:
             planner.offer_timing(first, FIRST_COME)
         if inserted := greedy.build(greedy.by_departure()):
             planner.offer_timing(inserted, "insertion")
-        timing = planner.best and planner.timing(planner.best)
+        timing = planner.timing(planner.best) if planner.best else None
         outline = Outline()
         if size <= PARAMETERS.outline_steps and not planner.is_done():
             part = planner.phase(PARAMETERS.outline_share, most=PARAMETERS.outline_work)
@@ -59,7 +59,7 @@ def _draft(planner: Planner, outline: Outline) -> None:
     works = _after_the_trains(planner.railway, outline)
     drafted = CompiledWorks(WorksTranslation(planner.railway, works=works, ranked=False))
     timing = planner.first_timing(drafted, None)
-    start = timing and _placed(planner, drafted, timing, outline).to_schedule()
+    start = _placed(planner, drafted, timing, outline).to_schedule() if timing else None
     part = planner.phase(PARAMETERS.draft_share)
     schedule = solve_core(drafted.problem, part, start, restricted=True).solution
     if schedule and (timing := planner.first_timing(planner.compiled, drafted.decode(schedule))):
