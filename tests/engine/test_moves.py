@@ -5,7 +5,19 @@ from attrs import evolve
 
 from cpsched.base.results import FIRST_COME
 from cpsched.base.run import Run
-from cpsched.core import FOREVER, Claim, Cost, Event, Job, Link, Problem, Resource, Schedule, Step
+from cpsched.core import (
+    FOREVER,
+    Claim,
+    Cost,
+    Event,
+    Job,
+    Link,
+    Problem,
+    Resource,
+    Schedule,
+    Step,
+    TravelTime,
+)
 from cpsched.core.layout import Layout
 from cpsched.core.timing import Timing
 from cpsched.engine import solve_core
@@ -136,3 +148,13 @@ def test_the_first_schedule_keeps_a_guide_s_route_and_order():
     result = solve_core(problem, Run(), guide=Schedule.from_paths(guide), first_only=True)
     assert [path[1] for path in result.solution.paths(3)] == [(1, 30), (1, 0), (2, 0)]
     assert Timing.from_schedule(Layout(problem), result.solution).objective == 0
+
+
+def test_trains_with_one_entry_and_one_window_set_out_in_turn():
+    """Each needs 10 s for the entry and 20 s in all, and waits outside for free."""
+    steps = (Step((1,), 10, latest=30, claims=(Claim(0),)), Step((2,), 10), Step())
+    journeys = tuple(TravelTime(job, 0, 2) for job in range(4))
+    problem = Problem((Job("", steps),) * 4, TRACKS, travel_times=journeys)
+    result = solve_core(problem, Run(work_limit=1), restricted=True)
+    assert result.objective == 4 * 20
+    assert sorted(path[0][1] for path in result.solution.paths(4)) == [0, 10, 20, 30]

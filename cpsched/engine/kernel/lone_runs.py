@@ -42,7 +42,17 @@ def _arrive(tables: Tables, pieces: Pieces, piece: Int) -> Void:
     pieces.detours[piece] = tables.detour[step] + (0 if origin == NONE else pieces.detours[origin])
     pieces.high[piece] = min(pieces.high[piece], tables.latest[step], tables.horizon)
     pieces.start_from(piece, tables.earliest[step])
-    pieces.offer(piece)
+    rate = tables.rate[step] + tables.slope[step] if pieces.is_priced else 0.0
+    if pieces.is_priced and pieces.low[piece] <= pieces.high[piece]:
+        pieces.limit(piece, rate, _most_cost(tables, pieces, step))
+    pieces.offer(piece, rate)
+
+
+@native
+def _most_cost(tables: Tables, pieces: Pieces, step: Int) -> Float:
+    """What the budget leaves for reaching a step, with room for rounding."""
+    size = pieces.budget + max(tables.rate[step], 0.0) * tables.horizon
+    return pieces.budget - tables.rest[step] + 0.5 + 1e-12 * size
 
 
 @native
@@ -92,7 +102,7 @@ def _leave(tables: Tables, pieces: Pieces, piece: Int, after: Int) -> Void:
 def _find_floor(tables: Tables, pieces: Pieces, job: Int) -> Void:
     """Where waiting saves cost, there are many pieces. So cheap runs are looked for first."""
     first = tables.first[job]
-    proven: Int = 0
+    proven: Int = max(0, cython.cast(Int, tables.rest[first] * (1 - 1e-12) + 0.5))
     allowance: Float = 0.0
     pieces.is_priced = True
     for attempt in range(0 if tables.rewards_waiting else _ATTEMPTS, _ATTEMPTS + 1):
@@ -103,7 +113,7 @@ def _find_floor(tables: Tables, pieces: Pieces, job: Int) -> Void:
         if pieces.is_exact and attempt == _ATTEMPTS:
             return
         if pieces.is_exact:
-            proven = max(0, cython.cast(Int, budget))
+            proven = max(proven, cython.cast(Int, budget))
         allowance = 4 * allowance + tables.unit * tables.pace
     pieces.is_priced = False
     if _run_alone(tables, pieces, job, NEVER) or not pieces.is_exact:
@@ -113,17 +123,16 @@ def _find_floor(tables: Tables, pieces: Pieces, job: Int) -> Void:
 @native
 def _run_alone(tables: Tables, pieces: Pieces, job: Int, budget: Float) -> Bool:
     """Note a job's best run and its cost, if it has one within the budget."""
-    pieces.count, pieces.is_exact = 0, True
+    pieces.count, pieces.is_exact, pieces.budget = 0, True, budget
     for step in range(tables.first[job], tables.first[job + 1]):
         pieces.head[step] = NONE
     _arrive(tables, pieces, pieces.add(tables.first[job], NONE, -ENDLESS, ENDLESS, 0, 0))
     for step in range(tables.first[job], tables.first[job + 1]):
-        rounding = 0.5 + 1e-12 * (budget + max(tables.rate[step], 0.0) * tables.horizon)
         piece = pieces.head[step]
         while piece != NONE and pieces.count < pieces.capacity:
             if pieces.is_priced:
                 _charge(tables, pieces, piece)
-                pieces.limit(piece, tables.rate[step], budget + rounding - tables.rest[step])
+                pieces.limit(piece, tables.rate[step], _most_cost(tables, pieces, step))
             if (
                 pieces.low[piece] <= pieces.high[piece]
                 and tables.shortest[step] <= tables.longest[step]
@@ -153,7 +162,7 @@ def _trace_back(tables: Tables, pieces: Pieces, job: Int) -> Void:
     while best != NONE:
         step = pieces.step[best]
         tables.lone_step[tables.place[step]], tables.lone_time[tables.place[step]] = step, time
-        if tables.wish[step] != OFF and pieces.is_priced:
+        if tables.aim[step] != OFF and pieces.is_priced:
             tables.aim[step] = time
         best = pieces.origin[best]
         if best != NONE and pieces.slope[best] < 0:

@@ -88,7 +88,7 @@ def _rebuild(
         lift_period(tables, state, group.jobs[at], group.since, group.until)
     if not settle(tables, state, NEVER, tuning.patience):
         return False
-    at: Int = 0
+    at = 0
     while at < group.count:
         job, ceiling = group.jobs[at], limit
         for later in range(at + 1, group.count):

@@ -21,6 +21,7 @@ class Pieces:
 
     capacity: Int
     count: Int
+    budget: Float
     is_priced: Bool
     is_exact: Bool
     """Whether costs count, and whether no piece was left out for lack of room."""
@@ -94,8 +95,11 @@ class Pieces:
             self.high[piece] = low + cython.cast(Int, spare / slope)
 
     @native
-    def offer(self, piece: Int) -> Void:
-        """List the newest piece at its step, as far as it is the best there."""
+    def offer(self, piece: Int, rate: Float) -> Void:
+        """List the newest piece at its step, as far as it is the best there.
+
+        If that makes too many, the dearest goes, counting `rate` for each second of its time.
+        """
         rival = self.head[self.step[piece]]
         while rival != NONE and self.low[piece] <= self.high[piece]:
             self.trim(piece, rival)
@@ -105,12 +109,14 @@ class Pieces:
         if self.low[piece] > self.high[piece]:
             self.count -= 1
             return
-        rival, kept, before_worst, worst = self.head[self.step[piece]], piece, piece, OFF
+        rival, kept, before_worst = self.head[self.step[piece]], piece, piece
+        worst: Float = OFF
         listed: Int = 1
         while rival != NONE:
             self.trim(rival, piece)
             if self.low[rival] <= self.high[rival]:
-                least = min(self.value[rival], self.at(rival, self.high[rival]))
+                low, high = self.low[rival], self.high[rival]
+                least = min(self.value[rival] + rate * low, self.at(rival, high) + rate * high)
                 if least > worst:
                     before_worst, worst = kept, least
                 self.sibling[kept], kept = rival, rival

@@ -151,6 +151,8 @@ class Search:
             self.labels.noise, self.labels.blur = 20 * self.labels.noise, 0
         if far:
             self.labels.reach = cython.cast(Int, _FAR * self.tables.pace)
+        if far and shaken:  # It may have no path at all but well ahead of its aims.
+            self.labels.advance = self.tables.horizon
         open_search(self.tables, self.state, self.labels, job)
         return self._add(job)
 

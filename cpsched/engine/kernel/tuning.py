@@ -72,5 +72,5 @@ class Tuning:
         self.displacements, self.most_work, self.draws = 3, 2000, 4
         self.blurring, self.blur = 0.5, 0.2
         self.repairs, self.repairable = 2, 3.0
-        self.shifting, self.advancing, self.longest_shift = 0.3, 0.4, 4.0
+        self.shifting, self.advancing, self.longest_shift = 0.5, 0.6, 4.0
         self.detour_cost, self.patience = 1e-4, 12
