@@ -64,6 +64,8 @@ class Construction:
         for base, insert in [*ways, (self._nothing, in_turn), (self._nothing, in_free_gaps)]:
             if search.load(base) and self._place(order, insert, least):
                 best, least = search.snapshot(), search.score()[0]
+            if context.is_done():
+                break
         if search.load(best) if best else self._place(order, in_turn, inf, persist=True):
             context.incumbent.take_as_is(FIRST_COME)
 
