@@ -143,7 +143,7 @@ class Rounds:
             if whole <= min(parameters.growth * wanted, affordable):
                 widening.open_all()
                 return False
-            pays = 2 * overhead < self._effort_left()
+            pays = overhead < self._effort_left()
             grown = pays and self._widen(widening, self._best(), min(wanted, affordable))
             last = self._effort_left() - effort < parameters.growth * least
             if not self._search(widening, math.inf if last else effort) and not grown:

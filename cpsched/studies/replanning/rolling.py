@@ -11,7 +11,7 @@ from attrs import evolve, field, frozen, validators
 
 from cpsched.base.errors import InputError
 from cpsched.base.memory import collector_paused
-from cpsched.base.results import Result, Status
+from cpsched.base.results import Progress, Result, Status
 from cpsched.base.run import Run
 from cpsched.base.times import clock
 from cpsched.domain.railway import Plan, Railway, Train
@@ -31,11 +31,17 @@ class RollParameters:
 
     Attributes:
         crowding: A round's share grows with this power of the number of trains that start in it.
+        stretch: A round that keeps improving may take so many times its share.
+        patience: It ends after this part of its share with no improvement.
+        gain: The part of its cost that a plan must save, to count as an improvement.
         borrowing: The share of the day's time left that a round may take to find its first plan.
         closing: Joining and tidying take so many times as long as compiling the day's timetable.
     """
 
     crowding: float = field(default=1.25, validator=validators.ge(0))
+    stretch: float = field(default=3, validator=validators.ge(1))
+    patience: float = field(default=0.4, validator=validators.gt(0.0))
+    gain: float = field(default=0.03, validator=validators.ge(0.0))
     borrowing: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
     closing: float = field(default=5, validator=validators.ge(0))
 
@@ -61,17 +67,14 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
     rounds = _rounds(starts.values(), railway.now, horizon, period)
     lead, plan = _longest_reservation(railway), Plan([])
     weight_left = total_weight = sum(rounds.values())
-    overrun = 0.0  # A round decodes its plan after its deadline.
     for number, (now, weight) in enumerate(rounds.items()):
-        limits = day.part(weight / max(weight, weight_left), run.strategy)
-        limits.deadline -= overrun / max(1, number)
+        limits = _while_it_gains(day, weight / max(weight, weight_left))
         limits.work_limit = run.work_limit * weight / total_weight
         weight_left -= weight
         with collector_paused():
             part = _part(railway, _in_view(railway, plan, starts, now, horizon, lead))
             problem = keeping(_at(part, plan, now), plan, keep) if number else part
         result = _solve(problem, plan, limits, run)
-        overrun += max(0.0, time.monotonic() - limits.deadline)
         if result.solution is None:
             return _dead_end(part, problem, result, run, now, alone=len(rounds) == 1)
         plan = _updated(plan, result.solution, problem)
@@ -80,6 +83,22 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
     run.report(KIND.check(railway, plan).objective, source="rolling horizon")
     note = f"Planned {len(rounds)} times, each for {horizon / 60:g} minutes ahead."
     return run.result(plan, notes=(note,))
+
+
+def _while_it_gains(day: Run, share: float) -> Run:
+    """A round's run. It ends early once its plan stops improving, and a hard round goes on."""
+    limits = day.part(min(_PARAMETERS.stretch * share, (1 + share) / 2), day.strategy)
+    latest, patience = limits.deadline, _PARAMETERS.patience * share * day.time_left()
+    to_beat = math.inf
+
+    def extend(progress: Progress) -> None:
+        nonlocal to_beat
+        if progress.objective is not None and progress.objective < to_beat:
+            to_beat = (1 - _PARAMETERS.gain) * progress.objective
+            limits.deadline = min(latest, time.monotonic() + patience)
+
+    limits.on_progress = extend
+    return limits
 
 
 def _at(part: Railway, plan: Plan, now: int) -> Railway:
