@@ -29,6 +29,7 @@ class WideningParameters:
         close: A train that takes a section within so many seconds of another is held by it.
         reach: Detours are opened up to so many blocks before a conflict, and after it.
         nearly_all: With this share of its detours, a train gets all, which others share.
+        share_with_stands: Only the worst conflicts, up to this share of a widening, get stands.
         legs_per_stand: The legs that one possible stand adds, by braking and restarting.
         own_leg: The size of a leg in a graph that no earlier train has, and must be built for it.
         new_leg: The size of a leg that no earlier train of that stock has, and must be timed.
@@ -37,6 +38,7 @@ class WideningParameters:
     close: int = field(default=3, validator=validators.ge(0))
     reach: int = field(default=2, validator=validators.ge(0))
     nearly_all: float = field(default=0.4, validator=[validators.gt(0), validators.le(1)])
+    share_with_stands: float = field(default=0.6, validator=[validators.gt(0), validators.le(1)])
     legs_per_stand: int = field(default=6, validator=validators.ge(1))
     own_leg: int = field(default=3, validator=validators.ge(1))
     new_leg: int = field(default=10, validator=validators.ge(1))
@@ -137,8 +139,9 @@ class Widening:
             for name in sorted(losses, key=losses.__getitem__, reverse=True):
                 if size >= most:
                     return size
+                stand = size < self._parameters.share_with_stands * most
                 for train, places in self._places(runs[name], sections[name], runs, reach):
-                    size += self._open(train, runs[train.name], places)
+                    size += self._open(train, runs[train.name], places, stand=stand)
             if size or reach >= longest:
                 return size
             reach = 2 * reach + 1
@@ -209,12 +212,12 @@ class Widening:
                 for name in turn.departing:
                     yield network.trains[name], {0}
 
-    def _open(self, train: Train, run: TrainRun, places: set[int]) -> int:
+    def _open(self, train: Train, run: TrainRun, places: set[int], *, stand: bool) -> int:
         """Stands cost far more than routes, so those on the open line of a detour come last."""
         blocks, stands = self._leeway[train.name]
         ways = self._network.ways(train)
         near = detours(ways, run.route, places)
-        if stands is not None:
+        if stand and stands is not None:
             likely = (near & self._at_stations).union(run.route[at] for at in places)
             tried = stands >= likely and (blocks is None or blocks >= near)
             stands |= near if tried else likely

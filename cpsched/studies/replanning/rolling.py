@@ -14,10 +14,11 @@ from cpsched.base.memory import collector_paused
 from cpsched.base.results import Progress, Result, Status
 from cpsched.base.run import Run
 from cpsched.base.times import clock
+from cpsched.core.layout import Layout
+from cpsched.core.timing import Timing
 from cpsched.domain.railway import Plan, Railway, Train
 from cpsched.domain.railway.series import intervals
 from cpsched.solving.gate import explained
-from cpsched.solving.kinds.railway import KIND
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.situation import advance
 from cpsched.translation.railway import NoRouteError
@@ -32,6 +33,7 @@ class RollParameters:
     Attributes:
         crowding: A round's share grows with this power of the number of trains that start in it.
         stretch: A round that keeps improving may take so many times its share.
+        floor: It leaves the later rounds this part of the shares that they had at the start.
         patience: It ends after this part of its share with no improvement.
         gain: The part of its cost that a plan must save, to count as an improvement.
         borrowing: The share of the day's time left that a round may take to find its first plan.
@@ -40,7 +42,8 @@ class RollParameters:
 
     crowding: float = field(default=1.25, validator=validators.ge(0))
     stretch: float = field(default=3, validator=validators.ge(1))
-    patience: float = field(default=0.4, validator=validators.gt(0.0))
+    floor: float = field(default=0.8, validator=[validators.ge(0.0), validators.le(1.0)])
+    patience: float = field(default=0.3, validator=validators.gt(0.0))
     gain: float = field(default=0.03, validator=validators.ge(0.0))
     borrowing: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
     closing: float = field(default=5, validator=validators.ge(0))
@@ -67,8 +70,10 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
     rounds = _rounds(starts.values(), railway.now, horizon, period)
     lead, plan = _longest_reservation(railway), Plan([])
     weight_left = total_weight = sum(rounds.values())
+    least = _PARAMETERS.floor * day.time_left() / total_weight if day.deadline < math.inf else 0
     for number, (now, weight) in enumerate(rounds.items()):
-        limits = _while_it_gains(day, weight / max(weight, weight_left))
+        share, later = weight / max(weight, weight_left), least * (weight_left - weight)
+        limits = _while_it_gains(day, share, later)
         limits.work_limit = run.work_limit * weight / total_weight
         weight_left -= weight
         with collector_paused():
@@ -79,16 +84,21 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
             return _dead_end(part, problem, result, run, now, alone=len(rounds) == 1)
         plan = _updated(plan, result.solution, problem)
     compiled = compile_railway(on_routes(railway, plan))
-    plan = compiled.decode(compiled.encode(plan))
-    run.report(KIND.check(railway, plan).objective, source="rolling horizon")
+    with collector_paused():
+        schedule = compiled.encode(plan)
+        objective = Timing.from_schedule(Layout(compiled.problem), schedule).objective
+        plan = compiled.decode(schedule)
+    run.report(objective, source="rolling horizon")
     note = f"Planned {len(rounds)} times, each for {horizon / 60:g} minutes ahead."
     return run.result(plan, notes=(note,))
 
 
-def _while_it_gains(day: Run, share: float) -> Run:
-    """A round's run. It ends early once its plan stops improving, and a hard round goes on."""
-    limits = day.part(min(_PARAMETERS.stretch * share, (1 + share) / 2), day.strategy)
-    latest, patience = limits.deadline, _PARAMETERS.patience * share * day.time_left()
+def _while_it_gains(day: Run, share: float, later: float) -> Run:
+    """A round's run, which ends once its plan stops improving. It spares `later` seconds."""
+    limits, fair = day.part(1, day.strategy), share * day.time_left()
+    longest = max(fair, min(_PARAMETERS.stretch * fair, day.time_left() - later))
+    latest = limits.deadline = time.monotonic() + longest
+    patience = _PARAMETERS.patience * fair
     to_beat = math.inf
 
     def extend(progress: Progress) -> None:
@@ -132,20 +142,23 @@ def _rounds(starts: Iterable[int], now: int | None, horizon: int, period: int) -
 def _solve(problem: Railway, last: Plan, limits: Run, whole: Run) -> Result[Plan]:
     """Carry the last plan on. A round that finds no plan borrows time from the later ones.
 
-    It then fits the new trains around the last plan, since trains under way can block each other.
+    At worst it fits the new trains around the last plan, as trains under way can block each other.
+    It then searches for as long again.
     """
-    effort, work = limits.time_left(), limits.work_limit
+    began, work = time.monotonic(), limits.work_limit
     found = solve_railway(problem, limits, guide=last)
     if found.status is not Status.UNKNOWN:
         return found
-    for each in [*([keeping(problem, last, "times")] if last.trains else []), problem]:
+    for each in [problem, *([keeping(problem, last, "times")] if last.trains else [])]:
         found = solve_railway(each, whole.part(_PARAMETERS.borrowing), guide=last, first_only=True)
         if found.solution is not None:
             again = whole.part(1, whole.strategy)
-            again.deadline = min(again.deadline, time.monotonic() + effort)
+            again.deadline = min(again.deadline, 2 * time.monotonic() - began)
             again.work_limit = work
             return solve_railway(problem, again, found.solution)
-    return found
+        if found.status is Status.INFEASIBLE and each is problem:
+            return found
+    return whole.part(1).result(None)
 
 
 def _dead_end(
