@@ -7,8 +7,8 @@ from attrs import evolve
 
 import cpsched
 from cpsched.capacity import find_paths
-from cpsched.railway import Rules, SpeedLimit, Works
-from tests.capacity.lines import EIGHT, line, ten_trains, train
+from cpsched.railway import Block, Rules, SpeedLimit, Works
+from tests.capacity.lines import EIGHT, line, section, ten_trains, train
 
 
 def planned(railway):
@@ -107,6 +107,18 @@ def test_a_run_against_all_other_trains_is_marked_or_forbidden():
     assert westward().paths[0].wrong_line == ("Cw-Bw", "Bw-Aw")
     assert "uses the wrong line" in westward(wrong_line=False).notes[0]
     assert fast(ten_trains(), after="08:00", wrong_line=False).paths[0].wrong_line == ()
+
+
+@pytest.mark.parametrize(("cost", "departure"), [(89, 0), (91, 90)])
+def test_a_block_with_a_cost_must_gain_more_than_that(cost, departure):
+    """A second track from A to C spares the 90 s behind T0."""
+    railway = ten_trains()
+    railway = evolve(
+        railway,
+        sections=[*railway.sections, section("ac", fast=120)],
+        blocks=[*railway.blocks, Block("A", "C", "ac", cost=cost)],
+    )
+    assert times(fast(railway, after="08:00"))[0] == (departure, departure + 120)
 
 
 def path(cli, railway, *flags):

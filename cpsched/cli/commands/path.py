@@ -140,6 +140,7 @@ def _as_json(found: Paths) -> dict[str, object]:
             "route": each.run.route,
             "calls": [{key: getattr(call, key) for key in keys} for call in each.run.calls],
             "delays": each.delays,
+            "moved": [run.name for run in each.moved],
             "wrong_line": each.wrong_line,
         }
 
@@ -177,6 +178,7 @@ def _print(found: Paths, offered: list[TrainPath]) -> None:
 
 def _row(number: int, path: TrainPath, fastest: int) -> list[object]:
     takes = path.arrival - path.departure
+    moved = sorted(path.moved, key=lambda run: -path.delays.get(run.name, 0))
     return [
         number,
         clock(path.departure),
@@ -184,5 +186,5 @@ def _row(number: int, path: TrainPath, fastest: int) -> list[object]:
         duration(takes),
         duration(takes - fastest),
         ", ".join(call.platform or "-" for call in path.run.calls),
-        listed((f"{name} {duration(lost)}" for name, lost in path.delays.items()), 5) or "-",
+        listed((f"{at.name} {duration(path.delays.get(at.name, 0))}" for at in moved), 5) or "-",
     ]

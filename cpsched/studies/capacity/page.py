@@ -6,7 +6,7 @@ from cpsched.base.times import clock, duration
 from cpsched.domain.railway import Plan
 from cpsched.solving.explain.wording import listed
 from cpsched.studies.capacity.study import Capacity
-from cpsched.studies.report.model import Fact, Report, Row, Table
+from cpsched.studies.report.model import Chart, Fact, Report, Row, Table
 
 _NAMED = 3
 
@@ -78,6 +78,8 @@ def write_capacity_report(
     plan = Plan(capacity.compressed, running=railway.rules.running_rule)
     caption = "The trains are pushed together in their order. The first critical one runs again."
     charts = stairways(railway, plan, "compressed", "Compressed timetable", caption)
+    critical = set(capacity.critical_sections)
+    charts.sort(key=lambda chart: -len(critical.intersection(_sections(chart))))
     tables = [table for table in (place_table(capacity), headway_table(capacity)) if table.rows]
     report = Report(
         title=title or railway.name or "Capacity",
@@ -91,3 +93,7 @@ def write_capacity_report(
         sections=(*charts, *tables),
     )
     write(report, path)
+
+
+def _sections(chart: Chart) -> set[str]:
+    return {section for layer in chart.layers for mark in layer.marks for section in mark.tracks}

@@ -1,6 +1,7 @@
 """Runs for one more train, among trains that do not move."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from attrs import field, frozen, validators
 
@@ -33,26 +34,32 @@ class PathParameters:
     delay_reach: int = field(default=3600, validator=validators.gt(0))
 
 
+class _Ways(NamedTuple):
+    """The train's steps, of which some may lead nowhere, and the least time from each."""
+
+    steps: list[core.Step]
+    to_go: list[int]
+
+
 class PathSearch:
     """The train is compiled once, alone, with all its routes. It raises `NoRouteError`.
 
-    It keeps off the `barred` blocks.
+    It keeps off the `barred` blocks, and off those with a cost unless they gain more seconds.
     """
 
     def __init__(
-        self, traffic: Traffic, train: Train, barred: Container[str], parameters: PathParameters
+        self, traffic: Traffic, train: Train, barred: frozenset[str], parameters: PathParameters
     ) -> None:
         self._traffic, self._parameters = traffic, parameters
         railway = alone(traffic.railway, train)
         railway.network.timetable_route(train)  # Stops that no track links are bad input.
         self._translation = Translation(railway)
         self._job = self._translation.jobs[0]
-        self._steps = [
-            step._replace(successors=()) if part and part.stage.leg.block in barred else step
-            for step, part in zip(self._job.job.steps, self._job.parts, strict=True)
-        ]
-        self._to_go = least_times(self._steps)
-        if self._to_go[0] >= FOREVER:
+        self._steps = self._job.job.steps
+        self._costs = {block.name: block.cost for block in railway.blocks if block.cost}
+        choices = dict.fromkeys([barred.union(self._costs), barred])
+        self._ways = [at for at in map(self._without, choices) if at.to_go[0] < FOREVER]
+        if not self._ways:
             raise NoRouteError(f"every route of train {train.name!r} uses the wrong line")
         self._resources = {section.name: at for at, section in enumerate(railway.sections)}
         claims = {claim for step in self._steps for claim in step.claims}
@@ -61,26 +68,18 @@ class PathSearch:
         ends = [span(run)[1] for run in traffic.plan.trains] + [at.end for _, at in traffic.works]
         ends += [step.earliest for step in self._steps]
         self._quiet = max(ends) + self._overlap + railway.rules.buffer
-        self.fastest = self._to_go[0]
+        self.fastest = self._ways[-1].to_go[0]
         """The least time from the departure to the arrival."""
 
     def earliest(self, after: int, by: int, *, unhindered: bool = False) -> TrainRun | None:
         """The run that arrives first, and of those the one that leaves last."""
-        by = min(by, max(after, self._quiet) + self.fastest + self._parameters.first_reach)
-        for reach in self._reaches(by - after):
-            gaps = self._gaps(after, after + reach, unhindered)
-            if gaps.arrivals:
-                return self._run(gaps)
-        return None
+        runs = filter(None, (self._earliest(at, after, by, unhindered) for at in self._ways))
+        return min(runs, key=lambda run: self._cost(run) + run.calls[-1].arrival, default=None)
 
     def latest(self, after: int, by: int, *, unhindered: bool = False) -> TrainRun | None:
         """The run that leaves last, and of those the one that arrives first."""
-        for reach in self._reaches(by - after):
-            gaps = self._gaps(by - reach, by, unhindered)
-            if gaps.arrivals:
-                departure = gaps.leading_to(gaps.arrivals)[0][-1][1]
-                return self._run(self._gaps(departure, by, unhindered))
-        return None
+        runs = filter(None, (self._latest(at, after, by, unhindered) for at in self._ways))
+        return min(runs, key=lambda run: self._cost(run) - run.calls[0].departure, default=None)
 
     def clear_of_gap(self, run: TrainRun, *, later: bool) -> int:
         """How far the whole run must slide to leave its gap, up to `apart`."""
@@ -94,20 +93,46 @@ class PathSearch:
         )
         return min([most, *(seconds + 1 for seconds in room if seconds >= 0)])
 
-    def _reaches(self, most: int) -> Iterator[int]:
+    def _without(self, blocks: frozenset[str]) -> _Ways:
+        steps = [
+            step._replace(successors=()) if part and part.stage.leg.block in blocks else step
+            for step, part in zip(self._steps, self._job.parts, strict=True)
+        ]
+        return _Ways(steps, least_times(steps))
+
+    def _cost(self, run: TrainRun) -> int:
+        return sum(self._costs.get(block, 0) for block in run.route)
+
+    def _earliest(self, ways: _Ways, after: int, by: int, unhindered: bool) -> TrainRun | None:
+        by = min(by, max(after, self._quiet) + ways.to_go[0] + self._parameters.first_reach)
+        for reach in self._reaches(ways, by - after):
+            gaps = self._gaps(ways, after, after + reach, unhindered)
+            if gaps.arrivals:
+                return self._run(gaps)
+        return None
+
+    def _latest(self, ways: _Ways, after: int, by: int, unhindered: bool) -> TrainRun | None:
+        for reach in self._reaches(ways, by - after):
+            gaps = self._gaps(ways, by - reach, by, unhindered)
+            if gaps.arrivals:
+                departure = gaps.leading_to(gaps.arrivals)[0][-1][1]
+                return self._run(self._gaps(ways, departure, by, unhindered))
+        return None
+
+    def _reaches(self, ways: _Ways, most: int) -> Iterator[int]:
         loss = self._parameters.first_reach
-        while self.fastest + loss < most:
-            yield self.fastest + loss
+        while ways.to_go[0] + loss < most:
+            yield ways.to_go[0] + loss
             loss *= self._parameters.growth
         yield most
 
-    def _gaps(self, after: int, by: int, unhindered: bool) -> Gaps:
+    def _gaps(self, ways: _Ways, after: int, by: int, unhindered: bool) -> Gaps:
         uses = {} if unhindered else self._traffic.uses(after - self._overlap, by + self._overlap)
         busy = {
             self._resources[section]: Busy.of((use.start, use.end) for use in own)
             for section, own in uses.items()
         }
-        return Gaps(self._steps, self._to_go, busy, after, by)
+        return Gaps(ways.steps, ways.to_go, busy, after, by)
 
     def _run(self, gaps: Gaps) -> TrainRun:
         """Keep to the usual route where that is no slower, and wait at halts, not at signals."""
@@ -126,7 +151,6 @@ class PathSearch:
 
     def _oddness(self, starts: Sequence[Times]) -> list[tuple[int, int]]:
         """From each step on, the least cost of blocks, and then the fewest unusual steps."""
-        blocks = self._traffic.railway.network.blocks
         found = [(FOREVER, 0)] * (len(starts) - 1) + [(0, 0)]
         for number in reversed(range(len(starts) - 1)):
             if starts[number]:
@@ -134,7 +158,7 @@ class PathSearch:
                 cost, odd = min(found[at] for at in step.successors)
                 if part := self._job.parts[number]:
                     leg = part.stage.leg
-                    cost += blocks[leg.block].cost * leg.opens
+                    cost += self._costs.get(leg.block, 0) * leg.opens
                     odd += step.detour + leg.stands + 2 * (leg.block not in self._used)
                 found[number] = cost, odd
         return found

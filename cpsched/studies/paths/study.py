@@ -241,8 +241,8 @@ class _Study:
 
     def _loss(self, run: TrainRun, ideal: TrainRun) -> int:
         if self._leave_late:
-            return ideal.calls[0].departure - run.calls[0].departure
-        return run.calls[-1].arrival - ideal.calls[-1].arrival
+            return max(0, ideal.calls[0].departure - run.calls[0].departure)
+        return max(0, run.calls[-1].arrival - ideal.calls[-1].arrival)
 
     def _headway(self, run: TrainRun) -> int:
         """How soon the train could follow itself."""
