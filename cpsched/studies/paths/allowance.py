@@ -7,7 +7,7 @@ from attrs import evolve
 from cpsched.base.run import Run
 from cpsched.domain.railway import Train, TrainRun
 from cpsched.domain.railway.rules import MEASURE_COSTS
-from cpsched.studies.capacity.traffic import Traffic
+from cpsched.studies.capacity.traffic import Traffic, with_runs
 from cpsched.studies.paths.search import PathParameters
 from cpsched.studies.replanning.decisions import keeping
 from cpsched.translation.whole_railway import solve_railway
@@ -49,7 +49,7 @@ def solve_with_delays(
     )
     wish = _wish(train, after, by, leave_late=leave_late)
     problem = evolve(held, trains=[*trains, wish], rules=rules)
-    start = known and evolve(plan, trains=[*plan.trains, known])
+    start = None if known is None else with_runs(plan, [known])
     found = solve_railway(problem, run, start, guide=plan).solution
     if found is None:
         return None
