@@ -12,6 +12,8 @@ class WorksParameters:
 
     Attributes:
         small: Up to this many steps, the general search proves the optimum soonest on its own.
+        drafted_legs: With `speeds_after`, a first plan needs a draft, which only the whole problem
+            gets. So a railway with up to this many legs is then solved whole from the start.
         outline_share: The share of the relaxation in which trains meet only the works.
         outline_work: The most work that it gets.
         outline_steps: Beyond this many steps, setting it up takes longer than its bound is worth.
@@ -32,9 +34,10 @@ class WorksParameters:
     """
 
     small: int = field(default=150, validator=validators.ge(0))
+    drafted_legs: int = field(default=15_000, validator=validators.ge(0))
     outline_share: float = field(default=0.15, validator=_SHARE)
-    outline_work: float = field(default=8, validator=_POSITIVE)
-    outline_steps: int = field(default=15_000, validator=_POSITIVE)
+    outline_work: float = field(default=8.0, validator=_POSITIVE)
+    outline_steps: int = field(default=15_000, validator=validators.gt(0))
     placement_share: float = field(default=0.08, validator=_SHARE)
     places_in_window: tuple[float, ...] = (1, 1 / 2, 1 / 4, 3 / 4, 1 / 8, 3 / 8, 5 / 8, 7 / 8)
     draft_share: float = field(default=0.35, validator=_SHARE)
@@ -44,8 +47,8 @@ class WorksParameters:
     new_times_share: float = field(default=0.3, validator=_SHARE)
     gap: float = field(default=0.0005, validator=_SHARE)
     least_work: float = field(default=0.1, validator=_POSITIVE)
-    fruitless_orders: int = field(default=200, validator=_POSITIVE)
-    unlimited_work: float = field(default=120, validator=_POSITIVE)
+    fruitless_orders: int = field(default=200, validator=validators.gt(0))
+    unlimited_work: float = field(default=120.0, validator=_POSITIVE)
     baseline_share: float = field(default=0.05, validator=_SHARE)
     baseline_effort: float = field(default=1.0, validator=_POSITIVE)
     summary_effort: float = field(default=1.5, validator=_POSITIVE)

@@ -11,7 +11,7 @@ from cpsched.base.results import Result, Status
 from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
 from cpsched.translation.phase import Phase
-from cpsched.translation.rounds import Rounds
+from cpsched.translation.rounds import RoundParameters, Rounds
 from cpsched.translation.works import published
 from cpsched.translation.works.baseline import without_works
 from cpsched.translation.works.compiled import CompiledWorks, compile_works
@@ -61,7 +61,9 @@ def solve_works(
 
     with collector_paused():
         summary = Summary(railway)
-    result = Rounds(railway, searching, compiler, solve_whole, start_from, guide).solve()
+    drafted = any(works.speeds_after for works in railway.works)
+    rounds = RoundParameters(small=PARAMETERS.drafted_legs) if drafted else None
+    result = Rounds(railway, searching, compiler, solve_whole, start_from, guide, rounds).solve()
     if result.solution is None:
         return run.result(None, infeasible=result.status is Status.INFEASIBLE, notes=result.notes)
     plan = result.solution
