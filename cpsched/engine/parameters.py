@@ -19,8 +19,13 @@ class Parameters:
     hot: float = 0.5
     cold: float = 0.03
     """A cycle's first and last temperature, in paces of typical delay."""
+    heating: float = 0.5
+    """The first rises by this power of the number of steps at which a job pays for a delay."""
     heat_spread: float = 2.0
-    """Problems differ, so each cycle starts up to this many times hotter or colder."""
+    """Problems differ, so each cycle starts up to this many times hotter or colder.
+
+    After a fruitless sweep, cycles start this many times hotter still.
+    """
     first_cycle: float = 0.1
     growth: float = 3.0
     """The effort of a cycle in the first sweep over the day, and its growth with each sweep."""

@@ -17,6 +17,7 @@ from cpsched.engine.kernel import Search
 
 _PUNCTUAL = 0.15
 """What a job at its lone cost counts for in a period, against one that costs more."""
+_SAMPLE = 50
 
 
 class Cycle(NamedTuple):
@@ -41,6 +42,7 @@ class Agenda:
         self._effort = 0.0
         self._is_last = False
         self._objective = math.inf
+        self._hot = context.parameters.hot * _costs_on_a_run(context) ** context.parameters.heating
         self.sweeps = 0
         self.fruitless = 0
         """How many sweeps in a row have begun with the same objective."""
@@ -54,7 +56,8 @@ class Agenda:
             rounds = math.ceil(len(self._periods) / self._threads)
             effort = left / rounds if self._is_last else min(self._effort, left)
             heat = parameters.heat_spread ** self._rng.uniform(-1, 1)
-            return self._cycle(search, self._periods.pop(), effort, parameters.hot * heat)
+            heat *= 1 if self._is_last else parameters.heat_spread ** (self.fruitless % 3)
+            return self._cycle(search, self._periods.pop(), effort, self._hot * heat)
 
     def _cycle(self, search: Search, jobs: list[int], effort: float, hot: float) -> Cycle:
         """The more a job costs over its cost alone, the more moves start from it."""
@@ -105,3 +108,11 @@ class Agenda:
         return [
             periods[at] for at in sorted(range(count), key=lambda at: -(at % stride)) if periods[at]
         ]
+
+
+def _costs_on_a_run(context: Context) -> float:
+    """At how many steps a typical job pays for a delay."""
+    layout = context.layout
+    jobs = range(0, layout.job_count, 1 + layout.job_count // _SAMPLE)
+    paths = map(context.tables.lone_path, jobs)
+    return max(1, median(sum(step in layout.costs for step, _ in path) for path in paths))
