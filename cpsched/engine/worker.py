@@ -77,8 +77,9 @@ def _take_turns(context: Context, annealer: Annealer) -> None:
 def _shares(
     context: Context, prover: "Prover", annealer: Annealer, others: list[Operator]
 ) -> dict[Operator, float]:
+    """CP-SAT's neighbourhoods earn their time only where they also choose how long to wait."""
     proving = prover.share()
-    shared = (1 - proving) * context.parameters.neighbourhood_share
+    shared = (1 - proving) * context.parameters.neighbourhood_share * context.layout.rewards_waiting
     shares: dict[Operator, float] = {prover: proving, annealer: 1 - proving - shared}
     return shares | dict.fromkeys(others, shared / len(others))
 
