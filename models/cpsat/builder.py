@@ -1,10 +1,14 @@
-"""A thin layer over CP-SAT's model format, fast enough to build thousands of models a minute."""
+"""A thin layer over CP-SAT's model format, fast enough to build thousands of models a minute.
+
+No other module writes protobuf text.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
+from cpsched.base.errors import SolverError
 from cpsched.core.problem import FOREVER
 
 TRUE = 0
@@ -28,6 +32,10 @@ class Moment(NamedTuple):
     offset: int
     low: int
     high: int
+
+    def plus(self, seconds: int) -> "Moment":
+        """The moment so much later."""
+        return Moment(self.variable, self.offset + seconds, self.low + seconds, self.high + seconds)
 
 
 def fixed(time: int) -> Moment:
@@ -111,17 +119,17 @@ class Builder:
             terms = ((second.variable, 1), (first.variable, -1))
             self.linear(terms, lag + first.offset - second.offset, when=when)
 
-    def interval(self, start: Moment, lead: int, end: Moment, tail: int, present: int) -> str:
-        """An optional interval from `lead` before one moment to `tail` after another."""
-        length = self.hinted(end) + tail - self.hinted(start) + lead
-        size = self.integer(0, max(0, end.high + tail - start.low + lead), length)
+    def interval(self, start: Moment, end: Moment, present: int) -> str:
+        """An optional interval from one moment to another."""
+        length = self.hinted(end) - self.hinted(start)
+        size = self.integer(1, max(1, end.high - start.low), length)
         terms = ((end.variable, 1), (start.variable, -1), (size, -1))
-        constant = start.offset - lead - end.offset - tail
+        constant = start.offset - end.offset
         self.linear(terms, constant, constant, [present])
         return (
             f"constraints{{enforcement_literal:{[present] if present != TRUE else []} interval{{"
-            f"start{{vars:{start.variable} coeffs:1 offset:{start.offset - lead}}} "
-            f"end{{vars:{end.variable} coeffs:1 offset:{end.offset + tail}}} "
+            f"start{{vars:{start.variable} coeffs:1 offset:{start.offset}}} "
+            f"end{{vars:{end.variable} coeffs:1 offset:{end.offset}}} "
             f"size{{vars:{size} coeffs:1}}}}}}"
         )
 
@@ -141,7 +149,8 @@ class Builder:
         if hinted:
             text.append(f"solution_hint{{vars:{list(range(len(self.hints)))} values:{self.hints}}}")
         model = cp_model.CpModel()
-        model.proto.parse_text_format("".join(text))
+        if not model.proto.parse_text_format("".join(text)):
+            raise SolverError("CP-SAT could not read the model")
         return model
 
 

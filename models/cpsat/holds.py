@@ -1,28 +1,36 @@
-"""Joins the claims of consecutive steps into holds, so that the model has fewer to order."""
+"""When each job holds each resource, in the model's variables."""
 
 from attrs import define
 
 from cpsched.core.problem import Claim
-from cpsched.models.cpsat.builder import Moment
+from cpsched.models.cpsat.builder import TRUE, Moment
 from cpsched.models.cpsat.routes import Routes
+from cpsched.models.cpsat.tenures import StepGraph, Tenure
+
+Edge = tuple[Moment, int]
+"""A moment, and the literal that says whether it counts."""
 
 
 @define(eq=False)
 class Hold:
-    """A job's unbroken use of a resource, from the start of `step` to the last of `ends`."""
+    """A job's unbroken use of a resource, from `start` to the last of `ends`.
+
+    Holds with the same `entrance` begin with the same step, whichever path the job takes.
+    """
 
     job: int
-    step: int
+    entrance: int
     steps: list[int]
     share: int
     runs: int
     start: Moment
-    lead: int
-    ends: list[tuple[Moment, int]]
-    """Moments, each with the tail that follows it."""
+    ends: list[Moment]
+    shortest: int
     covers: set[int]
-    """Steps that start before the hold ends, if they run."""
-    movable: bool
+    """The entrances that the job passes during the hold, if it passes them at all."""
+    claim: Claim
+    """The first step's."""
+    movable: bool = True
     loose: bool = False
     low: int = 0
     high: int = 0
@@ -31,83 +39,139 @@ class Hold:
 def find_holds(routes: Routes) -> dict[int, list[Hold]]:
     """By resource and in order of `low`: the holds in scope, and the fixed ones in their reach."""
     holds: dict[int, list[Hold]] = {}
-    for job, windows in routes.scope.windows.items():
+    scope = routes.scope
+    for job in scope.windows:
         routes.builder.checkpoint()
-        growing: dict[int, dict[int, tuple[Hold, int]]] = {}
-        for step in windows:
-            if step in routes.ends:
-                held = _add_step(routes, job, step, growing.pop(step, {}), holds)
-                for option in routes.next_options.get(step, ()):
-                    if option in routes.chained:
-                        growing[option] = held
+        for hold in _JobHolds(routes, job).holds():
+            holds.setdefault(hold.claim.resource, []).append(hold)
+    any_fixed = any(map(routes.stands_still, scope.base.order))
     for resource, users in holds.items():
         margin = max(routes.layout.headways[resource] or (0,))
         for hold in users:
             _measure(hold, margin)
-            loose = routes.scope.loose
-            hold.loose = loose is None or any(step in loose for step in hold.steps)
-        users += _fixed_holds(routes, resource, users, margin)
+            hold.loose = scope.loose is None or any(step in scope.loose for step in hold.steps)
+        if any_fixed:
+            users += _fixed_holds(routes, resource, users, margin)
         users.sort(key=lambda hold: hold.low)
     return holds
 
 
-def _add_step(
-    routes: Routes,
-    job: int,
-    step: int,
-    growing: dict[int, tuple[Hold, int]],
-    holds: dict[int, list[Hold]],
-) -> dict[int, tuple[Hold, int]]:
-    """Extend or open a hold for each claim. Returns those that last to the step's end.
+class _JobHolds:
+    """Makes a hold of each tenure. It needs variables only where its routes differ in time."""
 
-    Each comes with the time for which it has surely been held by then.
-    """
-    layout, duration = routes.layout, routes.layout.min_duration[step]
-    held = {}
-    for claim in layout.claims[step]:
-        following = layout.headways[claim.resource] is not None
-        if not following and duration == layout.max_duration[step] < claim.tail:
-            claim = _from_end(claim, duration) if step in routes.next_options else claim
-        end = routes.moment(step, claim.until_end)
-        hold, age = growing.pop(claim.resource, (None, 0))
-        if hold and hold.share == claim.share and claim.lead <= age:
-            covered = claim.tail + (duration if claim.until_end else 0)
-            hold.ends = [(moment, tail) for moment, tail in hold.ends if tail > covered]
-            hold.ends.append((end, claim.tail))
-            hold.steps.append(step)
+    def __init__(self, routes: Routes, job: int) -> None:
+        self._routes = routes
+        self._builder = routes.builder
+        self._job = job
+        self._graph = StepGraph(routes.layout, routes.scope.windows[job])
+        self._entrances: dict[tuple[int, ...], tuple[int, int]] = {}
+        self._entrances_at: dict[int, list[tuple[int, int]]] = {}
+        self._extremes: dict[tuple[bool, tuple[Edge, ...]], Moment] = {}
+
+    def holds(self) -> list[Hold]:
+        """The job's holds."""
+        routes = self._routes
+        steps = [step for step in routes.scope.windows[self._job] if step in routes.ends]
+        tenures = self._graph.tenures(steps)
+        entrances = [self._entrance(tenure) for tenure in tenures]
+        return [self._hold(tenure, *at) for tenure, at in zip(tenures, entrances, strict=True)]
+
+    def _entrance(self, tenure: Tenure) -> tuple[int, int]:
+        """The number of a tenure's entrance, and the literal that says whether it is passed.
+
+        The number is the step, if there is only one.
+        """
+        entries = tuple(tenure.entries)
+        if len(entries) == 1:
+            return entries[0], self._routes.runs[entries[0]]
+        if entries not in self._entrances:
+            number = self._routes.layout.size * (self._job + 1) + len(self._entrances)
+            self._entrances[entries] = number, self._any_runs(tenure)
+            mask = sum(self._graph.bit[step] for step in entries)
+            for step in entries:
+                self._entrances_at.setdefault(step, []).append((number, mask))
+        return self._entrances[entries]
+
+    def _any_runs(self, tenure: Tenure) -> int:
+        routes, graph = self._routes, self._graph
+        if tenure.paths == graph.paths:
+            return TRUE
+        for step in tenure.claims:
+            if graph.paths_through(step) == tenure.paths:
+                return routes.runs[step]
+        literals = [routes.runs[step] for step in tenure.entries]
+        used = self._builder.boolean(any(s in routes.scope.base.start for s in tenure.entries))
+        self._builder.clause(literals, [used])
+        for literal in literals:
+            self._builder.clause([used], [literal])
+        return used
+
+    def _hold(self, tenure: Tenure, entrance: int, runs: int) -> Hold:
+        routes, claims = self._routes, tenure.claims
+        closers = dict(self._graph.closers(tenure))
+        begins = [(routes.starts[s].plus(-claims[s].lead), routes.runs[s]) for s in tenure.openers]
+        edges = [
+            (routes.moment(step, claims[step].until_end).plus(claims[step].tail), routes.runs[step])
+            for step in closers
+        ]
+        start, shortest = self._extreme(begins, runs, last=False), min(closers.values())
+        if all(literal == runs for _, literal in edges):
+            ends = [moment for moment, _ in edges]
         else:
-            hold, age = _open(routes, job, step, claim, movable=True), claim.lead
-            holds.setdefault(claim.resource, []).append(hold)
-        if claim.until_end:
-            hold.covers.update(routes.next_options.get(step, ()))
-            if not following:
-                held[claim.resource] = hold, age + duration
-    return held
+            ends = [self._extreme(edges, runs, last=True)]
+        if len(ends) == 1 and len(claims) > 1 and start.variable != ends[0].variable:
+            self._builder.precede(start, ends[0], shortest, [runs])
+        covers, first = self._covers(tenure), next(iter(claims.values()))
+        return Hold(
+            self._job, entrance, [*claims], tenure.share, runs, start, ends, shortest, covers, first
+        )
 
+    def _extreme(self, edges: list[Edge], runs: int, last: bool) -> Moment:
+        """A moment up to the first of those that count, or from the last on. One always counts."""
+        if len(edges) == 1:
+            return edges[0][0]
+        key = last, tuple(edges)
+        if key not in self._extremes:
+            moments = [moment for moment, _ in edges]
+            low, high = min(m.low for m in moments), max(m.high for m in moments)
+            if len({moment[:2] for moment in moments}) == 1:
+                self._extremes[key] = moments[0]._replace(low=low, high=high)
+            else:
+                self._extremes[key] = self._new_extreme(edges, runs, last, (low, high))
+        return self._extremes[key]
 
-def _from_end(claim: Claim, duration: int) -> Claim:
-    """The same claim, counted from the end of a step of fixed duration."""
-    return claim if claim.until_end else claim._replace(until_end=True, tail=claim.tail - duration)
+    def _new_extreme(
+        self, edges: list[Edge], runs: int, last: bool, span: tuple[int, int]
+    ) -> Moment:
+        builder = self._builder
+        hints = [builder.hinted(moment) for moment, literal in edges if builder.hints[literal]]
+        hint = (max if last else min)(hints, default=span[0])
+        extreme = Moment(builder.integer(*span, hint), 0, *span)
+        if len({moment.variable for moment, _ in edges}) == 1:
+            mildest = (min if last else max)((moment for moment, _ in edges), key=lambda m: m[1])
+            edges = [edge for edge in edges if edge[0].offset != mildest.offset]
+            low = min([span[0], *(m.low - m.offset + mildest.offset for m, _ in edges)])
+            high = max([span[1], *(m.high - m.offset + mildest.offset for m, _ in edges)])
+            edges.append((mildest._replace(low=low, high=high), runs))
+        for moment, literal in edges:
+            builder.precede(*((moment, extreme) if last else (extreme, moment)), 0, [literal])
+        return extreme
 
-
-def _open(routes: Routes, job: int, step: int, claim: Claim, movable: bool) -> Hold:
-    return Hold(
-        job=job,
-        step=step,
-        steps=[step],
-        share=claim.share,
-        runs=routes.literal(step),
-        start=routes.moment(step),
-        lead=claim.lead,
-        ends=[(routes.moment(step, claim.until_end), claim.tail)],
-        covers={step},
-        movable=movable,
-    )
+    def _covers(self, tenure: Tenure) -> set[int]:
+        during, outside = self._graph.reach(tenure)
+        covers = set()
+        for step in during:
+            if not self._graph.bit[step] & outside:
+                covers.add(step)
+                for number, mask in self._entrances_at.get(step, ()):
+                    if not mask & outside:
+                        covers.add(number)
+        return covers
 
 
 def _measure(hold: Hold, margin: int) -> None:
-    hold.low = hold.start.low - hold.lead
-    hold.high = max([moment.high + tail for moment, tail in hold.ends]) + margin
+    hold.low = hold.start.low
+    hold.high = max([moment.high for moment in hold.ends]) + margin
 
 
 def _fixed_holds(routes: Routes, resource: int, movable: list[Hold], margin: int) -> list[Hold]:
@@ -116,9 +180,19 @@ def _fixed_holds(routes: Routes, resource: int, movable: list[Hold], margin: int
     found = []
     for begin, end, step, claim in base.occupation(resource):
         if begin <= high and low <= end + margin and routes.stands_still(step):
-            hold = _open(routes, routes.layout.job_of[step], step, claim, movable=False)
-            if claim.until_end and step in base.following:
-                hold.covers.add(base.following[step])
+            hold = Hold(
+                job=routes.layout.job_of[step],
+                entrance=step,
+                steps=[step],
+                share=claim.share,
+                runs=TRUE,
+                start=routes.moment(step).plus(-claim.lead),
+                ends=[routes.moment(step, claim.until_end).plus(claim.tail)],
+                shortest=end - begin,
+                covers={step, base.following.get(step, step) if claim.until_end else step},
+                claim=claim,
+                movable=False,
+            )
             _measure(hold, margin)
             found.append(hold)
     return found

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Container, Iterable, Sequence
+from itertools import product
 
 from ortools.sat.python import cp_model
 
@@ -42,7 +43,7 @@ class Model:
         self.pairs = find_pairs(self.routes, self.holds, ordered, pair_limit)
         add_orders(self.builder, scope, list(self.pairs.values()))
         if intervals:
-            add_capacity(self.builder, scope.layout, self.holds)
+            add_capacity(self.builder, self.holds)
         add_links(self.builder, self.routes)
         add_ties(self.builder, self.routes)
         self.costs = Objective(self.builder, self.routes, floors)
@@ -94,11 +95,13 @@ class Model:
 
     def _order_literal(self, handover: Handover) -> int | None:
         """The literal which says that the giver goes first, if the model has one."""
-        giver, taker = (self._hold_of(step, handover.resource) for step in handover[:2])
-        pair = self.pairs.get((min(giver, taker), max(giver, taker)))
-        if pair is None:
-            return None
-        return pair.literal if giver < taker else negated(pair.literal)
+        givers, takers = (self._entrances(step, handover.resource) for step in handover[:2])
+        for giver, taker in product(givers, takers):
+            if pair := self.pairs.get((giver, taker)):
+                return pair.literal
+            if pair := self.pairs.get((taker, giver)):
+                return negated(pair.literal)
+        return None
 
-    def _hold_of(self, step: int, resource: int) -> int:
-        return next((h.step for h in self.holds.get(resource, ()) if step in h.steps), step)
+    def _entrances(self, step: int, resource: int) -> list[int]:
+        return [h.entrance for h in self.holds.get(resource, ()) if step in h.steps] or [step]

@@ -1,4 +1,4 @@
-"""Decides which of two competing steps goes first."""
+"""Decides which of two competing holds goes first."""
 
 from collections.abc import Iterator
 
@@ -17,8 +17,8 @@ def add_orders(builder: Builder, scope: Scope, pairs: list[Pair]) -> None:
         ):
             if literal != FALSE:
                 when = [literal, *pair.when]
-                for (first, second), lag in demands.items():
-                    builder.precede(first, second, lag, when)
+                for first, second in demands.values():
+                    builder.precede(first, second, 0, when)
 
 
 def _share_literals(builder: Builder, scope: Scope, pairs: list[Pair]) -> None:
@@ -27,7 +27,7 @@ def _share_literals(builder: Builder, scope: Scope, pairs: list[Pair]) -> None:
     That also forbids them to swap places. Pairs share one literal where that is sound whichever
     steps run, and are tied by clauses elsewhere.
     """
-    neighbours = list(_neighbours(scope, pairs))
+    neighbours = list(_neighbours(pairs))
     builder.checkpoint()
     group = {pair: [pair] for pair in pairs}
     for one, other in neighbours:
@@ -64,27 +64,28 @@ def _share_literals(builder: Builder, scope: Scope, pairs: list[Pair]) -> None:
         builder.clause((second, negated(first)), when)
 
 
-def _neighbours(scope: Scope, pairs: list[Pair]) -> Iterator[tuple[Pair, Pair]]:
+def _neighbours(pairs: list[Pair]) -> Iterator[tuple[Pair, Pair]]:
     """Pairs of the same two jobs, where neither frees the one place before it takes the other."""
-    job_of = scope.layout.job_of
-    by_step: dict[tuple[int, int], list[Pair]] = {}
+    by_entrance: dict[tuple[int, int], list[tuple[int, Pair]]] = {}
     exclusive = [pair for pair in pairs if pair.covers[0]]
     for pair in exclusive:
-        by_step.setdefault((pair.steps[0], job_of[pair.steps[1]]), []).append(pair)
+        one, rival = pair.holds
+        by_entrance.setdefault((one.entrance, rival.job), []).append((rival.entrance, pair))
     for pair in exclusive:
-        rival, covered = pair.steps[1], pair.covers[1]
-        for step in pair.covers[0]:
-            for other in by_step.get((step, job_of[rival]), ()):
-                if other.steps > pair.steps and (
-                    other.steps[1] in covered or rival in other.covers[1]
+        (one, rival), covered = pair.holds, pair.covers[1]
+        for entrance in pair.covers[0]:
+            for its_rival, other in by_entrance.get((entrance, rival.job), ()):
+                if (its_rival in covered or rival.entrance in other.covers[1]) and (
+                    entrance != one.entrance or its_rival > rival.entrance
                 ):
                     yield pair, other
 
 
 def _base_order(scope: Scope, pair: Pair) -> bool | None:
-    """Whether the first step goes first in the base schedule, if both run there."""
-    base, (first, second) = scope.base, pair.steps
-    if first not in base.start or second not in base.start:
+    """Whether the first job goes first in the base schedule, if both run there."""
+    base = scope.base
+    first, second = (next((s for s in h.steps if s in base.start), None) for h in pair.holds)
+    if first is None or second is None:
         return None
     if pair.covers[0]:
         return base.rank[first] < base.rank[second]
@@ -101,4 +102,4 @@ def _settled(scope: Scope, pair: Pair) -> bool | None:
 
 
 def _impossible(demands: Demands) -> bool:
-    return any(first.low + lag > second.high for (first, second), lag in demands.items())
+    return any(first.low > second.high for first, second in demands.values())

@@ -1,4 +1,4 @@
-"""Finds the pairs of steps that compete for a resource, and what each order demands."""
+"""Finds the pairs of holds that compete for a resource, and what each order demands."""
 
 from collections.abc import Container, Iterator
 
@@ -8,8 +8,8 @@ from cpsched.models.cpsat.builder import TRUE, Moment
 from cpsched.models.cpsat.holds import Hold
 from cpsched.models.cpsat.routes import Routes
 
-Demands = dict[tuple[Moment, Moment], int]
-"""The least lag from one moment to another."""
+Demands = dict[tuple[int, int], tuple[Moment, Moment]]
+"""By their variables: moments of which the second may not come before the first."""
 
 
 class TooLarge(Exception):
@@ -18,21 +18,22 @@ class TooLarge(Exception):
 
 @define(eq=False)
 class Pair:
-    """Two steps of different jobs, the lower-numbered first.
+    """Two entrances of different jobs, the lower-numbered job first.
 
-    A claim covers its step's start, so the step that starts first has every shared resource first.
+    A hold covers its entrance, so the job that enters first has every shared resource first.
     """
 
-    steps: tuple[int, int]
+    holds: tuple[Hold, Hold]
+    """One hold of each entrance."""
     when: frozenset[int]
-    """Literals that say that both steps run."""
+    """Literals that say that both are passed."""
     demands: tuple[Demands, Demands] = field(factory=lambda: ({}, {}))
-    """What must hold if the first step goes first, and if the second does."""
+    """What must hold if the first job goes first, and if the second does."""
     covers: tuple[set[int], set[int]] = field(factory=lambda: (set(), set()))
-    """For each side, the steps that start before it has freed what the other needs."""
+    """For each side, the entrances that it passes before it has freed what the other needs."""
     loose: bool = False
     literal: int = TRUE
-    """Whether the first step goes first."""
+    """Whether the first job goes first."""
 
 
 def rivals(holds: list[Hold]) -> Iterator[tuple[Hold, Hold]]:
@@ -42,7 +43,7 @@ def rivals(holds: list[Hold]) -> Iterator[tuple[Hold, Hold]]:
         waiting = [other for other in waiting if other.high >= hold.low]
         for other in waiting:
             if other.job != hold.job and (hold.movable or other.movable):
-                yield (other, hold) if other.step < hold.step else (hold, other)
+                yield (other, hold) if other.job < hold.job else (hold, other)
         waiting.append(hold)
 
 
@@ -52,7 +53,7 @@ def find_pairs(
     jobs: Container[tuple[int, int]] | None,
     limit: float,
 ) -> dict[tuple[int, int], Pair]:
-    """The competing steps of these pairs of jobs, or of all."""
+    """The competing entrances of these pairs of jobs, or of all."""
     pairs: dict[tuple[int, int], Pair] = {}
     for resource, users in holds.items():
         routes.builder.checkpoint()
@@ -61,10 +62,10 @@ def find_pairs(
             shared = 0 < one.share == other.share
             if (shared and not headways) or not (jobs is None or (one.job, other.job) in jobs):
                 continue
-            key = one.step, other.step
+            key = one.entrance, other.entrance
             pair = pairs.get(key)
             if pair is None:
-                pair = pairs[key] = Pair(key, frozenset((one.runs, other.runs)) - {TRUE})
+                pair = pairs[key] = Pair((one, other), frozenset((one.runs, other.runs)) - {TRUE})
             pair.loose = pair.loose or one.loose or other.loose
             for side, (ahead, behind) in enumerate(((one, other), (other, one))):
                 if shared and headways:
@@ -79,16 +80,21 @@ def find_pairs(
 
 def _exclude(demands: Demands, ahead: Hold, behind: Hold) -> None:
     """The hold ahead ends before the one behind begins."""
-    for moment, tail in ahead.ends:
-        _demand(demands, moment, behind.start, tail + behind.lead)
+    for moment in ahead.ends:
+        _demand(demands, moment, behind.start, 0)
 
 
 def _follow(demands: Demands, ahead: Hold, behind: Hold, headways: tuple[int, int]) -> None:
     """Jobs of one class enter and leave in the same order, a headway apart."""
-    _demand(demands, ahead.start, behind.start, headways[0])
-    _demand(demands, ahead.ends[0][0], behind.ends[0][0], headways[1])
+    starts = (hold.start.plus(hold.claim.lead) for hold in (ahead, behind))
+    ends = (hold.ends[0].plus(-hold.claim.tail) for hold in (ahead, behind))
+    for (first, second), headway in zip((starts, ends), headways, strict=True):
+        _demand(demands, first, second, headway)
 
 
 def _demand(demands: Demands, first: Moment, second: Moment, lag: int) -> None:
-    if demands.get((first, second), -1) < lag:
-        demands[first, second] = lag
+    """Of two demands between the same variables, the stronger implies the other."""
+    first, key = first.plus(lag) if lag else first, (first.variable, second.variable)
+    known = demands.get(key)
+    if known is None or known[0].offset - known[1].offset < first.offset - second.offset:
+        demands[key] = first, second

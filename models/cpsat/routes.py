@@ -113,12 +113,7 @@ class Routes:
         ending, starting, _ = junction
         only, duration = ending[0], self.layout.min_duration[ending[0]]
         if len(ending) == 1 and duration == self.layout.max_duration[only] and only in self.starts:
-            variable, offset, low, high = self.starts[only]
-            self._start_at(
-                Moment(variable, offset + duration, low + duration, high + duration),
-                starting,
-                windows,
-            )
+            self._start_at(self.starts[only].plus(duration), starting, windows)
         else:
             self._add_start(starting, windows)
         for step in ending:

@@ -4,95 +4,119 @@ Each job starts as a cluster of its own. Two clusters merge when their best sche
 bounds of the clusters add up, and if no clash is left, their schedules together are optimal.
 """
 
-from collections import deque
+from collections.abc import Iterator
 
-from attrs import define, field
+from attrs import define
 
 from cpsched.core.precedence import clashing_jobs, is_valid, unmet_needs
-from cpsched.core.scope import Scope
 from cpsched.core.sequencing import Deadlock, sequence
 from cpsched.core.timing import Path, Timing
-from cpsched.engine.bound.exact import affordable_windows
+from cpsched.engine.bound.alone import Alone, Bound, Sample
+from cpsched.engine.bound.parameters import ProofParameters
 from cpsched.engine.context import Context
-from cpsched.engine.scopes import PAIR_LIMIT, Attempt, quick_parameters
-
-_FIRST_EFFORT, _GROWTH = 0.2, 3.0
-_WORK_PER_STEP = 1e-5
-
-Bound = tuple[frozenset[int], int]
-"""The least that some jobs cost together."""
 
 
 @define(eq=False)
 class Cluster:
-    """Some jobs, what they cost at least, and once that is known to be enough, their paths."""
+    """Some jobs, what they cost at least, their best schedule alone, and what they merged from."""
 
     jobs: frozenset[int]
     bound: int
-    parts: list[Bound] = field(factory=list)
-    paths: dict[int, Path] | None = None
-    effort: float = _FIRST_EFFORT
+    sample: Sample | None
+    effort: float
+    parts: tuple["Cluster", ...] = ()
+    stride: float = 1
+    """The part of the way from the bound to the sample's cost that the next proof aims for."""
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether the sample is optimal."""
+        return self.sample is not None and self.sample.cost <= self.bound
+
+    def bounds(self) -> Iterator[Bound]:
+        """All that is known about the cost of these jobs."""
+        waiting = [self]
+        while waiting:
+            cluster = waiting.pop()
+            waiting += cluster.parts
+            if not cluster.parts or cluster.bound > sum(part.bound for part in cluster.parts):
+                yield cluster.jobs, cluster.bound
+
+    def budgets(self, total: int) -> dict[int, int]:
+        """What each job can cost, if the costs of all add up to at most `total`."""
+        budgets, waiting = {}, [(self, total)]
+        while waiting:
+            cluster, most = waiting.pop()
+            spare = most - sum(part.bound for part in cluster.parts)
+            waiting += [(part, part.bound + spare) for part in cluster.parts]
+            if not cluster.parts:
+                budgets.update(dict.fromkeys(cluster.jobs, most))
+        return budgets
 
 
 class Clusters:
     """A partition of the jobs that grows coarser as its bound rises."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, parameters: ProofParameters | None = None) -> None:
         self._context = context
+        self._parameters = parameters or ProofParameters()
+        self._alone = Alone(context, self._parameters)
         self._clusters: list[Cluster] = []
-        self._queue: deque[Cluster] = deque()
-        links = context.layout.problem.links
-        self._self_linked = {link.first.job for link in links if link.first.job == link.second.job}
-
-    def bounds(self) -> list[Bound]:
-        """What is proven so far."""
-        return [(each.jobs, each.bound) for each in self._clusters if len(each.jobs) > 1]
+        self._samples: dict[frozenset[int], Sample] = {}
+        """Of the pairs of clusters that have clashed before."""
+        self._work = self._rounds()
 
     def advance(self, effort: float) -> None:
         """Solve and merge clusters for about this effort."""
         context = self._context
         until = context.meter.now() + effort
-        if not self._clusters:
-            self._clusters = [self._single(job) for job in range(context.layout.job_count)]
         while context.meter.now() < until and not context.is_done():
-            if self._queue:
-                self._solve(self._queue.popleft())
-                context.raise_bound(context.layout.total(each.bound for each in self._clusters))
-            else:
-                self._plan_round()
+            next(self._work)
 
-    def _single(self, job: int) -> Cluster:
+    def _rounds(self) -> Iterator[None]:
+        """Merge the clusters that clash, or else try the easiest unsolved one again."""
+        context = self._context
+        linked = {link.first.job for link in context.layout.problem.links if _is_own(link)}
+        for job in range(context.layout.job_count):
+            self._clusters.append(self._single(job, job in linked))
+            yield
+        while True:
+            best = context.best
+            slack = [cluster for cluster in self._clusters if self._has_slack(cluster, best)]
+            unsolved = [cluster for cluster in slack if not cluster.is_solved]
+            paths = {j: p for c in slack if c.sample for j, p in c.sample.paths.items()}
+            context.meter.charge(len(best.order) * self._parameters.work_per_step + 1e-3)
+            union = best.with_paths(paths)
+            yield
+            pairs = self._pairs(self._clashes(union, paths), unsolved)
+            yield
+            if pairs:
+                yield from self._resolve(pairs, best)
+            elif unsolved:
+                easiest = min(cluster.effort for cluster in unsolved)
+                for cluster in unsolved:
+                    if cluster.effort == easiest:
+                        self._solve(cluster)
+                        yield
+            elif not self._offer(union, paths):
+                self._solve(self._merge(tuple(self._clusters), None))
+
+    def _single(self, job: int, linked: bool) -> Cluster:
+        """A job's lone run takes no account of links within the job."""
         context = self._context
         path = context.tables.lone_path(job)
-        is_best = context.layout.job_cost(job, dict(path)) == context.floors[job]
-        is_best = is_best and job not in self._self_linked
-        return Cluster(
-            frozenset([job]), context.floors[job], paths={job: path} if is_best else None
-        )
+        sample = Sample(context.layout.job_cost(job, dict(path)), {job: path})
+        effort = self._parameters.first_effort
+        return Cluster(frozenset([job]), context.floors[job], None if linked else sample, effort)
 
-    def _cost(self, cluster: Cluster) -> int:
-        """What the cluster's jobs cost in the best schedule."""
-        context = self._context
-        return context.layout.total(context.best.job_costs[job] for job in cluster.jobs)
+    def _cost(self, jobs: frozenset[int], best: Timing) -> int:
+        return self._context.layout.total(best.job_costs[job] for job in jobs)
 
-    def _has_slack(self, cluster: Cluster) -> bool:
+    def _has_slack(self, cluster: Cluster, best: Timing) -> bool:
+        """Whether the jobs may cost more in the best schedule than they need to."""
         context = self._context
-        return self._cost(cluster) > (cluster.bound if context.layout.by_sum else context.bound)
-
-    def _plan_round(self) -> None:
-        """Merge clusters that clash. If none do, try the easiest unsolved one again."""
-        context = self._context
-        slack = [cluster for cluster in self._clusters if self._has_slack(cluster)]
-        unsolved = [cluster for cluster in slack if cluster.paths is None]
-        paths = {job: path for cluster in slack for job, path in (cluster.paths or {}).items()}
-        context.meter.charge(len(context.best.order) * _WORK_PER_STEP + 1e-3)
-        union = context.best.with_paths(paths)
-        if self._merge_pairs(self._clashes(union, paths), unsolved):
-            return
-        if unsolved:
-            self._queue.append(min(unsolved, key=lambda cluster: cluster.effort))
-        elif not self._offer(union, paths):
-            self._merge(self._clusters)
+        least = cluster.bound if context.layout.by_sum else context.bound
+        return self._cost(cluster.jobs, best) > least
 
     def _clashes(self, union: Timing, paths: dict[int, Path]) -> set[tuple[int, int]]:
         layout = self._context.layout
@@ -108,28 +132,63 @@ class Clusters:
                 clashes = {(layout.job_of[a], layout.job_of[b]) for a, b, _ in deadlock.handovers}
         return clashes
 
-    def _merge_pairs(self, clashes: set[tuple[int, int]], unsolved: list[Cluster]) -> bool:
-        """Merge pairs, the smallest and then the most promising first, each cluster once."""
+    def _pairs(
+        self, clashes: set[tuple[int, int]], unsolved: list[Cluster]
+    ) -> list[tuple[Cluster, Cluster]]:
+        """The smallest pairs of solved clusters that clash."""
         cluster_of = {job: cluster for cluster in self._clusters for job in cluster.jobs}
-        slack = {cluster: self._cost(cluster) - cluster.bound for cluster in self._clusters}
-        pairs = [(cluster_of[one], cluster_of[other]) for one, other in sorted(clashes)]
-        pairs.sort(key=lambda pair: (sum(len(c.jobs) for c in pair), -sum(slack[c] for c in pair)))
-        busy = set(unsolved)
-        for pair in pairs:
-            if pair[0] is not pair[1] and busy.isdisjoint(pair):
-                busy.update(pair)
-                self._merge(list(pair))
-        return bool(self._queue)
+        pairs = {}
+        for one, other in sorted(clashes):
+            pair = cluster_of[one], cluster_of[other]
+            if pair[0] is not pair[1] and pair[0] not in unsolved and pair[1] not in unsolved:
+                pairs[pair[0].jobs | pair[1].jobs] = pair
+        least = min(map(len, pairs), default=0)
+        return [pair for jobs, pair in pairs.items() if len(jobs) <= Z["span"] * least]
 
-    def _merge(self, parts: list[Cluster]) -> None:
+    def _resolve(self, pairs: list[tuple[Cluster, Cluster]], best: Timing) -> Iterator[None]:
+        """Merge the pairs that promise the most for their size, each cluster once.
+
+        Two clusters that can avoid each other at no cost do so, and merge if they clash again.
+        """
+        total = self._context.layout.total
+        options = []
+        for pair in pairs:
+            jobs, bound = pair[0].jobs | pair[1].jobs, total(each.bound for each in pair)
+            again = jobs in self._samples
+            if not again:
+                self._samples[jobs] = self._alone.sample(jobs, bound)
+                yield
+            sample = self._samples[jobs]
+            options.append(((sample.cost - bound) / len(jobs), again, pair, sample))
+        busy: set[Cluster] = set()
+        for gain, again, pair, sample in sorted(options, key=lambda option: -option[0]):
+            if not busy.isdisjoint(pair):
+                continue
+            busy.update(pair)
+            if gain > 0 or again:
+                self._solve(self._merge(pair, sample))
+                yield
+            else:
+                for each in pair:
+                    each.sample = Sample(each.bound, {job: sample.paths[job] for job in each.jobs})
+
+    def _merge(self, parts: tuple[Cluster, ...], sample: Sample | None) -> Cluster:
         merged = Cluster(
             jobs=frozenset().union(*(part.jobs for part in parts)),
             bound=self._context.layout.total(part.bound for part in parts),
-            parts=[(part.jobs, part.bound) for part in parts if len(part.jobs) > 1],
+            sample=sample,
             effort=max(part.effort for part in parts),
+            parts=parts,
         )
+        for part in parts:
+            part.sample = None
         self._clusters = [*(each for each in self._clusters if each not in parts), merged]
-        self._queue.append(merged)
+        self._samples = {
+            jobs: known
+            for jobs, known in self._samples.items()
+            if jobs.isdisjoint(merged.jobs) or jobs > merged.jobs
+        }
+        return merged
 
     def _offer(self, union: Timing, paths: dict[int, Path]) -> bool:
         """Offer the clusters' schedules together. Says whether that improves on the best."""
@@ -140,24 +199,32 @@ class Clusters:
         return True
 
     def _solve(self, cluster: Cluster) -> None:
-        context = self._context
-        if not self._has_slack(cluster):
+        """Try to prove that the sample is optimal, or after a failure, a part of that."""
+        context, parameters = self._context, self._parameters
+        if cluster.sample is None or cluster.stride < 1:
+            found = self._alone.sample(cluster.jobs, cluster.bound, cluster.effort / 8)
+            cluster.sample = min(found, cluster.sample or found, key=lambda each: each.cost)
+        if cluster.is_solved:
             return
-        base = context.best.only(cluster.jobs)
-        attempt = Attempt(
-            scope=Scope(base, affordable_windows(context, sorted(cluster.jobs), base.objective)),
-            floors=context.floors,
-            meter=context.meter,
-            parameters=quick_parameters(context),
-            effort=cluster.effort,
-            pair_limit=PAIR_LIMIT,
-            lazy=True,
-            at_most=base.objective,
-            known_bounds=[*cluster.parts, (cluster.jobs, cluster.bound)],
-            interrupted=context.is_done,
-        ).solve()
-        cluster.bound = max(cluster.bound, int(attempt.bound))
-        if attempt.proven and attempt.best is not None:
-            cluster.paths = {job: attempt.best.path(job) for job in sorted(cluster.jobs)}
+        gap = cluster.sample.cost - 1 - cluster.bound
+        aim = cluster.bound + min(gap, int(gap * cluster.stride))
+        if context.layout.by_sum:
+            budgets, known = cluster.budgets(aim), [*cluster.bounds()]
         else:
-            cluster.effort *= _GROWTH
+            budgets, known = dict.fromkeys(cluster.jobs, aim), []
+        known.append((cluster.jobs, cluster.bound))
+        bound, sample = self._alone.prove(budgets, aim, known, cluster.effort)
+        cluster.bound, cluster.sample = max(cluster.bound, bound), sample or cluster.sample
+        if bound > aim:
+            cluster.stride = min(1, 2 * cluster.stride)
+        elif not cluster.is_solved:
+            cluster.effort *= parameters.growth
+            cluster.stride *= Z["stride"]
+        context.raise_bound(context.layout.total(each.bound for each in self._clusters))
+
+
+def _is_own(link) -> bool:
+    return link.first.job == link.second.job
+
+
+Z = {"span": 2, "stride": 0.5}
