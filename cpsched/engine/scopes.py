@@ -15,7 +15,7 @@ from cpsched.engine.meter import Meter
 from cpsched.models.cpsat.builder import Interrupted
 from cpsched.models.cpsat.model import Model
 from cpsched.models.cpsat.pairs import TooLarge
-from cpsched.models.cpsat.solver import run_solver
+from cpsched.models.cpsat.solver import FIXED_SEARCH, run_solver
 
 QUICK = {
     "num_workers": 1,
@@ -42,6 +42,11 @@ def quick_parameters(context: Context) -> dict[str, Any]:
     return {**QUICK, "linearization_level": level, "random_seed": context.rng.randrange(1 << 30)}
 
 
+def _surely_below(bound: float) -> int:
+    """CP-SAT reports its progress in floats, which round large numbers either way."""
+    return math.ceil(bound - 1e-6 - 4 * math.ulp(bound)) if math.isfinite(bound) else 0
+
+
 @define(kw_only=True)
 class Attempt:
     """One try at a scope: its settings and, after `solve`, its outcome.
@@ -59,6 +64,8 @@ class Attempt:
     lazy: bool = False
     """Past `pair_limit`, order only the jobs that are seen to need it, instead of giving up."""
     break_ties: bool = False
+    green_wave: bool = False
+    """Whether to search by `Model.search_green_wave`, and not as CP-SAT sees fit."""
     hinted: bool = True
     at_most: int | None = None
     known_bounds: Sequence[tuple[Collection[int], int]] = ()
@@ -110,6 +117,8 @@ class Attempt:
             return self._model() if self.lazy else None
         if self.break_ties:
             model.break_ties()
+        if self.green_wave:
+            model.search_green_wave()
         if self.at_most is not None:
             model.cap_objective(self.at_most)
         for jobs, low in self.known_bounds:
@@ -124,6 +133,8 @@ class Attempt:
     def _run(self, model: Model, until: float) -> None:
         meter = self.meter
         parameters = dict(self.parameters)
+        if self.green_wave:
+            parameters["search_branching"] = FIXED_SEARCH
         if meter.counts_work:
             share = (until - meter.now()) / _WORK_PER_DETERMINISTIC_SECOND
             parameters["max_deterministic_time"] = share
@@ -132,20 +143,20 @@ class Attempt:
             parameters,
             lambda: self._should_stop(until),
             (lambda values: self._accept(model, values)) if self.on_timing else None,
-            self._raise_bound if self.on_bound else None,
+            (lambda bound: self._raise_bound(_surely_below(bound))) if self.on_bound else None,
         )
         meter.charge(answer.deterministic_time * _WORK_PER_DETERMINISTIC_SECOND)
         meter.charge(model.builder.size * _WORK_PER_ROW + 0.005)
         if answer.values and not self._flaw:
             self._accept(model, answer.values)
-        self._raise_bound(answer.bound)
+        self._raise_bound(answer.bound if math.isinf(answer.bound) else answer.whole_bound)
         self.proven = answer.proven and not self._flaw
 
     def _raise_bound(self, bound: float) -> None:
         if self.at_most is not None:
             bound = min(bound, self.at_most + 1)
         if bound > self.bound:
-            self.bound = math.ceil(bound - 1e-6) if math.isfinite(bound) else bound
+            self.bound = bound
             if self.on_bound and math.isfinite(bound):
                 self.on_bound(int(self.bound))
 

@@ -57,6 +57,7 @@ class Builder:
         self._interrupted = interrupted
         self.hints: list[int] = []
         self._text: list[str] = []
+        self._strategies: list[str] = []
         self.integer(1, 1, 1)
 
     @property
@@ -140,9 +141,14 @@ class Builder:
         indexes = list(range(first, first + len(intervals)))
         self._text.append(f"constraints{{no_overlap{{intervals:{indexes}}}}}")
 
+    def decide_first(self, variables: Sequence[int]) -> None:
+        """Search on these in order, after any given earlier. Each takes its least value first."""
+        if variables:
+            self._strategies.append(f"search_strategy{{variables:{list(variables)}}}")
+
     def build(self, objective: Sequence[tuple[int, int]], hinted: bool) -> cp_model.CpModel:
         """The model that minimises a sum of `(variable, weight)` terms."""
-        text = list(self._text)
+        text = self._text + self._strategies
         if objective:
             variables, weights = zip(*objective, strict=True)
             text.append(f"objective{{vars:{list(variables)} coeffs:{list(weights)}}}")

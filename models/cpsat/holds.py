@@ -5,7 +5,7 @@ from attrs import define
 from cpsched.core.problem import Claim
 from cpsched.models.cpsat.builder import TRUE, Moment
 from cpsched.models.cpsat.routes import Routes
-from cpsched.models.cpsat.tenures import StepGraph, Tenure
+from cpsched.models.cpsat.tenures import Tenure
 
 Edge = tuple[Moment, int]
 """A moment, and the literal that says whether it counts."""
@@ -63,7 +63,7 @@ class _JobHolds:
         self._routes = routes
         self._builder = routes.builder
         self._job = job
-        self._graph = StepGraph(routes.layout, routes.scope.windows[job])
+        self._graph = routes.graphs[job]
         self._entrances: dict[tuple[int, ...], tuple[int, int]] = {}
         self._entrances_at: dict[int, list[tuple[int, int]]] = {}
         self._extremes: dict[tuple[bool, tuple[Edge, ...]], Moment] = {}

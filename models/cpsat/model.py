@@ -11,6 +11,7 @@ from cpsched.core.sequencing import Handover, sequence
 from cpsched.core.timing import Timing
 from cpsched.models.cpsat.builder import Builder, holds, negated
 from cpsched.models.cpsat.capacity import add_capacity
+from cpsched.models.cpsat.green_wave import add_green_wave_search
 from cpsched.models.cpsat.holds import find_holds
 from cpsched.models.cpsat.links import add_links, add_ties
 from cpsched.models.cpsat.objective import Objective, Terms
@@ -55,6 +56,10 @@ class Model:
             costs = self.costs.job_costs.values()
             self.objective = [(v, 10 * len(costs)) for v, _ in self.objective]
             self.objective += [(cost, 1) for cost in costs]
+
+    def search_green_wave(self) -> None:
+        """Decide the order on each shared stretch, then the routes, then the departures."""
+        add_green_wave_search(self.builder, self.routes, self.pairs.values())
 
     def cap_objective(self, high: int) -> None:
         """Rule out solutions above this value."""

@@ -1,12 +1,20 @@
 """The cost of each job in scope, and the objective over them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
 
 from cpsched.core.problem import Cost
 from cpsched.models.cpsat.builder import FALSE, TRUE, Builder, Moment, fixed, negated
 from cpsched.models.cpsat.routes import Routes
 
 Terms = list[tuple[int, int]]
+
+
+class _Price(NamedTuple):
+    cost: Cost
+    start: Moment
+    runs: int
 
 
 class Objective:
@@ -42,12 +50,10 @@ class Objective:
     def _job_cost(self, job: int, floor: int) -> int:
         routes, layout = self._routes, self._routes.layout
         parts = []
-        for step in layout.priced[job]:
-            runs = routes.literal(step)
-            for cost in layout.costs.get(step, ()) if runs != FALSE else ():
-                start = routes.moment(step)
-                highest = max(cost.at(start.low), cost.at(start.high))
-                parts.append((self._event_cost(cost, start, runs), highest))
+        for prices, certain in self._alternatives(job):
+            highest = max(cost.at(time) for cost, start, _ in prices for time in start[2:])
+            terms = self._deviation(prices, certain)
+            parts.append((terms + [t for price in prices for t in self._charge(*price)], highest))
         for first, last, weight in layout.journeys[job]:
             leave, arrive = self._whichever_runs(first), self._whichever_runs(last)
             terms = [(arrive.variable, weight), (leave.variable, -weight)]
@@ -71,28 +77,67 @@ class Objective:
             builder.precede(moment, start, 0, [runs])
         return start
 
-    def _event_cost(self, cost: Cost, start: Moment, runs: int) -> Terms:
-        """Seconds late, seconds early and the fixed charge, for a step that may not run."""
-        builder, due = self._builder, fixed(cost.time)
-        terms = []
-        for weight, first, second in ((cost.late, due, start), (cost.early, start, due)):
-            if weight and second.high > first.low:
-                terms.append((self._excess(first, second, runs), weight))
-        if cost.fixed and start.low >= cost.time:
-            terms.append((runs, cost.fixed))
-        elif cost.fixed and start.high >= cost.time:
-            charged = builder.boolean(
-                bool(builder.hints[runs]) and builder.hinted(start) >= cost.time
-            )
-            builder.precede(start, due, 1, (runs, negated(charged)))
-            terms.append((charged, cost.fixed))
+    def _alternatives(self, job: int) -> Iterator[tuple[list[_Price], bool]]:
+        """Groups of costs with equal weights of which at most one arises, and whether one must.
+
+        The arrivals at a station's platforms are such a group. Priced together, they cost something
+        before the route is chosen.
+        """
+        routes, layout = self._routes, self._routes.layout
+        graph = routes.graphs[job]
+        groups: dict[tuple[int, int], list[dict[int, _Price]]] = {}
+        for step in layout.priced[job]:
+            runs = routes.literal(step)
+            for cost in layout.costs.get(step, ()) if runs != FALSE else ():
+                price = _Price(cost, routes.moment(step), runs)
+                if runs == TRUE:
+                    yield [price], True
+                    continue
+                known = groups.setdefault((cost.late, cost.early), [])
+                group = next((each for each in known if not graph.follows(step, each)), None)
+                if group is None:
+                    known.append(group := {})
+                group[step] = price
+        for group in chain.from_iterable(groups.values()):
+            yield [*group.values()], sum(map(graph.paths_through, group)) == graph.paths
+
+    def _deviation(self, prices: list[_Price], certain: bool) -> Terms:
+        """The seconds late and the seconds early of the step that runs."""
+        cost, terms = prices[0].cost, []
+        offsets = [(start.plus(-cost.time), runs) for cost, start, runs in prices]
+        for weight, sign in ((cost.late, 1), (cost.early, -1)):
+            most = max(sign * time for offset, _ in offsets for time in offset[2:])
+            if weight and most > 0:
+                terms.append((self._excess(offsets, sign, most, certain), weight))
+        if terms and certain and len(prices) > 1:
+            self._builder.exactly_one([price.runs for price in prices])
         return terms
 
-    def _excess(self, first: Moment, second: Moment, runs: int) -> int:
-        """At least the time from `first` to `second`, and at least zero."""
+    def _excess(
+        self, offsets: list[tuple[Moment, int]], sign: int, most: int, certain: bool
+    ) -> int:
+        """At least zero, and at least the moment that counts, times the sign."""
         builder = self._builder
-        hint = builder.hints[runs] * (builder.hinted(second) - builder.hinted(first))
-        excess = builder.integer(0, second.high - first.low, hint)
-        terms = ((excess, 1), (second.variable, -1), (first.variable, 1))
-        builder.linear(terms, second.offset - first.offset, when=[runs])
+        hint = sum(builder.hints[runs] * sign * builder.hinted(moment) for moment, runs in offsets)
+        excess = builder.integer(0, most, hint)
+        shared = certain and len({moment.variable for moment, _ in offsets}) == 1
+        mildest = min(sign * moment.offset for moment, _ in offsets)
+        steeper = [(m, runs) for m, runs in offsets if not shared or sign * m.offset > mildest]
+        for moment, runs in steeper:
+            terms = [(excess, 1), (moment.variable, -sign)]
+            builder.linear(terms, sign * moment.offset, when=[runs])
+        if shared:
+            terms = [(excess, 1), (offsets[0][0].variable, -sign)]
+            builder.linear(terms + [(r, mildest - sign * m.offset) for m, r in steeper], mildest)
         return excess
+
+    def _charge(self, cost: Cost, start: Moment, runs: int) -> Terms:
+        """The fixed charge for a step that runs, and starts at or after its time."""
+        builder = self._builder
+        if not cost.fixed or start.high < cost.time:
+            return []
+        if start.low >= cost.time:
+            return [(runs, cost.fixed)]
+        charged = builder.boolean(bool(builder.hints[runs]) and builder.hinted(start) >= cost.time)
+        builder.precede(start, fixed(cost.time), 1, (runs, negated(charged)))
+        return [(charged, cost.fixed)]

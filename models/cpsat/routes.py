@@ -9,6 +9,7 @@ from cpsched.core.timing import Path
 from cpsched.core.windows import Windows, unavoidable
 from cpsched.models.cpsat.builder import FALSE, NEVER, TRUE, Builder, Moment, fixed, holds, negated
 from cpsched.models.cpsat.junctions import Junction, find_junctions
+from cpsched.models.cpsat.tenures import StepGraph
 
 
 class Routes:
@@ -18,6 +19,7 @@ class Routes:
         self.builder = builder
         self.scope = scope
         self.layout = scope.layout
+        self.graphs: dict[int, StepGraph] = {}
         self.runs: dict[int, int] = {}
         self.starts: dict[int, Moment] = {}
         self.ends: dict[int, Moment] = {}
@@ -62,6 +64,7 @@ class Routes:
         }
 
     def _add_job(self, job: int, windows: Windows) -> None:
+        self.graphs[job] = StepGraph(self.layout, windows)
         junctions = find_junctions(self.layout, windows)
         certain = unavoidable(self.layout, windows)
         self.runs.update(dict.fromkeys(certain, TRUE))
@@ -189,7 +192,16 @@ class Routes:
             self.builder.precede(leave, join, spans[last][0])
             if spans[last][1] < FOREVER:
                 self.builder.precede(join, leave, -spans[last][1])
-            if layout.slope:
-                terms = [(self.runs[step], -layout.min_duration[step]) for step in between]
-                terms += [(join.variable, 1), (leave.variable, -1)]
-                self.builder.linear(terms, leave.offset - join.offset)
+            if layout.rewards_waiting:
+                self._sum_durations(between, leave, join)
+
+    def _sum_durations(self, steps: list[int], leave: Moment, join: Moment) -> None:
+        """The same as a sum over the steps that run, which the linear relaxation needs."""
+        span, gap = [(join.variable, 1), (leave.variable, -1)], leave.offset - join.offset
+        shortest, longest = (
+            [(self.runs[step], -durations[step]) for step in steps]
+            for durations in (self.layout.min_duration, self.layout.max_duration)
+        )
+        self.builder.linear(span + shortest, gap)
+        if all(-weight < FOREVER for _, weight in longest):
+            self.builder.linear(span + longest, high=gap)

@@ -9,6 +9,9 @@ from ortools.sat.python import cp_model
 
 from cpsched.base.errors import SolverError
 
+FIXED_SEARCH = cp_model.FIXED_SEARCH
+"""The value of `search_branching` with which CP-SAT follows the model's search strategy."""
+
 _POLL_SECONDS = 0.01
 
 
@@ -19,6 +22,8 @@ class Answer(NamedTuple):
     bound: float
     proven: bool
     deterministic_time: float
+    whole_bound: int = 0
+    """The bound without rounding, if the objective is a sum with no offset or scale."""
 
 
 class _Callback(cp_model.CpSolverSolutionCallback):
@@ -44,6 +49,7 @@ def run_solver(
     """
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False
+    solver.parameters.absolute_gap_limit = 0  # Beyond 2^53, a gap can vanish in rounding.
     for name, value in parameters.items():
         if isinstance(value, list):
             getattr(solver.parameters, name).extend(value)
@@ -80,4 +86,5 @@ def run_solver(
         bound=math.inf if status == cp_model.INFEASIBLE else solver.best_objective_bound,
         proven=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
         deterministic_time=solver.response_proto.deterministic_time,
+        whole_bound=solver.response_proto.inner_objective_lower_bound,
     )

@@ -4,7 +4,7 @@ A section is claimed by several steps in a row, and by the steps of every route 
 between two tenures replaces one for each pair of those steps.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from attrs import define, field
 
@@ -61,6 +61,10 @@ class StepGraph:
     def paths_through(self, step: int) -> int:
         """How many paths run a step."""
         return self._paths_to[step] * self._paths_from[step]
+
+    def follows(self, step: int, others: Iterable[int]) -> bool:
+        """Whether a step is one of the others, or can run after one."""
+        return any(self._up_to[step] & self.bit[other] for other in others)
 
     def tenures(self, steps: Collection[int]) -> list[Tenure]:
         """The tenures of these steps. Where jobs follow at a headway, each claim is its own."""

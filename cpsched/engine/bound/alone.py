@@ -84,6 +84,7 @@ class Alone:
             effort=effort,
             pair_limit=parameters.most_pairs,
             intervals=Y.get("iv", False),
+            green_wave=Y.get("gw", False),
             hinted=False,
             at_most=at_most,
             known_bounds=[([number[job] for job in jobs], low) for jobs, low in known],
