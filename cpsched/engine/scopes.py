@@ -23,8 +23,14 @@ QUICK = {
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
     "max_presolve_iterations": 1,
+    "transitive_precedences_work_limit": 0,
 }
-"""Settings for many small solves, where the linear relaxation and a long presolve do not pay."""
+"""Settings for many small solves, where the linear relaxation and a long presolve do not pay.
+
+Nor does the closure of all precedences, which can take far longer than the search.
+"""
+
+_LINEAR = {"linearization_level": 2, "add_lp_constraints_lazily": False, "cut_level": 0}
 
 PAIR_LIMIT = 30_000
 """The most pairs of competing steps with which a model still builds in about a second."""
@@ -38,8 +44,8 @@ def quick_parameters(context: Context) -> dict[str, Any]:
 
     Without it, CP-SAT trades one deviation for another a second at a time.
     """
-    level = 2 if context.layout.rewards_waiting else 0
-    return {**QUICK, "linearization_level": level, "random_seed": context.rng.randrange(1 << 30)}
+    linear = _LINEAR if context.layout.rewards_waiting else {}
+    return {**QUICK, **linear, "random_seed": context.rng.randrange(1 << 30)}
 
 
 def _surely_below(bound: float) -> int:

@@ -1,8 +1,11 @@
 """When each job holds each resource, in the model's variables."""
 
+from collections import Counter
+
 from attrs import define
 
 from cpsched.core.problem import Claim
+from cpsched.core.scope import Scope
 from cpsched.models.cpsat.builder import TRUE, Moment
 from cpsched.models.cpsat.routes import Routes
 from cpsched.models.cpsat.tenures import Tenure
@@ -40,11 +43,12 @@ def find_holds(routes: Routes) -> dict[int, list[Hold]]:
     """By resource and in order of `low`: the holds in scope, and the fixed ones in their reach."""
     holds: dict[int, list[Hold]] = {}
     scope = routes.scope
+    any_fixed = any(map(routes.stands_still, scope.base.order))
+    ignored = set() if any_fixed else _uncontested(scope)
     for job in scope.windows:
         routes.builder.checkpoint()
-        for hold in _JobHolds(routes, job).holds():
+        for hold in _JobHolds(routes, job).holds(ignored):
             holds.setdefault(hold.claim.resource, []).append(hold)
-    any_fixed = any(map(routes.stands_still, scope.base.order))
     for resource, users in holds.items():
         margin = max(routes.layout.headways[resource] or (0,))
         for hold in users:
@@ -54,6 +58,15 @@ def find_holds(routes: Routes) -> dict[int, list[Hold]]:
             users += _fixed_holds(routes, resource, users, margin)
         users.sort(key=lambda hold: hold.low)
     return holds
+
+
+def _uncontested(scope: Scope) -> set[int]:
+    """The resources that only one job in scope claims."""
+    claims = scope.layout.claims
+    users: Counter[int] = Counter()
+    for windows in scope.windows.values():
+        users.update({claim.resource for step in windows for claim in claims[step]})
+    return {resource for resource, count in users.items() if count == 1}
 
 
 class _JobHolds:
@@ -68,11 +81,11 @@ class _JobHolds:
         self._entrances_at: dict[int, list[tuple[int, int]]] = {}
         self._extremes: dict[tuple[bool, tuple[Edge, ...]], Moment] = {}
 
-    def holds(self) -> list[Hold]:
-        """The job's holds."""
+    def holds(self, ignored: set[int]) -> list[Hold]:
+        """The job's holds, but for those on `ignored` resources."""
         routes = self._routes
         steps = [step for step in routes.scope.windows[self._job] if step in routes.ends]
-        tenures = self._graph.tenures(steps)
+        tenures = self._graph.tenures(steps, ignored)
         entrances = [self._entrance(tenure) for tenure in tenures]
         return [self._hold(tenure, *at) for tenure, at in zip(tenures, entrances, strict=True)]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cpsched.core.problem import Cost
 from cpsched.models.cpsat.builder import FALSE, TRUE, Builder, Moment, fixed, negated
+from cpsched.models.cpsat.milestones import Milestones
 from cpsched.models.cpsat.routes import Routes
 
 Terms = list[tuple[int, int]]
@@ -15,6 +16,7 @@ class _Price(NamedTuple):
     cost: Cost
     start: Moment
     runs: int
+    step: int
 
 
 class Objective:
@@ -49,33 +51,20 @@ class Objective:
 
     def _job_cost(self, job: int, floor: int) -> int:
         routes, layout = self._routes, self._routes.layout
-        parts = []
+        parts, milestones = [], Milestones(routes, job)
         for prices, certain in self._alternatives(job):
-            highest = max(cost.at(time) for cost, start, _ in prices for time in start[2:])
-            terms = self._deviation(prices, certain)
-            parts.append((terms + [t for price in prices for t in self._charge(*price)], highest))
+            highest = max(cost.at(time) for cost, start, *_ in prices for time in start[2:])
+            terms = self._deviation(prices, milestones if certain else None)
+            parts.append(
+                (terms + [t for price in prices for t in self._charge(*price[:3])], highest)
+            )
         for first, last, weight in layout.journeys[job]:
-            leave, arrive = self._whichever_runs(first), self._whichever_runs(last)
+            leave, arrive = milestones.start(first), milestones.start(last)
             terms = [(arrive.variable, weight), (leave.variable, -weight)]
             terms.append((TRUE, weight * (arrive.offset - leave.offset)))
             parts.append((terms, weight * (arrive.high - leave.low)))
+        milestones.add_spans()
         return self._combine(parts, floor)
-
-    def _whichever_runs(self, steps: list[int]) -> Moment:
-        """The start of the one step of these that runs."""
-        builder, routes = self._builder, self._routes
-        options = [
-            (routes.literal(s), routes.moment(s)) for s in steps if routes.literal(s) != FALSE
-        ]
-        low, high = min(m.low for _, m in options), max(m.high for _, m in options)
-        if len({moment[:2] for _, moment in options}) == 1:
-            return options[0][1]._replace(low=low, high=high)
-        hint = sum(builder.hints[runs] * builder.hinted(moment) for runs, moment in options)
-        start = Moment(builder.integer(low, high, hint), 0, low, high)
-        for runs, moment in options:
-            builder.precede(start, moment, 0, [runs])
-            builder.precede(moment, start, 0, [runs])
-        return start
 
     def _alternatives(self, job: int) -> Iterator[tuple[list[_Price], bool]]:
         """Groups of costs with equal weights of which at most one arises, and whether one must.
@@ -89,7 +78,7 @@ class Objective:
         for step in layout.priced[job]:
             runs = routes.literal(step)
             for cost in layout.costs.get(step, ()) if runs != FALSE else ():
-                price = _Price(cost, routes.moment(step), runs)
+                price = _Price(cost, routes.moment(step), runs, step)
                 if runs == TRUE:
                     yield [price], True
                     continue
@@ -101,32 +90,35 @@ class Objective:
         for group in chain.from_iterable(groups.values()):
             yield [*group.values()], sum(map(graph.paths_through, group)) == graph.paths
 
-    def _deviation(self, prices: list[_Price], certain: bool) -> Terms:
-        """The seconds late and the seconds early of the step that runs."""
-        cost, terms = prices[0].cost, []
-        offsets = [(start.plus(-cost.time), runs) for cost, start, runs in prices]
+    def _deviation(self, prices: list[_Price], milestones: Milestones | None) -> Terms:
+        """The seconds late and the seconds early of the step that runs, or that surely runs."""
+        cost, terms, certain = prices[0].cost, [], milestones is not None
+        if milestones and len(prices) > 1 and (cost.late or cost.early):
+            start = milestones.start([price.step for price in prices])
+            prices = [price._replace(start=start) for price in prices]
+        offsets = [(start.plus(-cost.time), runs) for cost, start, runs, _ in prices]
         for weight, sign in ((cost.late, 1), (cost.early, -1)):
             most = max(sign * time for offset, _ in offsets for time in offset[2:])
             if weight and most > 0:
                 terms.append((self._excess(offsets, sign, most, certain), weight))
-        if terms and certain and len(prices) > 1:
-            self._builder.exactly_one([price.runs for price in prices])
         return terms
 
     def _excess(
         self, offsets: list[tuple[Moment, int]], sign: int, most: int, certain: bool
     ) -> int:
-        """At least zero, and at least the moment that counts, times the sign."""
+        """At least zero, and at least the moment that counts, times the sign.
+
+        If it is `certain` that one counts, they all have the same variable.
+        """
         builder = self._builder
         hint = sum(builder.hints[runs] * sign * builder.hinted(moment) for moment, runs in offsets)
         excess = builder.integer(0, most, hint)
-        shared = certain and len({moment.variable for moment, _ in offsets}) == 1
         mildest = min(sign * moment.offset for moment, _ in offsets)
-        steeper = [(m, runs) for m, runs in offsets if not shared or sign * m.offset > mildest]
+        steeper = [(m, runs) for m, runs in offsets if not certain or sign * m.offset > mildest]
         for moment, runs in steeper:
             terms = [(excess, 1), (moment.variable, -sign)]
             builder.linear(terms, sign * moment.offset, when=[runs])
-        if shared:
+        if certain:
             terms = [(excess, 1), (offsets[0][0].variable, -sign)]
             builder.linear(terms + [(r, mildest - sign * m.offset) for m, r in steeper], mildest)
         return excess

@@ -1,7 +1,6 @@
 """The variables of each job, and the rules that bind a job on its own."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from cpsched.core.problem import FOREVER
 from cpsched.core.scope import Scope
@@ -25,8 +24,6 @@ class Routes:
         self.ends: dict[int, Moment] = {}
         self.next_options: dict[int, list[int]] = {}
         """Steps that follow a step at once, whenever both run."""
-        self.chained: set[int] = set()
-        """Steps that have one predecessor, which has no other successor."""
         self.moves: dict[tuple[int, int], int] = {}
         """The literal of each move through a junction that is not simple."""
         for job, windows in scope.windows.items():
@@ -82,7 +79,6 @@ class Routes:
         if certain[-1] + 1 == self.layout.first[job + 1]:
             self.ends[certain[-1]] = NEVER
         self._bound_durations(list(windows)[:-1])
-        self._span_alternatives(windows, certain)
 
     def _runs(self, step: int) -> int:
         if step not in self.runs:
@@ -96,7 +92,6 @@ class Routes:
             self.next_options[step] = [s for s in self.layout.successors[step] if s in windows]
         if len(ending) == len(starting) == 1:
             self.runs[starting[0]] = self._runs(ending[0])
-            self.chained.add(starting[0])
             return
         arriving, leaving = ([self._runs(step) for step in side] for side in (ending, starting))
         if min(len(arriving), len(leaving)) == 1:
@@ -173,35 +168,3 @@ class Routes:
             self.builder.precede(start, end, shortest, when)
             if longest < FOREVER:
                 self.builder.precede(end, start, -longest, when)
-
-    def _span_alternatives(self, windows: Windows, certain: list[int]) -> None:
-        """Implied: between two unavoidable steps, time passes whichever way the job goes."""
-        layout = self.layout
-        for first, last in pairwise(certain):
-            if last in self.chained:
-                continue
-            between = [step for step in range(first + 1, last) if step in windows]
-            spans = dict.fromkeys(layout.successors[first], (0, 0))
-            for step in between:
-                low = spans[step][0] + layout.min_duration[step]
-                high = spans[step][1] + layout.max_duration[step]
-                for successor in layout.successors[step]:
-                    known = spans.get(successor, (low, high))
-                    spans[successor] = min(low, known[0]), max(high, known[1])
-            leave, join = self.ends[first], self.starts[last]
-            self.builder.precede(leave, join, spans[last][0])
-            if spans[last][1] < FOREVER:
-                self.builder.precede(join, leave, -spans[last][1])
-            if layout.rewards_waiting:
-                self._sum_durations(between, leave, join)
-
-    def _sum_durations(self, steps: list[int], leave: Moment, join: Moment) -> None:
-        """The same as a sum over the steps that run, which the linear relaxation needs."""
-        span, gap = [(join.variable, 1), (leave.variable, -1)], leave.offset - join.offset
-        shortest, longest = (
-            [(self.runs[step], -durations[step]) for step in steps]
-            for durations in (self.layout.min_duration, self.layout.max_duration)
-        )
-        self.builder.linear(span + shortest, gap)
-        if all(-weight < FOREVER for _, weight in longest):
-            self.builder.linear(span + longest, high=gap)

@@ -4,7 +4,9 @@ A section is claimed by several steps in a row, and by the steps of every route 
 between two tenures replaces one for each pair of those steps.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
+from functools import reduce
+from operator import or_
 
 from attrs import define, field
 
@@ -66,12 +68,18 @@ class StepGraph:
         """Whether a step is one of the others, or can run after one."""
         return any(self._up_to[step] & self.bit[other] for other in others)
 
-    def tenures(self, steps: Collection[int]) -> list[Tenure]:
-        """The tenures of these steps. Where jobs follow at a headway, each claim is its own."""
+    def onward(self, steps: Iterable[int]) -> int:
+        """These steps, and all that can run after one."""
+        return reduce(or_, map(self._onward.__getitem__, steps), 0)
+
+    def tenures(self, steps: Collection[int], ignored: Container[int]) -> list[Tenure]:
+        """Those of these steps, but for `ignored` resources. With headways, each claim is one."""
         layout = self._layout
         found: dict[tuple[int, int], list[Tenure]] = {}
         for step in steps:
             for claim in layout.claims[step]:
+                if claim.resource in ignored:
+                    continue
                 known = found.setdefault((claim.resource, claim.share), [])
                 for tenure in () if layout.headways[claim.resource] else known:
                     if self._continues(tenure, step, claim):

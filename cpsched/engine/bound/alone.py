@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from cpsched.base.kernels import is_compiled
 from cpsched.core.parts import Part, Parts
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Path, Timing
@@ -11,6 +12,9 @@ from cpsched.engine.bound.parameters import ProofParameters
 from cpsched.engine.context import Context
 from cpsched.engine.kernel import Search, prepare, snapshot_of
 from cpsched.engine.scopes import Attempt, quick_parameters
+
+_INTERPRETED = 100
+"""How many times slower the kernel is where it could not be compiled."""
 
 Bound = tuple[frozenset[int], int]
 """The least that some jobs cost together."""
@@ -35,7 +39,7 @@ class Alone:
         """A good schedule, made from the best of all jobs. The search ends at the `bound`."""
         part = self._part(jobs)
         timing = part.timing(self._context.best)
-        if timing.objective > bound:
+        if timing.objective > bound and part.layout.by_sum:
             effort = max(effort, self._parameters.annealing_per_job * len(jobs))
             timing = min(timing, self._anneal(timing, bound, effort), key=lambda t: t.objective)
         return Sample(timing.objective, part.paths(timing))
@@ -52,6 +56,7 @@ class Alone:
         if not search.load(snapshot_of(tables, timing.order, timing.times)):
             return timing
         origin = search.snapshot()
+        per_unit //= 1 if is_compiled("cpsched.engine.kernel") else _INTERPRETED
         search.focus(range(layout.job_count))
         bursts = len(temperatures) * (1 + int(effort / context.parameters.burst))
         for burst in range(bursts):
@@ -80,11 +85,9 @@ class Alone:
             scope=Scope(Timing(part.layout, [], []), windows),
             floors=[context.floors[job] for job in part.jobs],
             meter=context.meter,
-            parameters=quick_parameters(context) | X,
+            parameters=quick_parameters(context),
             effort=effort,
             pair_limit=parameters.most_pairs,
-            intervals=Y.get("iv", False),
-            green_wave=Y.get("gw", False),
             hinted=False,
             at_most=at_most,
             known_bounds=[([number[job] for job in jobs], low) for jobs, low in known],
@@ -92,7 +95,3 @@ class Alone:
         ).solve()
         best = attempt.best
         return int(attempt.bound), best and Sample(best.objective, part.paths(best))
-
-
-X = {}
-Y = {}

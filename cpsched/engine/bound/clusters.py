@@ -76,7 +76,8 @@ class Clusters:
     def _rounds(self) -> Iterator[None]:
         """Merge the clusters that clash, or else try the easiest unsolved one again."""
         context = self._context
-        linked = {link.first.job for link in context.layout.problem.links if _is_own(link)}
+        links = context.layout.problem.links
+        linked = {link.first.job for link in links if link.first.job == link.second.job}
         for job in range(context.layout.job_count):
             self._clusters.append(self._single(job, job in linked))
             yield
@@ -84,7 +85,8 @@ class Clusters:
             best = context.best
             slack = [cluster for cluster in self._clusters if self._has_slack(cluster, best)]
             unsolved = [cluster for cluster in slack if not cluster.is_solved]
-            paths = {j: p for c in slack if c.sample for j, p in c.sample.paths.items()}
+            solved = [cluster.sample for cluster in slack if cluster.sample and cluster.is_solved]
+            paths = {job: path for sample in solved for job, path in sample.paths.items()}
             context.meter.charge(len(best.order) * self._parameters.work_per_step + 1e-3)
             union = best.with_paths(paths)
             yield
@@ -143,7 +145,11 @@ class Clusters:
             if pair[0] is not pair[1] and pair[0] not in unsolved and pair[1] not in unsolved:
                 pairs[pair[0].jobs | pair[1].jobs] = pair
         least = min(map(len, pairs), default=0)
-        return [pair for jobs, pair in pairs.items() if len(jobs) <= Z["span"] * least]
+        return [
+            pair
+            for jobs, pair in pairs.items()
+            if len(jobs) <= self._parameters.size_spread * least
+        ]
 
     def _resolve(self, pairs: list[tuple[Cluster, Cluster]], best: Timing) -> Iterator[None]:
         """Merge the pairs that promise the most for their size, each cluster once.
@@ -219,12 +225,5 @@ class Clusters:
             cluster.stride = min(1, 2 * cluster.stride)
         elif not cluster.is_solved:
             cluster.effort *= parameters.growth
-            cluster.stride *= Z["stride"]
+            cluster.stride *= parameters.retreat
         context.raise_bound(context.layout.total(each.bound for each in self._clusters))
-
-
-def _is_own(link) -> bool:
-    return link.first.job == link.second.job
-
-
-Z = {"span": 2, "stride": 0.5}

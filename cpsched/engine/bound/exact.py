@@ -1,68 +1,93 @@
-"""The whole problem as one CP-SAT model, for proofs and bounds."""
+"""The whole problem as one CP-SAT model, or in pieces while that model is too large."""
 
-from collections.abc import Collection, Sequence
 from typing import Any
 
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import Windows, open_windows
+from cpsched.engine.bound.parameters import ProofParameters
+from cpsched.engine.bound.prover import Prover
 from cpsched.engine.context import Context
+from cpsched.engine.improve.neighbourhoods import Neighbourhood
 from cpsched.engine.scopes import Attempt, quick_parameters
+from cpsched.models.cpsat.builder import Interrupted
 
-_LAZY_PAIR_LIMIT = 150_000
-
-
-def affordable_windows(context: Context, jobs: Sequence[int], total: int) -> dict[int, Windows]:
-    """The windows within which some jobs can cost at most `total` together."""
-    layout, floors = context.layout, context.floors
-    spare = total - sum(floors[job] for job in jobs)
-    return {
-        job: open_windows(layout, job, floors[job] + spare if layout.by_sum else total)
-        for job in jobs
-    }
-
-
-def solve_whole(
-    context: Context,
-    effort: float,
-    pair_limit: float,
-    known_bounds: Sequence[tuple[Collection[int], int]],
-) -> Attempt:
-    """Try for a proof with the order literals alone, unless the model is too large for that."""
-    attempt = _whole(context, quick_parameters(context))
-    attempt.effort, attempt.known_bounds, attempt.pair_limit = effort, known_bounds, pair_limit
-    return attempt.solve()
+_WITHOUT_LP = ["no_lp", "quick_restart_no_lp", "default_lp", "core", "max_lp"]
+_WITH_LP = ["max_lp", "pseudo_costs", "reduced_costs", "lb_tree_search", "no_lp"]
+"""CP-SAT's searches of the whole model, in the order in which workers take them up."""
 
 
 def solve_exactly(context: Context, tuned: bool) -> None:
-    """Give all the effort to the whole model with its intervals, and CP-SAT's own workers."""
+    """Give all the effort to CP-SAT: `tuned`, or with its own settings as a yardstick."""
+    parameters = ProofParameters()
+    while not context.is_done():
+        try:
+            attempt = _whole(context, _settings(context, tuned))
+        except Interrupted:
+            return
+        attempt.lazy = not (tuned and context.has_schedule)
+        attempt.pair_limit = parameters.most_lazy_pairs if attempt.lazy else parameters.most_pairs
+        attempt.solve()
+        context.infeasible |= attempt.proven and not context.has_schedule
+        if attempt.lazy or not attempt.too_large:
+            return
+        _solve_in_pieces(context, parameters)
+
+
+def _settings(context: Context, tuned: bool) -> dict[str, Any]:
+    """Half the workers search the whole model. CP-SAT gives the others its own neighbourhoods."""
     run = context.meter.run
-    parameters: dict[str, Any] = {"num_workers": run.workers, "random_seed": run.seed}
-    if tuned and run.workers <= 2:
-        subsolver = "max_lp" if context.layout.rewards_waiting else "no_lp"
-        parameters = {**quick_parameters(context), **parameters, "subsolvers": [subsolver]}
-    attempt = _whole(context, parameters)
-    attempt.intervals, attempt.lazy, attempt.pair_limit = True, True, _LAZY_PAIR_LIMIT
-    attempt.solve()
-    context.infeasible |= attempt.proven and not context.has_schedule
+    settings: dict[str, Any] = {"num_workers": run.workers, "random_seed": run.seed}
+    if not tuned:
+        return settings
+    searches = _WITH_LP if context.layout.rewards_waiting else _WITHOUT_LP
+    subsolvers = searches[: (run.workers + 1) // 2]
+    return {**quick_parameters(context), **settings, "subsolvers": subsolvers}
 
 
-def _whole(context: Context, parameters: dict[str, Any]) -> Attempt:
-    layout, known = context.layout, context.has_schedule
-    base = context.best if known else Timing(layout, [], [])
-    jobs = range(layout.job_count)
-    if known:
-        windows = affordable_windows(context, jobs, base.objective)
-    else:
-        windows = {job: open_windows(layout, job) for job in jobs}
+def _solve_in_pieces(context: Context, parameters: ProofParameters) -> None:
+    """Solve neighbourhoods and clusters, until a better schedule has halved the jobs' windows."""
+    meter, floor = context.meter, context.layout.total(context.floors)
+    goal = (context.objective + floor) / 2
+    prover, proving, began = Prover(context, parameters), 0.0, meter.now()
+    neighbourhoods = [Neighbourhood(context, local) for local in (True, False)]
+    while not context.is_done() and context.objective > goal:
+        before = meter.now()
+        if proving < (before - began) * prover.share() / 2:
+            prover.apply()
+            proving += meter.now() - before
+        else:
+            context.rng.choice(neighbourhoods).apply()
+        meter.charge(1e-3)
+
+
+def _whole(context: Context, settings: dict[str, Any]) -> Attempt:
+    known = context.has_schedule
+    base = context.best if known else Timing(context.layout, [], [])
+    at_most = base.objective if known else None
     return Attempt(
-        scope=Scope(base, windows),
+        scope=Scope(base, _windows(context, at_most)),
         floors=context.floors,
         meter=context.meter,
-        parameters=parameters,
+        parameters=settings,
+        intervals=True,
         hinted=known,
-        at_most=base.objective if known else None,
+        at_most=at_most,
         on_timing=lambda timing: context.offer(timing, "CP-SAT"),
         on_bound=context.raise_bound,
         interrupted=context.is_done,
     )
+
+
+def _windows(context: Context, total: int | None) -> dict[int, Windows]:
+    """Those within which the objective can be at most `total`."""
+    layout, windows = context.layout, {}
+    spare = (total or 0) - sum(context.floors)
+    for job, floor in enumerate(context.floors):
+        if context.meter.is_over():
+            raise Interrupted
+        if total is None:
+            windows[job] = open_windows(layout, job)
+        else:
+            windows[job] = open_windows(layout, job, floor + spare if layout.by_sum else total)
+    return windows

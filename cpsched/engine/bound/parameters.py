@@ -7,18 +7,23 @@ from attrs import frozen
 class ProofParameters:
     """Effort is in seconds, or under a work limit in its units."""
 
-    least_share: float = 0.15
+    least_share: float = 0.35
     most_share: float = 0.9
     """The part of the first thread's effort that goes into proofs, as the search stalls."""
     turn: float = 0.5
     """The effort of a turn at the clusters."""
 
-    first_effort: float = 0.4
+    first_effort: float = 0.6
     growth: float = 2.0
     """The effort of the first try at a proof, and its growth with each one that fails."""
-    pairs_per_effort: int = 15_000
-    most_pairs: int = 60_000
-    """A model should take no longer to build than to solve, and must fit in memory."""
+    retreat: float = 0.5
+    """After a failure, the next proof aims for this part of the gain."""
+    size_spread: float = 2.0
+    """A round merges clusters up to so many times the size of the smallest that could merge."""
+    most_pairs: int = 40_000
+    """With more pairs of competing holds, a model is too slow to solve."""
+    most_lazy_pairs: int = 150_000
+    """With more, a model that must be tried orders only the jobs that are seen to clash."""
 
     annealing_per_job: float = 0.002
     """The effort with which the kernel seeks the best schedule of a cluster, for each job."""
