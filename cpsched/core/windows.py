@@ -1,5 +1,7 @@
 """The times at which steps can still start."""
 
+from itertools import accumulate
+
 from cpsched.core.layout import Layout
 from cpsched.core.problem import FOREVER
 from cpsched.core.timing import Timing
@@ -52,7 +54,35 @@ def affordable(layout: Layout, windows: Windows, budget: int) -> Windows:
             if step in windows:
                 low, high = windows[step]
                 windows[step] = low, min(high, max(departures) + budget // weight)
-    return narrow(layout, windows)
+    windows = narrow(layout, windows)
+    if windows and layout.by_sum and budget < FOREVER and len(layout.priced[job]) > 1:
+        return narrow(layout, _before_delays_add_up(layout, windows, budget))
+    return windows
+
+
+def _before_delays_add_up(layout: Layout, windows: Windows, budget: int) -> Windows:
+    """A step that starts late is paid for at every later stop, on top of what is paid before it."""
+    costs, successors = layout.costs, layout.successors
+    weights = [cost.late for step in windows for cost in costs.get(step, ()) if cost.late]
+    if not weights:
+        return windows
+    weight, paid = min(weights), {next(iter(windows)): 0}
+    for step, (low, _) in windows.items():
+        total = paid[step] + sum(c.at(low) for c in costs.get(step, ()) if low >= c.time)
+        for successor in successors[step]:
+            paid[successor] = min(total, paid.get(successor, total))
+    # For each step: the starts from which, on any path, one more cost grows with each second.
+    thresholds: dict[int, list[int]] = {}
+    narrowed = dict(windows)
+    for step, (low, high) in reversed(windows.items()):
+        onward = [thresholds[successor] for successor in successors[step] if successor in windows]
+        times = [max(each) - layout.min_duration[step] for each in zip(*onward, strict=False)]
+        times += [cost.time for cost in costs.get(step, ()) if cost.late]
+        thresholds[step] = sorted(times)
+        seconds = (budget - paid[step]) // weight
+        limits = ((seconds + x) // n for n, x in enumerate(accumulate(thresholds[step]), 1))
+        narrowed[step] = low, min([high, *limits]) if seconds >= 0 else low - 1
+    return narrowed
 
 
 def narrow(layout: Layout, windows: Windows) -> Windows:

@@ -1,5 +1,6 @@
 """Implied rules that carry a job's delay forward before its route is chosen."""
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -74,6 +75,26 @@ class Milestones:
             builder.precede(join, leave, -longest)
         if layout.rewards_waiting:
             self._sum_durations(steps, leave, join)
+        self._add_shortcuts(steps, last, leave, {step: low for step, (low, _) in spans.items()})
+
+    def _add_shortcuts(
+        self, steps: list[int], last: Milestone, leave: Moment, since: dict[int, int]
+    ) -> None:
+        """The same from each fork to the next milestone, and from the one before to each merge."""
+        routes, layout = self._routes, self._routes.layout
+        rest = dict.fromkeys(last, 0)
+        arrivals: Counter[int] = Counter()
+        for step in reversed(steps):
+            options = [option for option in layout.successors[step] if option in rest]
+            arrivals.update(options)
+            least = min(rest[option] for option in options)
+            rest[step] = layout.min_duration[step] + least
+            if len(options) > 1 and least:
+                when = [routes.runs[step]]
+                routes.builder.precede(routes.ends[step], self._starts[last], least, when)
+        for step in steps:
+            if arrivals[step] > 1:
+                routes.builder.precede(leave, routes.starts[step], since[step], [routes.runs[step]])
 
     def _sum_durations(self, steps: list[int], leave: Moment, join: Moment) -> None:
         """The same as a sum over the steps that run, which the linear relaxation needs."""

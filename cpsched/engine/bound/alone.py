@@ -40,7 +40,7 @@ class Alone:
         part = self._part(jobs)
         timing = part.timing(self._context.best)
         if timing.objective > bound and part.layout.by_sum:
-            effort = max(effort, self._parameters.annealing_per_job * len(jobs))
+            effort = max(effort, self._parameters.annealing_per_step * part.layout.size)
             timing = min(timing, self._anneal(timing, bound, effort), key=lambda t: t.objective)
         return Sample(timing.objective, part.paths(timing))
 
@@ -86,7 +86,7 @@ class Alone:
             floors=[context.floors[job] for job in part.jobs],
             meter=context.meter,
             parameters=quick_parameters(context),
-            effort=effort,
+            effort=effort * max(1, sum(map(len, windows.values())) / parameters.small),
             pair_limit=parameters.most_pairs,
             hinted=False,
             at_most=at_most,

@@ -2,56 +2,22 @@
 
 Each job starts as a cluster of its own. Two clusters merge when their best schedules clash. The
 bounds of the clusters add up, and if no clash is left, their schedules together are optimal.
+
+The kernel finds those schedules far sooner than CP-SAT proves them. So merging runs ahead, and
+shows where a proof would gain the most.
 """
 
 from collections.abc import Iterator
 
-from attrs import define
-
 from cpsched.core.precedence import clashing_jobs, is_valid, unmet_needs
 from cpsched.core.sequencing import Deadlock, sequence
 from cpsched.core.timing import Path, Timing
-from cpsched.engine.bound.alone import Alone, Bound, Sample
+from cpsched.engine.bound.alone import Alone, Sample
+from cpsched.engine.bound.cluster import Cluster
 from cpsched.engine.bound.parameters import ProofParameters
 from cpsched.engine.context import Context
 
-
-@define(eq=False)
-class Cluster:
-    """Some jobs, what they cost at least, their best schedule alone, and what they merged from."""
-
-    jobs: frozenset[int]
-    bound: int
-    sample: Sample | None
-    effort: float
-    parts: tuple["Cluster", ...] = ()
-    stride: float = 1
-    """The part of the way from the bound to the sample's cost that the next proof aims for."""
-
-    @property
-    def is_solved(self) -> bool:
-        """Whether the sample is optimal."""
-        return self.sample is not None and self.sample.cost <= self.bound
-
-    def bounds(self) -> Iterator[Bound]:
-        """All that is known about the cost of these jobs."""
-        waiting = [self]
-        while waiting:
-            cluster = waiting.pop()
-            waiting += cluster.parts
-            if not cluster.parts or cluster.bound > sum(part.bound for part in cluster.parts):
-                yield cluster.jobs, cluster.bound
-
-    def budgets(self, total: int) -> dict[int, int]:
-        """What each job can cost, if the costs of all add up to at most `total`."""
-        budgets, waiting = {}, [(self, total)]
-        while waiting:
-            cluster, most = waiting.pop()
-            spare = most - sum(part.bound for part in cluster.parts)
-            waiting += [(part, part.bound + spare) for part in cluster.parts]
-            if not cluster.parts:
-                budgets.update(dict.fromkeys(cluster.jobs, most))
-        return budgets
+_Pair = tuple[Cluster, Cluster]
 
 
 class Clusters:
@@ -64,61 +30,80 @@ class Clusters:
         self._clusters: list[Cluster] = []
         self._samples: dict[frozenset[int], Sample] = {}
         """Of the pairs of clusters that have clashed before."""
+        self._largest_proof = 0
+        self._effort = 0.0
+        """Of all work so far."""
         self._work = self._rounds()
 
     def advance(self, effort: float) -> None:
         """Solve and merge clusters for about this effort."""
-        context = self._context
-        until = context.meter.now() + effort
-        while context.meter.now() < until and not context.is_done():
+        meter, until = self._context.meter, self._effort + effort
+        while self._effort < until and not self._context.is_done():
+            began = meter.now()
             next(self._work)
+            self._effort += meter.now() - began
 
     def _rounds(self) -> Iterator[None]:
-        """Merge the clusters that clash, or else try the easiest unsolved one again."""
-        context = self._context
-        links = context.layout.problem.links
-        linked = {link.first.job for link in links if link.first.job == link.second.job}
-        for job in range(context.layout.job_count):
+        """Merging and proving take turns. Each pause is a chance to stop."""
+        layout = self._context.layout
+        linked = {at.first.job for at in layout.problem.links if at.first.job == at.second.job}
+        for job in range(layout.job_count):
             self._clusters.append(self._single(job, job in linked))
             yield
         while True:
-            best = context.best
-            slack = [cluster for cluster in self._clusters if self._has_slack(cluster, best)]
-            unsolved = [cluster for cluster in slack if not cluster.is_solved]
-            solved = [cluster.sample for cluster in slack if cluster.sample and cluster.is_solved]
-            paths = {job: path for sample in solved for job, path in sample.paths.items()}
-            context.meter.charge(len(best.order) * self._parameters.work_per_step + 1e-3)
-            union = best.with_paths(paths)
-            yield
-            pairs = self._pairs(self._clashes(union, paths), unsolved)
-            yield
-            if pairs:
-                yield from self._resolve(pairs, best)
-            elif unsolved:
-                easiest = min(cluster.effort for cluster in unsolved)
-                for cluster in unsolved:
-                    if cluster.effort == easiest:
-                        self._solve(cluster)
-                        yield
-            elif not self._offer(union, paths):
-                self._solve(self._merge(tuple(self._clusters), None))
+            began = self._effort
+            yield from self._merge_round()
+            until = self._effort + (self._effort - began) * self._parameters.proving_per_merging
+            while self._effort <= until and (cluster := self._most_promising()):
+                self._prove(cluster)
+                yield
 
     def _single(self, job: int, linked: bool) -> Cluster:
         """A job's lone run takes no account of links within the job."""
-        context = self._context
-        path = context.tables.lone_path(job)
-        sample = Sample(context.layout.job_cost(job, dict(path)), {job: path})
-        effort = self._parameters.first_effort
-        return Cluster(frozenset([job]), context.floors[job], None if linked else sample, effort)
+        context, jobs = self._context, frozenset([job])
+        path = context.best.path(job) if linked else context.tables.lone_path(job)
+        sample = self._sample(jobs, {job: path})
+        return Cluster(jobs, len(context.layout.steps(job)), context.floors[job], sample)
 
-    def _cost(self, jobs: frozenset[int], best: Timing) -> int:
-        return self._context.layout.total(best.job_costs[job] for job in jobs)
+    def _sample(self, jobs: frozenset[int], paths: dict[int, Path]) -> Sample:
+        layout = self._context.layout
+        cost = layout.total(layout.job_cost(job, dict(paths[job])) for job in jobs)
+        return Sample(cost, {job: paths[job] for job in jobs})
 
-    def _has_slack(self, cluster: Cluster, best: Timing) -> bool:
-        """Whether the jobs may cost more in the best schedule than they need to."""
-        context = self._context
-        least = cluster.bound if context.layout.by_sum else context.bound
-        return self._cost(cluster.jobs, best) > least
+    def _enough(self, cluster: Cluster) -> int:
+        """A cost of the cluster that needs no further proof."""
+        return cluster.bound if self._context.layout.by_sum else self._context.bound
+
+    def _cost(self, cluster: Cluster, best: Timing) -> int:
+        return self._context.layout.total(best.job_costs[job] for job in cluster.jobs)
+
+    def _gap(self, cluster: Cluster, best: Timing) -> int:
+        """What a proof can gain at most."""
+        return min(cluster.sample.cost, self._cost(cluster, best)) - self._enough(cluster)
+
+    def _merge_round(self) -> Iterator[None]:
+        context, best = self._context, self._context.best
+        better = [
+            each
+            for each in self._clusters
+            if self._cost(each, best) > max(each.sample.cost, self._enough(each))
+        ]
+        paths = {job: path for each in better for job, path in each.sample.paths.items()}
+        context.meter.charge(len(best.order) * self._parameters.work_per_step + 1e-3)
+        yield
+        union = best.with_paths(paths)
+        yield
+        clashes = self._clashes(union, paths)
+        yield
+        if clashes:
+            yield from self._resolve(self._pairs(clashes, best))
+        elif not (paths and self._offer(union, paths)) and self._is_stuck(best):
+            paths = {job: best.path(job) for job in range(context.layout.job_count)}
+            self._merge(tuple(self._clusters), Sample(best.objective, paths))
+
+    def _is_stuck(self, best: Timing) -> bool:
+        """Whether no cluster has anything left to prove, though the best schedule is not proven."""
+        return best is self._context.best and not self._most_promising()
 
     def _clashes(self, union: Timing, paths: dict[int, Path]) -> set[tuple[int, int]]:
         layout = self._context.layout
@@ -134,67 +119,66 @@ class Clusters:
                 clashes = {(layout.job_of[a], layout.job_of[b]) for a, b, _ in deadlock.handovers}
         return clashes
 
-    def _pairs(
-        self, clashes: set[tuple[int, int]], unsolved: list[Cluster]
-    ) -> list[tuple[Cluster, Cluster]]:
-        """The smallest pairs of solved clusters that clash."""
-        cluster_of = {job: cluster for cluster in self._clusters for job in cluster.jobs}
+    def _pairs(self, clashes: set[tuple[int, int]], best: Timing) -> list[_Pair]:
+        """The smallest pairs of clusters that clash and may merge."""
+        ready = [each for each in self._clusters if self._may_merge(each, best)]
+        cluster_of = {job: cluster for cluster in ready for job in cluster.jobs}
         pairs = {}
-        for one, other in sorted(clashes):
-            pair = cluster_of[one], cluster_of[other]
-            if pair[0] is not pair[1] and pair[0] not in unsolved and pair[1] not in unsolved:
-                pairs[pair[0].jobs | pair[1].jobs] = pair
-        least = min(map(len, pairs), default=0)
-        return [
-            pair
-            for jobs, pair in pairs.items()
-            if len(jobs) <= self._parameters.size_spread * least
-        ]
+        for jobs in sorted(clashes):
+            one, other = map(cluster_of.get, jobs)
+            if one and other and one is not other:
+                pairs[one.jobs | other.jobs] = one, other
+        most = self._parameters.size_spread * min(map(len, pairs), default=0)
+        return [pair for jobs, pair in pairs.items() if len(jobs) <= most]
 
-    def _resolve(self, pairs: list[tuple[Cluster, Cluster]], best: Timing) -> Iterator[None]:
-        """Merge the pairs that promise the most for their size, each cluster once.
+    def _may_merge(self, cluster: Cluster, best: Timing) -> bool:
+        """Whether it is solved, or a proof seems within reach."""
+        return self._gap(cluster, best) <= 0 or (
+            self._context.layout.by_sum
+            and len(cluster.jobs) <= self._largest_proof + self._parameters.look_ahead
+            and not any(each.failures for each in self._unsolved(cluster, best))
+        )
 
-        Two clusters that can avoid each other at no cost do so, and merge if they clash again.
-        """
+    def _resolve(self, pairs: list[_Pair]) -> Iterator[None]:
+        """Merge the pairs that promise the most for their size, each cluster once."""
         total = self._context.layout.total
         options = []
         for pair in pairs:
-            jobs, bound = pair[0].jobs | pair[1].jobs, total(each.bound for each in pair)
+            jobs, apart = pair[0].jobs | pair[1].jobs, total(each.sample.cost for each in pair)
             again = jobs in self._samples
             if not again:
-                self._samples[jobs] = self._alone.sample(jobs, bound)
+                self._samples[jobs] = self._alone.sample(jobs, apart)
                 yield
             sample = self._samples[jobs]
-            options.append(((sample.cost - bound) / len(jobs), again, pair, sample))
+            options.append(((sample.cost - apart) / len(jobs), again, pair, sample))
         busy: set[Cluster] = set()
-        for gain, again, pair, sample in sorted(options, key=lambda option: -option[0]):
-            if not busy.isdisjoint(pair):
-                continue
-            busy.update(pair)
-            if gain > 0 or again:
-                self._solve(self._merge(pair, sample))
-                yield
-            else:
-                for each in pair:
-                    each.sample = Sample(each.bound, {job: sample.paths[job] for job in each.jobs})
+        for _, again, pair, sample in sorted(options, key=lambda option: -option[0]):
+            if busy.isdisjoint(pair):
+                busy.update(pair)
+                if again or not self._sidestep(pair, sample):
+                    self._merge(pair, sample)
 
-    def _merge(self, parts: tuple[Cluster, ...], sample: Sample | None) -> Cluster:
-        merged = Cluster(
-            jobs=frozenset().union(*(part.jobs for part in parts)),
-            bound=self._context.layout.total(part.bound for part in parts),
-            sample=sample,
-            effort=max(part.effort for part in parts),
-            parts=parts,
-        )
+    def _sidestep(self, pair: _Pair, sample: Sample) -> bool:
+        """Two clusters that can avoid each other at no cost do so, and stay apart."""
+        shares = {each: self._sample(each.jobs, sample.paths) for each in pair}
+        if any(share.cost > each.sample.cost for each, share in shares.items()):
+            return False
+        for each, share in shares.items():
+            each.sample = share
+        return True
+
+    def _merge(self, parts: tuple[Cluster, ...], sample: Sample) -> None:
+        jobs = frozenset(sample.paths)
+        bound = self._context.layout.total(part.bound for part in parts)
+        merged = Cluster(jobs, sum(part.steps for part in parts), bound, sample, parts)
         for part in parts:
-            part.sample = None
-        self._clusters = [*(each for each in self._clusters if each not in parts), merged]
+            part.whole = merged
+        self._clusters = [*(each for each in self._clusters if each.whole is None), merged]
         self._samples = {
-            jobs: known
-            for jobs, known in self._samples.items()
-            if jobs.isdisjoint(merged.jobs) or jobs > merged.jobs
+            its_jobs: known
+            for its_jobs, known in self._samples.items()
+            if jobs.isdisjoint(its_jobs) or jobs < its_jobs
         }
-        return merged
 
     def _offer(self, union: Timing, paths: dict[int, Path]) -> bool:
         """Offer the clusters' schedules together. Says whether that improves on the best."""
@@ -204,26 +188,70 @@ class Clusters:
         self._context.offer(timing, "CP-SAT on clusters")
         return True
 
-    def _solve(self, cluster: Cluster) -> None:
+    def _unsolved(self, cluster: Cluster, best: Timing) -> Iterator[Cluster]:
+        """The cluster and its parts, as far as a proof about them can gain something."""
+        waiting = [cluster]
+        while waiting:
+            if self._gap(cluster := waiting.pop(), best) > 0:
+                waiting += cluster.parts
+                yield cluster
+
+    def _most_promising(self) -> Cluster | None:
+        """The cluster whose proof gains the most for its likely effort."""
+        best, growth = self._context.best, self._parameters.growth
+
+        def promise(cluster: Cluster) -> float:
+            effort = cluster.steps**2 * growth**cluster.failures
+            return self._gap(cluster, best) * cluster.stride / effort
+
+        unsolved = (each for cluster in self._clusters for each in self._unsolved(cluster, best))
+        return max(unsolved, key=promise, default=None)
+
+    def _prove(self, cluster: Cluster) -> None:
         """Try to prove that the sample is optimal, or after a failure, a part of that."""
         context, parameters = self._context, self._parameters
-        if cluster.sample is None or cluster.stride < 1:
-            found = self._alone.sample(cluster.jobs, cluster.bound, cluster.effort / 8)
-            cluster.sample = min(found, cluster.sample or found, key=lambda each: each.cost)
-        if cluster.is_solved:
+        effort = parameters.first_effort * parameters.growth**cluster.failures
+        if cluster.failures or self._cost(cluster, context.best) < cluster.sample.cost:
+            annealing = effort * parameters.annealing_share * bool(cluster.failures)
+            self._improve(cluster, self._alone.sample(cluster.jobs, cluster.bound, annealing))
+        least = self._enough(cluster)
+        gap = cluster.sample.cost - 1 - least
+        if gap < 0:
             return
-        gap = cluster.sample.cost - 1 - cluster.bound
-        aim = cluster.bound + min(gap, int(gap * cluster.stride))
+        aim = least + (int(gap * cluster.stride) if cluster.stride < 1 else gap)
         if context.layout.by_sum:
-            budgets, known = cluster.budgets(aim), [*cluster.bounds()]
+            budgets, known = cluster.budgets(aim), cluster.bounds()
         else:
             budgets, known = dict.fromkeys(cluster.jobs, aim), []
-        known.append((cluster.jobs, cluster.bound))
-        bound, sample = self._alone.prove(budgets, aim, known, cluster.effort)
-        cluster.bound, cluster.sample = max(cluster.bound, bound), sample or cluster.sample
-        if bound > aim:
-            cluster.stride = min(1, 2 * cluster.stride)
-        elif not cluster.is_solved:
-            cluster.effort *= parameters.growth
+        bound, sample = self._alone.prove(budgets, aim, known, effort)
+        self._raise_bound(cluster, bound)
+        if bound > aim or (sample and sample.cost <= bound):
+            cluster.stride = min(1, cluster.stride / parameters.retreat)
+            self._largest_proof = max(self._largest_proof, len(cluster.jobs))
+        else:
+            cluster.failures += 1
             cluster.stride *= parameters.retreat
-        context.raise_bound(context.layout.total(each.bound for each in self._clusters))
+        self._improve(cluster, sample or cluster.sample)
+
+    def _raise_bound(self, cluster: Cluster | None, bound: int) -> None:
+        total = self._context.layout.total
+        while cluster is not None:
+            cluster.bound = max(cluster.bound, bound, total(part.bound for part in cluster.parts))
+            cluster = cluster.whole
+        self._context.raise_bound(total(each.bound for each in self._clusters))
+
+    def _improve(self, cluster: Cluster, sample: Sample) -> None:
+        """Take a better sample, and undo the merges since, unless they have proven something."""
+        if sample.cost >= cluster.sample.cost:
+            return
+        cluster.sample, total = sample, self._context.layout.total
+        wholes = []
+        while cluster.whole is not None:
+            wholes.append(cluster := cluster.whole)
+        for whole in reversed(wholes):
+            if whole.bound > total(part.bound for part in whole.parts):
+                break
+            self._clusters.remove(whole)
+            self._clusters += whole.parts
+            for part in whole.parts:
+                part.whole = None

@@ -16,8 +16,14 @@ class ProofParameters:
     first_effort: float = 0.6
     growth: float = 2.0
     """The effort of the first try at a proof, and its growth with each one that fails."""
+    small: int = 400
+    """A proof about more steps than this gets more effort in proportion."""
     retreat: float = 0.5
     """After a failure, the next proof aims for this part of the gain."""
+    proving_per_merging: float = 2.0
+    """After a round of merges, proofs get so many times its effort."""
+    look_ahead: int = 4
+    """An unproven cluster may merge if it has at most so many jobs more than the largest proof."""
     size_spread: float = 2.0
     """A round merges clusters up to so many times the size of the smallest that could merge."""
     most_pairs: int = 40_000
@@ -25,9 +31,13 @@ class ProofParameters:
     most_lazy_pairs: int = 150_000
     """With more, a model that must be tried orders only the jobs that are seen to clash."""
 
-    annealing_per_job: float = 0.002
-    """The effort with which the kernel seeks the best schedule of a cluster, for each job."""
+    annealing_per_step: float = 2e-5
+    """The effort with which the kernel seeks the best schedule of a cluster, for each step."""
+    annealing_share: float = 0.15
+    """After a failed proof it tries again, with this part of the next proof's effort."""
     temperatures: tuple[float, ...] = (0.3, 0.15, 0.07, 0.02)
     """Those of that search, in paces of typical delay."""
+    last_scan: float = 5e-5
+    """A round scans the whole schedule unbroken, so none begins with less time left a step."""
     work_per_step: float = 1e-5
     """What it takes to copy or scan a step in Python."""

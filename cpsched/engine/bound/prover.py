@@ -12,10 +12,13 @@ class Prover:
         self._context = context
         self._parameters = parameters or ProofParameters()
         self._clusters = Clusters(context, self._parameters)
+        self._steps = len(context.best.order)
 
     def share(self) -> float:
         """More as the search stalls and the bound nears it, and half if no other thread anneals."""
         context, parameters = self._context, self._parameters
+        if context.meter.run.time_left() < self._steps * parameters.last_scan:
+            return 0
         floor = context.layout.total(context.floors)
         closed = (context.bound - floor) / max(1, context.objective - floor)
         stalled = 1 - context.improved_at / max(context.meter.now(), 1e-9)
