@@ -24,10 +24,12 @@ QUICK = {
     "symmetry_level": 0,
     "max_presolve_iterations": 1,
     "transitive_precedences_work_limit": 0,
+    "use_sat_inprocessing": False,
+    "auto_detect_greater_than_at_least_one_of": False,
 }
 """Settings for many small solves, where the linear relaxation and a long presolve do not pay.
 
-Nor does the closure of all precedences, which can take far longer than the search.
+Nor do probing and the closure of all precedences, which can take far longer than the search.
 """
 
 _LINEAR = {"linearization_level": 2, "add_lp_constraints_lazily": False, "cut_level": 0}
@@ -49,7 +51,7 @@ def quick_parameters(context: Context) -> dict[str, Any]:
 
 
 def _surely_below(bound: float) -> int:
-    """CP-SAT reports its progress in floats, which round large numbers either way."""
+    """CP-SAT reports bounds as floats, which round large numbers either way."""
     return math.ceil(bound - 1e-6 - 4 * math.ulp(bound)) if math.isfinite(bound) else 0
 
 
@@ -155,7 +157,10 @@ class Attempt:
         meter.charge(model.builder.size * _WORK_PER_ROW + 0.005)
         if answer.values and not self._flaw:
             self._accept(model, answer.values)
-        self._raise_bound(answer.bound if math.isinf(answer.bound) else answer.whole_bound)
+        if answer.proven and answer.values:
+            self._raise_bound(sum(answer.values[at] * weight for at, weight in model.objective))
+        else:
+            self._raise_bound(math.inf if answer.proven else _surely_below(answer.bound))
         self.proven = answer.proven and not self._flaw
 
     def _raise_bound(self, bound: float) -> None:

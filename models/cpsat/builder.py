@@ -57,6 +57,7 @@ class Builder:
         self._interrupted = interrupted
         self.hints: list[int] = []
         self._text: list[str] = []
+        self._any_of: dict[tuple[int, ...], int] = {}
         self._strategies: list[str] = []
         self.integer(1, 1, 1)
 
@@ -89,6 +90,20 @@ class Builder:
         options = [lit for lit in (*literals, *map(negated, when)) if lit != FALSE]
         if TRUE not in options:
             self._text.append(f"constraints{{bool_or{{literals:{options}}}}}")
+
+    def any_of(self, literals: Iterable[int]) -> int:
+        """A literal that says whether at least one of these is true. None may be negated."""
+        options = tuple(sorted(set(literals)))
+        if len(options) == 1:
+            return options[0]
+        if options not in self._any_of:
+            found = self._any_of[options] = self.boolean(any(self.hints[at] for at in options))
+            self.clause(options, [found])
+            self._text.append(
+                f"constraints{{enforcement_literal:{negated(found)} "
+                f"bool_and{{literals:{[*map(negated, options)]}}}}}"
+            )
+        return self._any_of[options]
 
     def exactly_one(self, literals: Sequence[int]) -> None:
         """Exactly one literal is true."""

@@ -1,6 +1,7 @@
 """When each job holds each resource, in the model's variables."""
 
 from collections import Counter
+from itertools import chain
 
 from attrs import define
 
@@ -112,12 +113,7 @@ class _JobHolds:
         for step in tenure.claims:
             if graph.paths_through(step) == tenure.paths:
                 return routes.runs[step]
-        literals = [routes.runs[step] for step in tenure.entries]
-        used = self._builder.boolean(any(s in routes.scope.base.start for s in tenure.entries))
-        self._builder.clause(literals, [used])
-        for literal in literals:
-            self._builder.clause([used], [literal])
-        return used
+        return self._builder.any_of(routes.runs[step] for step in tenure.entries)
 
     def _hold(self, tenure: Tenure, entrance: int, runs: int) -> Hold:
         routes, claims = self._routes, tenure.claims
@@ -160,14 +156,16 @@ class _JobHolds:
         hints = [builder.hinted(moment) for moment, literal in edges if builder.hints[literal]]
         hint = (max if last else min)(hints, default=span[0])
         extreme = Moment(builder.integer(*span, hint), 0, *span)
-        if len({moment.variable for moment, _ in edges}) == 1:
-            mildest = (min if last else max)((moment for moment, _ in edges), key=lambda m: m[1])
-            edges = [edge for edge in edges if edge[0].offset != mildest.offset]
-            low = min([span[0], *(m.low - m.offset + mildest.offset for m, _ in edges)])
-            high = max([span[1], *(m.high - m.offset + mildest.offset for m, _ in edges)])
-            edges.append((mildest._replace(low=low, high=high), runs))
+        sign = 1 if last else -1
+        by_variable: dict[int, dict[int, list[int]]] = {}
         for moment, literal in edges:
-            builder.precede(*((moment, extreme) if last else (extreme, moment)), 0, [literal])
+            lags = by_variable.setdefault(moment.variable, {})
+            lags.setdefault(sign * moment.offset, []).append(literal)
+        for variable, lags in by_variable.items():
+            terms, mildest = [(extreme.variable, sign), (variable, -sign)], min(lags)
+            lags[mildest] = [*chain(*lags.values())] if len(by_variable) > 1 else [runs]
+            for lag, literals in lags.items():
+                builder.linear(terms, lag, when=[builder.any_of(literals)])
         return extreme
 
     def _covers(self, tenure: Tenure) -> set[int]:

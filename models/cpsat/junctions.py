@@ -41,6 +41,26 @@ def find_junctions(layout: Layout, windows: Windows) -> list[Junction]:
     ]
 
 
+def find_layers(layout: Layout, junctions: list[Junction], source: int) -> list[list[Junction]]:
+    """The simple junctions that need a time of their own, in groups that no path passes twice.
+
+    Parallel tracks then share their times. A junction after a fixed duration is in no layer.
+    Where the numbers of the steps do not put the junctions in order, each is a layer by itself.
+    """
+    layers: dict[int, list[Junction]] = {}
+    depth = dict.fromkeys([source, *(step for each in junctions for step in each.starting)], 0)
+    interleaved = any(each.starting[0] < each.ending[-1] for each in junctions)
+    for number, junction in enumerate(junctions):
+        ending, starting, simple = junction
+        rigid = layout.min_duration[ending[0]] == layout.max_duration[ending[0]]
+        timed = len(ending) > 1 or not rigid
+        level = max(depth[step] for step in ending) + timed
+        depth.update(dict.fromkeys(starting, level))
+        if simple and timed:
+            layers.setdefault(number if interleaved else level, []).append(junction)
+    return [*layers.values()]
+
+
 def _loops(successors: dict[int, list[int]], starting: list[int], ending: list[int]) -> bool:
     """Whether a path that leaves a junction can come back to it."""
     seen, stack = set(starting), list(starting)

@@ -7,7 +7,7 @@ from cpsched.core.scope import Scope
 from cpsched.core.timing import Path
 from cpsched.core.windows import Windows, unavoidable
 from cpsched.models.cpsat.builder import FALSE, NEVER, TRUE, Builder, Moment, fixed, holds, negated
-from cpsched.models.cpsat.junctions import Junction, find_junctions
+from cpsched.models.cpsat.junctions import Junction, find_junctions, find_layers
 from cpsched.models.cpsat.tenures import StepGraph
 
 
@@ -71,9 +71,10 @@ class Routes:
                 self._choose_at(junction, windows)
         for step in windows:
             self._runs(step)
+        moments = self._layer_moments(junctions, windows)
         for junction in junctions:
             if junction.simple:
-                self._time_junction(junction, windows)
+                self._time_junction(junction, windows, moments.get(junction.starting[0]))
             else:
                 self._add_moves(junction, windows)
         if certain[-1] + 1 == self.layout.first[job + 1]:
@@ -106,14 +107,21 @@ class Routes:
                 options = [self.runs[option] for option in self.next_options[step]]
                 self.builder.clause(options, [self.runs[step]])
 
-    def _time_junction(self, junction: Junction, windows: Windows) -> None:
+    def _layer_moments(self, junctions: list[Junction], windows: Windows) -> dict[int, Moment]:
+        """By first starting step, the time of each junction. Those of one layer share it."""
+        moments = {}
+        for layer in find_layers(self.layout, junctions, next(iter(windows))):
+            steps = [step for junction in layer for step in junction.starting]
+            hinted = next((step for step in steps if step in self.scope.base.start), None)
+            moment = self._new_moment(steps, windows, hinted)
+            moments.update({junction.starting[0]: moment for junction in layer})
+        return moments
+
+    def _time_junction(self, junction: Junction, windows: Windows, moment: Moment | None) -> None:
         """One time serves every step at a junction. After a fixed duration it needs no variable."""
         ending, starting, _ = junction
-        only, duration = ending[0], self.layout.min_duration[ending[0]]
-        if len(ending) == 1 and duration == self.layout.max_duration[only] and only in self.starts:
-            self._start_at(self.starts[only].plus(duration), starting, windows)
-        else:
-            self._add_start(starting, windows)
+        moment = moment or self.starts[ending[0]].plus(self.layout.min_duration[ending[0]])
+        self._start_at(moment, starting, windows)
         for step in ending:
             options = [self.starts[option] for option in self.next_options[step]]
             low, high = min(m.low for m in options), max(m.high for m in options)
@@ -154,17 +162,33 @@ class Routes:
         """A step that runs starts within its window."""
         for step in steps:
             low, high = windows[step]
-            self.builder.precede(fixed(low), moment, 0, [self.runs[step]])
-            self.builder.precede(moment, fixed(high), 0, [self.runs[step]])
+            if low > moment.low or high < moment.high:
+                limits = low - moment.offset, high - moment.offset
+                self.builder.linear([(moment.variable, 1)], *limits, [self.runs[step]])
             self.starts[step] = Moment(moment.variable, moment.offset, low, high)
 
     def _bound_durations(self, steps: list[int]) -> None:
         """A step lasts at least its minimum duration and at most its maximum."""
+        parallel: dict[tuple[int, int], dict[int, int]] = {}
         for step in steps:
             start, end, when = self.starts[step], self.ends[step], [self.runs[step]]
             shortest, longest = self.layout.min_duration[step], self.layout.max_duration[step]
             if start.variable == end.variable and shortest <= end.offset - start.offset <= longest:
                 continue
+            if TRUE not in (start.variable, end.variable) and start.variable != end.variable:
+                lag = shortest + start.offset - end.offset
+                parallel.setdefault((start.variable, end.variable), {})[step] = lag
             self.builder.precede(start, end, shortest, when)
             if longest < FOREVER:
                 self.builder.precede(end, start, -longest, when)
+        for (first, second), lags in parallel.items():
+            if len(lags) > 1:
+                when = [self._any_runs([*lags])]
+                self.builder.linear([(second, 1), (first, -1)], min(lags.values()), when=when)
+
+    def _any_runs(self, steps: Sequence[int]) -> int:
+        """Whether one of these steps of a job runs, all between the same two variables."""
+        graph = self.graphs[self.layout.job_of[steps[0]]]
+        if sum(map(graph.paths_through, steps)) == graph.paths:
+            return TRUE
+        return self.builder.any_of([self.runs[step] for step in steps])

@@ -22,8 +22,6 @@ class Answer(NamedTuple):
     bound: float
     proven: bool
     deterministic_time: float
-    whole_bound: int = 0
-    """The bound without rounding, if the objective is a sum with no offset or scale."""
 
 
 class _Callback(cp_model.CpSolverSolutionCallback):
@@ -86,5 +84,4 @@ def run_solver(
         bound=math.inf if status == cp_model.INFEASIBLE else solver.best_objective_bound,
         proven=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
         deterministic_time=solver.response_proto.deterministic_time,
-        whole_bound=solver.response_proto.inner_objective_lower_bound,
     )

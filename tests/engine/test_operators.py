@@ -38,6 +38,6 @@ def test_clusters_alone_reach_the_optimum_of_the_whole_model(started, problem):
     assume(context := started(problem))
     optimum = solve_core(problem, Run(strategy="plain", work_limit=50))
     assume(optimum.objective == optimum.bound)
-    Clusters(context).advance(50)
+    Clusters(context).advance(5)
     assert_valid(context.best)
     assert context.bound == context.best.objective == optimum.objective

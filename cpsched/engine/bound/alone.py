@@ -13,6 +13,8 @@ from cpsched.engine.context import Context
 from cpsched.engine.kernel import Search, prepare, snapshot_of
 from cpsched.engine.scopes import Attempt, quick_parameters
 
+SOURCE = "CP-SAT on clusters"
+
 _INTERPRETED = 100
 """How many times slower the kernel is where it could not be compiled."""
 
@@ -42,6 +44,13 @@ class Alone:
         if timing.objective > bound and part.layout.by_sum:
             effort = max(effort, self._parameters.annealing_per_step * part.layout.size)
             timing = min(timing, self._anneal(timing, bound, effort), key=lambda t: t.objective)
+        return self._as_sample(part, timing)
+
+    def _as_sample(self, part: Part, timing: Timing) -> Sample:
+        """A better schedule of all the jobs is offered at once."""
+        context = self._context
+        if len(part.jobs) == context.layout.job_count and timing.objective < context.objective:
+            context.offer(Timing(context.layout, timing.order, timing.times), SOURCE)
         return Sample(timing.objective, part.paths(timing))
 
     def _part(self, jobs: frozenset[int]) -> Part:
@@ -94,4 +103,4 @@ class Alone:
             interrupted=context.is_done,
         ).solve()
         best = attempt.best
-        return int(attempt.bound), best and Sample(best.objective, part.paths(best))
+        return int(attempt.bound), best and self._as_sample(part, best)

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from cpsched.core.precedence import clashing_jobs, is_valid, unmet_needs
 from cpsched.core.sequencing import Deadlock, sequence
 from cpsched.core.timing import Path, Timing
-from cpsched.engine.bound.alone import Alone, Sample
+from cpsched.engine.bound.alone import SOURCE, Alone, Sample
 from cpsched.engine.bound.cluster import Cluster
 from cpsched.engine.bound.parameters import ProofParameters
 from cpsched.engine.context import Context
@@ -106,18 +106,20 @@ class Clusters:
         return best is self._context.best and not self._most_promising()
 
     def _clashes(self, union: Timing, paths: dict[int, Path]) -> set[tuple[int, int]]:
+        """Between jobs of different clusters. Paths alone may hide the order within a second."""
         layout = self._context.layout
         clashes = clashing_jobs(union, by_time_alone=True)
         unmet = set(unmet_needs(union))
         for step, options in layout.needs if unmet else ():
             if step in unmet:
                 clashes.update((layout.job_of[step], layout.job_of[other]) for other in options)
-        if not clashes:
+        number = {job: at for at, each in enumerate(self._clusters) for job in each.jobs}
+        if all(number[one] == number[other] for one, other in clashes):
             try:
                 sequence(union, {time for path in paths.values() for _, time in path})
             except Deadlock as deadlock:
                 clashes = {(layout.job_of[a], layout.job_of[b]) for a, b, _ in deadlock.handovers}
-        return clashes
+        return {(one, other) for one, other in clashes if number[one] != number[other]}
 
     def _pairs(self, clashes: set[tuple[int, int]], best: Timing) -> list[_Pair]:
         """The smallest pairs of clusters that clash and may merge."""
@@ -126,7 +128,7 @@ class Clusters:
         pairs = {}
         for jobs in sorted(clashes):
             one, other = map(cluster_of.get, jobs)
-            if one and other and one is not other:
+            if one and other:
                 pairs[one.jobs | other.jobs] = one, other
         most = self._parameters.size_spread * min(map(len, pairs), default=0)
         return [pair for jobs, pair in pairs.items() if len(jobs) <= most]
@@ -182,10 +184,13 @@ class Clusters:
 
     def _offer(self, union: Timing, paths: dict[int, Path]) -> bool:
         """Offer the clusters' schedules together. Says whether that improves on the best."""
-        timing = sequence(union, {time for path in paths.values() for _, time in path})
+        try:
+            timing = sequence(union, {time for path in paths.values() for _, time in path})
+        except Deadlock:
+            return False
         if timing.objective >= self._context.best.objective or not is_valid(timing):
             return False
-        self._context.offer(timing, "CP-SAT on clusters")
+        self._context.offer(timing, SOURCE)
         return True
 
     def _unsolved(self, cluster: Cluster, best: Timing) -> Iterator[Cluster]:

@@ -17,9 +17,9 @@ _WITH_LP = ["max_lp", "pseudo_costs", "reduced_costs", "lb_tree_search", "no_lp"
 """CP-SAT's searches of the whole model, in the order in which workers take them up."""
 
 
-def solve_exactly(context: Context, tuned: bool) -> None:
+def solve_exactly(context: Context, tuned: bool, parameters: ProofParameters | None = None) -> None:
     """Give all the effort to CP-SAT: `tuned`, or with its own settings as a yardstick."""
-    parameters = ProofParameters()
+    parameters = parameters or ProofParameters()
     while not context.is_done():
         try:
             attempt = _whole(context, _settings(context, tuned))
