@@ -1,6 +1,6 @@
 """The model's shortcuts lose no schedule, and the prover's bounds agree with other solvers."""
 
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import pytest
 from hypothesis import given
@@ -101,7 +101,7 @@ def test_all_routes_in_one_model_cost_what_the_best_fixed_routes_do(one, other, 
         ]
         own = [cost for cost in costs if cost.job == at and cost.step in route]
         fixed[Job(str(at), tuple(steps))] = [Cost(at, route.index(c.step), c.time, 1) for c in own]
-    narrow = Problem(tuple(fixed), problem.resources, costs=tuple(sum(fixed.values(), [])))
+    narrow = Problem(tuple(fixed), problem.resources, costs=tuple(chain(*fixed.values())))
     assert best.objective <= optimum(whole(narrow)).objective
 
 
