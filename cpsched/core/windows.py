@@ -3,7 +3,6 @@
 from itertools import accumulate
 
 from cpsched.core.layout import Layout
-from cpsched.core.problem import FOREVER
 from cpsched.core.timing import Timing
 
 Windows = dict[int, tuple[int, int]]
@@ -13,11 +12,11 @@ The first step and the last lie on every path through the others.
 """
 
 
-def open_windows(layout: Layout, job: int, budget: int = FOREVER) -> Windows:
+def open_windows(layout: Layout, job: int, budget: int | None = None) -> Windows:
     """The windows of a whole job that may cost at most `budget`. Empty if it cannot run."""
     horizon = layout.horizon
     windows = {s: (layout.earliest[s], min(layout.latest[s], horizon)) for s in layout.steps(job)}
-    return affordable(layout, windows, budget)
+    return narrow(layout, windows) if budget is None else affordable(layout, windows, budget)
 
 
 def windows_around(base: Timing, steps: list[int], reach: tuple[int, int]) -> Windows:
@@ -55,7 +54,7 @@ def affordable(layout: Layout, windows: Windows, budget: int) -> Windows:
                 low, high = windows[step]
                 windows[step] = low, min(high, max(departures) + budget // weight)
     windows = narrow(layout, windows)
-    if windows and layout.by_sum and budget < FOREVER and len(layout.priced[job]) > 1:
+    if windows and layout.by_sum and len(layout.priced[job]) > 1:
         return narrow(layout, _before_delays_add_up(layout, windows, budget))
     return windows
 

@@ -37,9 +37,6 @@ _LINEAR = {"linearization_level": 2, "add_lp_constraints_lazily": False, "cut_le
 PAIR_LIMIT = 30_000
 """The most pairs of competing steps with which a model still builds in about a second."""
 
-_LARGEST_PRESOLVED = 1 << 31
-"""Products of larger costs can overflow in CP-SAT's presolve, which then proves what is false."""
-
 _WORK_PER_ROW = 4e-5
 _WORK_PER_DETERMINISTIC_SECOND = 4.0
 
@@ -144,8 +141,6 @@ class Attempt:
     def _run(self, model: Model, until: float) -> None:
         meter = self.meter
         parameters = dict(self.parameters)
-        if model.costs.largest > _LARGEST_PRESOLVED:
-            parameters["cp_model_presolve"] = False
         if self.green_wave:
             parameters["search_branching"] = FIXED_SEARCH
         if meter.counts_work:

@@ -26,8 +26,6 @@ class Objective:
         self._builder = builder
         self._routes = routes
         self._highest: dict[int, int] = {}
-        self.largest = 0
-        """The most that any job, or all of them, can cost."""
         self.job_costs = {job: self._job_cost(job, floors[job]) for job in routes.scope.windows}
 
     def combined(self, jobs: Iterable[int]) -> Terms:
@@ -44,7 +42,6 @@ class Objective:
         hints = (sum(builder.hints[v] * weight for v, weight in terms) for terms, _ in parts)
         total = builder.integer(floor, highest, layout.total(hints))
         self._highest[total] = highest
-        self.largest = max(self.largest, highest)
         if layout.by_sum:
             builder.linear([*(term for terms, _ in parts for term in terms), (total, -1)], 0, 0)
         else:

@@ -86,8 +86,6 @@ def _windows(context: Context, total: int | None) -> dict[int, Windows]:
     for job, floor in enumerate(context.floors):
         if context.meter.is_over():
             raise Interrupted
-        if total is None:
-            windows[job] = open_windows(layout, job)
-        else:
-            windows[job] = open_windows(layout, job, floor + spare if layout.by_sum else total)
+        by_share = total is not None and layout.by_sum
+        windows[job] = open_windows(layout, job, floor + spare if by_share else total)
     return windows
