@@ -15,7 +15,7 @@ from cpsched.engine.meter import Meter
 from cpsched.models.cpsat.builder import Interrupted
 from cpsched.models.cpsat.model import Model
 from cpsched.models.cpsat.pairs import TooLarge
-from cpsched.models.cpsat.solver import FIXED_SEARCH, run_solver
+from cpsched.models.cpsat.solver import GUIDED_SEARCH, run_solver
 
 QUICK = {
     "num_workers": 1,
@@ -142,7 +142,7 @@ class Attempt:
         meter = self.meter
         parameters = dict(self.parameters)
         if self.green_wave:
-            parameters["search_branching"] = FIXED_SEARCH
+            parameters["search_branching"] = GUIDED_SEARCH
         if meter.counts_work:
             share = (until - meter.now()) / _WORK_PER_DETERMINISTIC_SECOND
             parameters["max_deterministic_time"] = share

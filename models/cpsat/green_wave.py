@@ -1,23 +1,21 @@
 """A search strategy for trains that wait only at their stops.
 
-Under the green wave, one departure fixes a train's times up to its next stop, and one order holds
-for a whole stretch of shared track. So these are the only decisions to make.
+Under the green wave, one departure fixes a train's times up to its next stop, and the model has one
+variable for them all. One literal holds the order on a whole stretch of shared track.
 """
 
 from collections.abc import Iterable
 
 from cpsched.models.cpsat.builder import TRUE, Builder, negated
 from cpsched.models.cpsat.pairs import Pair
-from cpsched.models.cpsat.routes import Routes
 
 
-def add_green_wave_search(builder: Builder, routes: Routes, pairs: Iterable[Pair]) -> None:
-    """Orders come first, and of those the ones that no choice of route can avoid, by time.
+def add_green_wave_search(builder: Builder, pairs: Iterable[Pair]) -> None:
+    """Decide the order on each stretch that no choice of route avoids, the earliest first.
 
-    Routes follow. With both settled the departures are a linear program, whose solution CP-SAT
-    takes from its relaxation.
+    Routes and departures follow, as CP-SAT and its linear relaxation see fit.
     """
-    by_time = sorted(pairs, key=lambda pair: (len(pair.when), max(h.low for h in pair.holds)))
-    literals = [*(pair.literal for pair in by_time), *routes.runs.values()]
-    variables = dict.fromkeys(max(literal, negated(literal)) for literal in literals)
+    shared = [pair for pair in pairs if not pair.when]
+    shared.sort(key=lambda pair: max(hold.low for hold in pair.holds))
+    variables = dict.fromkeys(max(pair.literal, negated(pair.literal)) for pair in shared)
     builder.decide_first([variable for variable in variables if variable != TRUE])

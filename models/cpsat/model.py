@@ -58,8 +58,8 @@ class Model:
             self.objective += [(cost, 1) for cost in costs]
 
     def search_green_wave(self) -> None:
-        """Decide the order on each shared stretch, then the routes, then the departures."""
-        add_green_wave_search(self.builder, self.routes, self.pairs.values())
+        """Decide the order on each shared stretch, before routes and departures."""
+        add_green_wave_search(self.builder, self.pairs.values())
 
     def cap_objective(self, high: int) -> None:
         """Rule out solutions above this value."""

@@ -9,8 +9,8 @@ from ortools.sat.python import cp_model
 
 from cpsched.base.errors import SolverError
 
-FIXED_SEARCH = cp_model.FIXED_SEARCH
-"""The value of `search_branching` with which CP-SAT follows the model's search strategy."""
+GUIDED_SEARCH = cp_model.PARTIAL_FIXED_SEARCH
+"""The value of `search_branching` with which CP-SAT follows the search strategy, then its own."""
 
 _POLL_SECONDS = 0.01
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cpsched.base.kernels import is_compiled
-from cpsched.core.parts import Part, Parts
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Path, Timing
 from cpsched.core.windows import open_windows
 from cpsched.engine.bound.parameters import ProofParameters
+from cpsched.engine.bound.parts import Part, Parts
 from cpsched.engine.context import Context
 from cpsched.engine.kernel import Search, prepare, snapshot_of
 from cpsched.engine.scopes import Attempt, quick_parameters
@@ -97,6 +97,7 @@ class Alone:
             parameters=quick_parameters(context),
             effort=effort * max(1, sum(map(len, windows.values())) / parameters.small),
             pair_limit=parameters.most_pairs,
+            green_wave=parameters.green_wave_search,
             hinted=False,
             at_most=at_most,
             known_bounds=[([number[job] for job in jobs], low) for jobs, low in known],

@@ -26,6 +26,8 @@ class ProofParameters:
     """An unproven cluster may merge if it has at most so many jobs more than the largest proof."""
     size_spread: float = 2.0
     """A round merges clusters up to so many times the size of the smallest that could merge."""
+    green_wave_search: bool = False
+    """Whether proofs decide the order on each shared stretch first. CP-SAT's own way is faster."""
     most_pairs: int = 40_000
     """With more pairs of competing holds, a model is too slow to solve."""
     most_lazy_pairs: int = 150_000

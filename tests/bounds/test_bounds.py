@@ -10,7 +10,6 @@ from cpsched.base.results import Status
 from cpsched.base.run import Run
 from cpsched.core import FOREVER, Claim, Cost, Event, Job, Link, Problem, Resource, Step, Tie
 from cpsched.core.layout import Layout
-from cpsched.core.parts import Parts
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import open_windows
@@ -19,6 +18,9 @@ from cpsched.engine.bound.alone import Sample
 from cpsched.engine.bound.cluster import Cluster
 from cpsched.engine.bound.exact import solve_exactly
 from cpsched.engine.bound.parameters import ProofParameters
+from cpsched.engine.bound.parts import Parts
+from cpsched.engine.construct.construction import Construction
+from cpsched.engine.context import Context
 from cpsched.engine.meter import Meter
 from cpsched.engine.scopes import QUICK, Attempt
 from cpsched.models.cpsat.model import Model
@@ -112,6 +114,17 @@ def test_two_trains_need_one_order_for_a_section_that_all_their_routes_cross():
     assert len(model.pairs) == 1  # not three routes times three
 
 
+def test_the_green_wave_search_decides_each_order_and_reaches_the_optimum():
+    scope = whole(queue([1, 2, 3]))
+    model = Model(scope, [0] * 3)
+    model.search_green_wave()
+    assert len(model.build(False).proto.search_strategy[0].variables) == 3  # one for each pair
+    attempt = Attempt(
+        scope=scope, floors=[0] * 3, meter=Meter(Run()), parameters=QUICK, green_wave=True
+    )
+    assert attempt.solve().bound == 2 * 10 + 20  # the heaviest train goes first
+
+
 def test_a_delay_that_is_paid_at_three_stops_may_be_a_third_of_the_budget():
     job = Job("train", (Step((1,), 10), Step((2,), 10), Step()))
     costs = tuple(Cost(0, step, 10 * step, late=1) for step in range(3))
@@ -147,8 +160,10 @@ def test_a_bound_too_large_for_a_float_is_exact(strategy):
     assert (result.status, result.bound) == (Status.OPTIMAL, 101 * weight)
 
 
-def test_exact_works_in_pieces_while_the_whole_model_is_too_large(started):
+def test_exact_works_in_pieces_while_the_whole_model_is_too_large():
     """By weight, the trains wait 0, 10, 20 and 30 seconds."""
-    context = started(queue([1, 2, 3, 4]), work=1)
+    context = Context(Layout(queue([1, 2, 3, 4])), Run(work_limit=0.5))
+    Construction(context).first_come(None)
+    assert context.objective > 100
     solve_exactly(context, tuned=True, parameters=ProofParameters(most_pairs=0))
     assert context.objective == 3 * 10 + 2 * 20 + 30
