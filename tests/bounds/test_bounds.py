@@ -10,6 +10,7 @@ from cpsched.base.results import Status
 from cpsched.base.run import Run
 from cpsched.core import FOREVER, Claim, Cost, Event, Job, Link, Problem, Resource, Step, Tie
 from cpsched.core.layout import Layout
+from cpsched.core.schedule import Schedule
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import open_windows
@@ -163,7 +164,8 @@ def test_a_bound_too_large_for_a_float_is_exact(strategy):
 def test_exact_works_in_pieces_while_the_whole_model_is_too_large():
     """By weight, the trains wait 0, 10, 20 and 30 seconds."""
     context = Context(Layout(queue([1, 2, 3, 4])), Run(work_limit=0.5))
-    Construction(context).first_come(None)
+    lightest_first = [[(0, 10 * at), (1, 10 * at + 10)] for at in range(4)]
+    Construction(context).resume(Schedule.from_paths(lightest_first))
     assert context.objective > 100
     solve_exactly(context, tuned=True, parameters=ProofParameters(most_pairs=0))
     assert context.objective == 3 * 10 + 2 * 20 + 30
