@@ -58,7 +58,8 @@ def solve_checked(
     if solver is None:
         run.workers = min(run.workers, available_cores())
     known = check(start_from).objective if start_from and outputs.save else None
-    with Keeper(run, check, outputs, known, tidy=tidy):
+    estimate = 0.0 if as_given else kind.closing_seconds(problem)
+    with Keeper(run, check, outputs, known, tidy=tidy, estimate=estimate):
         result = kind.solve(problem, run, start_from) if solver is None else solver(problem, run)
     if not isinstance(result, Result):
         raise SolverError(f"the solver returned {type(result).__name__}, not a Result")

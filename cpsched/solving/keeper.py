@@ -32,7 +32,7 @@ class KeeperParameters:
     """Closing may take this many times as long as its rehearsal."""
     exit_seconds: float = 0.1
     """For the search to stop and the process to end."""
-    guess_per_reading: float = 3.0
+    guess_per_reading: float = 2.0
     """Until it is timed, closing is taken to last this many times as long as reading did."""
     guess_per_first_solution: float = 1.0
     """Or this many times as long as finding the first solution did, if that is longer."""
@@ -40,6 +40,10 @@ class KeeperParameters:
     """Until it is timed, drawing is taken to last this many times as long as the rest."""
     most_guessed: float = 0.3
     """A guess takes at most this share of the time left."""
+    most_estimated: float = 0.5
+    """An estimate from the problem's size takes at most this share of the time left."""
+    estimates_to_rehearse: float = 4.0
+    """There is no rehearsal unless the time left is this many times that estimate."""
     short_run: float = 4.0
     """With fewer seconds left at the first solution, a rehearsal may not be worth its time."""
     guesses_to_rehearse: float = 8.0
@@ -58,7 +62,8 @@ class Keeper:
     """While its `with` block runs, a thread tidies, checks and saves what `run.keep` is given.
 
     It moves `run.deadline` forward by the time that this takes, since the same must be done once
-    more at the end. No solution is saved that is worse than `objective`.
+    more at the end. No solution is saved that is worse than `objective`. `estimate` is how long
+    closing should take, by the problem's size.
     """
 
     def __init__(
@@ -70,8 +75,9 @@ class Keeper:
         parameters: KeeperParameters = KeeperParameters(),
         *,
         tidy: Callable[[Any, Run], Any] = lambda solution, _: solution,
+        estimate: float = 0.0,
     ) -> None:
-        self._tidy = tidy
+        self._tidy, self._estimate = tidy, estimate
         self._run, self._check, self._outputs = run, check, outputs
         self._saved = math.inf if objective is None else objective
         self._parameters = parameters
@@ -102,7 +108,9 @@ class Keeper:
         closing *= 1 + (parameters.guess_per_drawing if self._outputs.draw else 0)
         closing += parameters.exit_seconds
         left = max(0.0, self._limit - time.monotonic())
-        run.deadline = min(run.deadline, self._limit - min(closing, parameters.most_guessed * left))
+        guessed = min(closing, parameters.most_guessed * left)
+        estimated = min(self._estimate, parameters.most_estimated * left)
+        run.deadline = min(run.deadline, self._limit - max(guessed, estimated))
         return closing
 
     def _watch(self) -> None:
@@ -111,7 +119,8 @@ class Keeper:
             if self._done.wait(0.05):
                 return
         guess = self._guess(parameters.guess_per_first_solution * (run.seconds() - self._entered))
-        if run.time_left() < min(parameters.guesses_to_rehearse * guess, parameters.short_run):
+        needed = min(parameters.guesses_to_rehearse * guess, parameters.short_run)
+        if run.time_left() < max(needed, parameters.estimates_to_rehearse * self._estimate):
             return
         if self._done.wait(min(parameters.first_after, parameters.first_share * run.time_left())):
             return
@@ -148,7 +157,7 @@ class Keeper:
             solution = found = self._run.incumbent.build()
             with suppress(OutOfTime):
                 solution = self._tidy(found, Run(stop=self._done))
-            if solution is found and self._done.is_set() and not final:
+            if self._done.is_set() and not final:
                 return None
             verdict = self._check(solution)
             if not verdict.valid and solution is not found:

@@ -51,6 +51,10 @@ class Kind(ABC, Generic[P, S]):
         """Of the solutions that cost no more than this valid one, one that a planner prefers."""
         return solution
 
+    def closing_seconds(self, problem: P) -> float:
+        """About how long decoding, tidying, checking and writing take, if the size tells."""
+        return 0.0
+
     def annotate(self, problem: P, result: Result[S]) -> Result[S]:
         """The result with the notes and actions that describe its final solution."""
         return result

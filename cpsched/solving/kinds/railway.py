@@ -1,6 +1,7 @@
 """Railways in the native format: rescheduling, timetabling and works."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,9 @@ from cpsched.translation.whole_railway import compile_railway, solve_railway
 
 _MOST_EXPLAINED = 30
 
+_CLOSING_PER_PASSAGE = 1.2e-4
+"""The seconds of closing for each section of each train's route, until a rehearsal times them."""
+
 
 class RailwayKind(LineKind[Railway, Plan]):
     """A railway with works takes the works' own compiler and strategies."""
@@ -46,12 +50,17 @@ class RailwayKind(LineKind[Railway, Plan]):
     def tidy(self, problem: Railway, solution: Plan, run: Run) -> Plan:
         return tidy(problem, solution, run)
 
+    def closing_seconds(self, problem: Railway) -> float:
+        passages = 0
+        for train in problem.trains:
+            with suppress(InputError):
+                passages += len(problem.network.timetable_route(train).passages)
+        return _CLOSING_PER_PASSAGE * passages
+
     def annotate(self, problem: Railway, result: Result[Plan]) -> Result[Plan]:
         works = result.solution.works if result.solution else ()
         times = (f"Works {at.name}: {clock(at.start)} to {clock(at.end)}." for at in works)
-        stale = tuple(f"Works {at.name}: " for at in works)
-        others = (note for note in result.notes if not note.startswith(stale))
-        return with_reasons(problem, evolve(result, notes=(*times, *others)))
+        return with_reasons(problem, evolve(result, notes=(*times, *result.notes)))
 
     def explain(self, problem: Railway, run: Run) -> tuple[str, ...]:
         from cpsched.solving.explain.railway import explain_railway

@@ -15,6 +15,7 @@ from cpsched.domain.railway import Plan, Railway
 from cpsched.domain.railway.orders import reversed_orders
 from cpsched.domain.railway.routing.network import Leeway
 from cpsched.domain.railway.service import as_run
+from cpsched.translation.deadline import OutOfTime
 from cpsched.translation.railway import Translation
 from cpsched.translation.tidying.parameters import TidyingParameters
 from cpsched.translation.tidying.refitting import Refitter
@@ -35,8 +36,8 @@ def tidy(
 ) -> Plan:
     """The plan with no needless cancellation, detour, earliness, wait on the line or possession.
 
-    Unless it `may_save`, it costs just what it did. It raises `OutOfTime` if the run ends before
-    the routes are compiled. A run that ends later only cuts the search for better routes short.
+    Unless it `may_save`, it costs just what it did. It raises `OutOfTime` if the run is stopped, or
+    ends before the routes are compiled. A later end only cuts the search for better routes short.
     """
     began = run.seconds()
     with collector_paused():
@@ -56,6 +57,8 @@ def tidy(
         closing = run.seconds() - began  # What follows takes about as long as this has.
         refitter = Refitter(sheet, evolve(run, deadline=run.deadline - closing), parameters)
         refitter.refit()
+        if run.stop.is_set():
+            raise OutOfTime
         retime(sheet)
         for _ in range(parameters.rounds - 1):
             if sheet.size > parameters.small or not refitter.refit():
