@@ -306,9 +306,9 @@ class _Reader:
         for post in filter(self.states.in_use, self.document.each("stoppingPlace")):
             is_for_head = post.get("trainRelation", "headOfTrain") == "headOfTrain"
             if is_for_head and post.find("spotLocation") is not None:
-                for at, direction in self.spots(post):
+                for where, direction in self.spots(post):
                     headings = _HEADINGS.get(direction, (True, False))
-                    self.layout.stop_posts += [Spot(*at, up) for up in headings]
+                    self.layout.stop_posts += [Spot(*where, up) for up in headings]
         if nameless.platforms:
             self.layout.places.append(nameless)
 

@@ -56,14 +56,14 @@ def native(function: T) -> T:
     return function
 
 
-def copy_record(target: T, source: T) -> None:
+def copy_record(target: Any, source: Any) -> None:
     """Give a record, or `Rows`, the values of another of its size."""
     memoryview(target).cast("B")[:] = memoryview(source).cast("B")
 
 
 def zeroed(kind: type[T], count: int) -> Rows[T]:
     """Rows in which every number is zero, whatever its default."""
-    made: Rows[T] = (_C_TYPES.get(kind, kind) * count)()  # type: ignore[operator]
+    made: Rows[T] = (_C_TYPES.get(kind, kind) * count)()
     return made
 
 

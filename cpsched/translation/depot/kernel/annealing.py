@@ -1,7 +1,7 @@
 """Builds a solution in order of time, then takes out a few related trips at a time and refills."""
 
 import cython
-from cython.cimports.libc.math import exp, log  # type: ignore[import-untyped]
+from cython.cimports.libc.math import exp, log
 
 from cpsched.base.kernels.arrays import Bool, Float, Int, Void
 from cpsched.base.kernels.random_numbers import RandomNumbers
