@@ -104,4 +104,4 @@ class Alone:
             interrupted=context.is_done,
         ).solve()
         best = attempt.best
-        return int(attempt.bound), best and self._as_sample(part, best)
+        return int(attempt.bound), None if best is None else self._as_sample(part, best)

@@ -252,7 +252,8 @@ class Clusters:
         cluster.sample, total = sample, self._context.layout.total
         wholes = []
         while cluster.whole is not None:
-            wholes.append(cluster := cluster.whole)
+            cluster = cluster.whole
+            wholes.append(cluster)
         for whole in reversed(wholes):
             if whole.bound > total(part.bound for part in whole.parts):
                 break
