@@ -41,10 +41,11 @@ def main() -> None:
     parser.add_argument("--write", action="store_true", help="put the tables in the manual")
     parser.add_argument("--seeds", type=int, default=3, help="for medians (default: 3)")
     parser.add_argument("--longest", type=float, help="cut every time limit, to try the script")
+    parser.add_argument("--only", default="", metavar="REGEX", help="make no other new runs")
     parser.add_argument("--results", type=Path, default=ROOT / "build" / "benchmarks.jsonl")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        runner = Runner(Path(folder), args.results, range(args.seeds), args.longest)
+        runner = Runner(Path(folder), args.results, range(args.seeds), args.longest, args.only)
         for name in args.tables:
             table = TABLES[name](runner)
             print(name, "", *markdown_lines(*table), "", sep="\n", flush=True)

@@ -19,6 +19,8 @@ def _gaps(runner: Runner, names: Iterable[str], limit: float) -> Table:
     published, rows = _sheet(runner, "best-2026.csv"), []
     for name in sorted(names):
         run = runner.solve(f"data/displib/problems/{name}.json", limit)
+        if not run:
+            continue
         best, bound = (int(published[name][key]) for key in ("best_known", "lower_bound"))
         found = run.get("objective")
         gap = "0" if found == best else f"{found / best - 1:+.1%}" if found and best else "-"

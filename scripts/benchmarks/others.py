@@ -17,6 +17,8 @@ def generated(runner: Runner) -> Table:
             name = f"{family}-{seed}"
             runner.prepare(f"generate {family} --seed={seed} -o {name}.json")
             run = runner.solve(f"{name}.json", 30)
+            if not run:
+                continue
             times = first([run]), seconds(run.get("best_solution_seconds")), f"{run['wall']:.1f} s"
             rows.append([name, value(run), number(run.get("bound")), *times])
     return Table(["Case", "Objective", "Bound", "First plan", "Best plan", "Time"], rows)
@@ -53,7 +55,7 @@ def depot(runner: Runner) -> Table:
     empty = runner.run(f"check {week} empty.csv")["objective"]
     readings = {
         "allowed": runner.solve_seeds(week, 60),
-        "forbidden": [runner.solve(f"{week} --no-workshop-parking", 60)],
+        "forbidden": runner.solve_seeds(f"{week} --no-workshop-parking", 60),
     }
     rows = []
     for reading, runs in readings.items():

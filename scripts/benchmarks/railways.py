@@ -32,6 +32,7 @@ def railways(runner: Runner) -> Table:
             [
                 name if whole else f"{name}, `{verb}`",
                 f"{limit} s",
+                len(runs),
                 first(runs) if whole else "-",
                 number(middle(run.get("first_come_objective") for run in runs)),
                 *(number(middle(value_at(run, time) for run in runs)) for time in (3, 10)),
@@ -40,7 +41,16 @@ def railways(runner: Runner) -> Table:
                 memory(runs),
             ]
         )
-    headers = ["Case", "Limit", "First plan", "First come", "At 3 s", "At 10 s", "Objective"]
+    headers = [
+        "Case",
+        "Limit",
+        "Seeds",
+        "First plan",
+        "First come",
+        "At 3 s",
+        "At 10 s",
+        "Objective",
+    ]
     return Table([*headers, "Bound", "Overrun", "Memory"], rows)
 
 
@@ -51,8 +61,8 @@ def rerouting(runner: Runner) -> Table:
         runs = runner.solve_seeds(path(case), SHORT)
         fixed = runner.solve_seeds(path(f"{case} --routes=timetable"), SHORT)
         values = (number(middle(run.get("objective") for run in each)) for each in (runs, fixed))
-        rows.append([f"`{case}`", first(runs), *values, overrun(runs), memory(runs)])
-    headers = ["Case", "First plan", "All routes", "Timetable routes", "Overrun", "Memory"]
+        rows.append([f"`{case}`", len(runs), first(runs), *values, overrun(runs), memory(runs)])
+    headers = ["Case", "Seeds", "First plan", "All routes", "Timetable routes", "Overrun", "Memory"]
     return Table(headers, rows)
 
 
@@ -76,11 +86,25 @@ def milp(runner: Runner) -> Table:
             continue
         command = path(f"{file.stem} --solver=milp")
         theirs = [runner.solve(command + flag, MILP_LIMIT) for flag in ("", " --routes=timetable")]
-        seeds = runner.seeds if file.stem in LIMITS else runner.seeds[:1]
-        ours = [runner.solve(path(file.stem), LIMITS.get(file.stem, SHORT), seed) for seed in seeds]
+        ours = runner.solve_seeds(path(file.stem), LIMITS.get(file.stem, SHORT))
         best = number(middle(run.get("objective") for run in ours))
-        rows.append([file.stem, *map(value, theirs), best, *_race(ours, theirs)])
-    headers = ["Case", "HiGHS", "HiGHS, timetable routes", "cpsched", "HiGHS has it at"]
+        rows.append(
+            [
+                file.stem,
+                *map(value, theirs),
+                best,
+                f"{LIMITS.get(file.stem, SHORT)} s",
+                *_race(ours, theirs),
+            ]
+        )
+    headers = [
+        "Case",
+        "HiGHS",
+        "HiGHS, timetable routes",
+        "cpsched",
+        "Its limit",
+        "HiGHS has it at",
+    ]
     return Table([*headers, "cpsched matches it at"], rows)
 
 

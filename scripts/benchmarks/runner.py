@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -28,9 +29,10 @@ class Runner:
     """Commands run in `folder`, where `data` leads to the public instances."""
 
     def __init__(
-        self, folder: Path, results: Path, seeds: Sequence[int], longest: float | None
+        self, folder: Path, results: Path, seeds: Sequence[int], longest: float | None, only: str
     ) -> None:
         self.folder, self.seeds, self._longest = folder, seeds, longest or math.inf
+        self._only = re.compile(only)
         results.parent.mkdir(parents=True, exist_ok=True)
         self._journal = Journal(results, VERSION)
         self._saved = self._journal.resume()
@@ -39,12 +41,14 @@ class Runner:
         self.data = folder / "data"
         self.data.symlink_to(Path(os.environ["CPSCHED_DATA"]).resolve())
 
-    def run(self, command: str, limit: float | None = None, *, again: bool = False) -> Outcome:
-        """Measure `cpsched COMMAND`. A command whose files are needed must run `again`."""
+    def run(self, command: str, limit: float | None = None) -> Outcome:
+        """Measure `cpsched COMMAND`. The outcome is empty if the command is left out."""
         if limit:
             limit = min(limit, self._longest)
             command += f" --time-limit={limit:g}"
-        if again or command not in self._saved:
+        if command not in self._saved:
+            if not self._only.search(command):
+                return {}
             patience = 2 * limit + 10 if limit else 600
             run = measure_cpsched(*command.split(), timeout=patience, cwd=self.folder)
             if run.code in (1, 2) and "error" in run.json:
@@ -65,7 +69,7 @@ class Runner:
 
     def solve_seeds(self, problem: str, limit: float, verb: str = "solve") -> list[Outcome]:
         """Solve a problem with each seed."""
-        return [self.solve(problem, limit, seed, verb) for seed in self.seeds]
+        return [run for seed in self.seeds if (run := self.solve(problem, limit, seed, verb))]
 
     def prepare(self, command: str) -> None:
         """Run a command only for the files that it writes."""
@@ -76,14 +80,14 @@ class Runner:
 
 def middle(values: Iterable[float | None]) -> float | None:
     """The median, in which a missing value counts as the worst."""
-    found = median_high(math.inf if value is None else value for value in values)
+    found = median_high([math.inf if value is None else value for value in values] or [math.inf])
     return None if math.isinf(found) else found
 
 
 def value(outcome: Outcome) -> str:
     """The objective, with a star if it is proven optimal."""
     if outcome.get("objective") is None:
-        return "none"
+        return "none" if outcome else "not run"
     return number(round(outcome["objective"])) + "*" * (outcome.get("status") == "optimal")
 
 
@@ -106,9 +110,13 @@ def first(outcomes: Sequence[Outcome]) -> str:
 
 def memory(outcomes: Sequence[Outcome]) -> str:
     """The most memory of any run."""
-    return f"{max(outcome['megabytes'] for outcome in outcomes):,.0f} MB"
+    return f"{max(outcome['megabytes'] for outcome in outcomes):,.0f} MB" if any(outcomes) else "-"
 
 
 def overrun(outcomes: Sequence[Outcome]) -> str:
     """The most by which a run passed its time limit."""
-    return seconds(max(0, *(outcome["wall"] - outcome["limit"] for outcome in outcomes)))
+    return (
+        seconds(max(0, *(outcome["wall"] - outcome["limit"] for outcome in outcomes)))
+        if outcomes
+        else "-"
+    )

@@ -1,1 +1,1 @@
-"""Large inputs, for scripts/bench_reading.py and the tests."""
+"""Large inputs, for the benchmarks and the tests."""

@@ -17,7 +17,7 @@ def test_help_loads_nothing_heavy():
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "usage: cpsched" in printed
     loaded = {name.partition(".")[0] for name in printed.splitlines()[-1].split()}
-    assert not loaded & {"attrs", "lxml", "networkx", "numba", "numpy", "ortools", "rich"}
+    assert not loaded & {"attrs", "lxml", "networkx", "cython", "numpy", "ortools", "rich"}
 
 
 @pytest.mark.parametrize("command", dispatch.COMMANDS)

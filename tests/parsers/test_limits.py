@@ -1,4 +1,4 @@
-"""A file past a limit is refused in words. scripts/bench_reading.py times the refusals."""
+"""A file past a limit is refused in words. The benchmarks time the refusals."""
 
 from pathlib import Path
 

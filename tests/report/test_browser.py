@@ -1,4 +1,4 @@
-"""The page in headless Chromium. scripts/bench_report.py measures how fast it opens."""
+"""The page in headless Chromium. The benchmarks measure how fast it opens."""
 
 import pytest
 from attrs import evolve

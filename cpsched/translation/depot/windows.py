@@ -39,7 +39,7 @@ class Windows:
         workers = solution.run.workers
 
         def solve(frame: Frame, seed: int) -> Outcome:
-            # The LIFO order pays in the whole model, but not here: see scripts/bench_depot.py.
+            # The LIFO order pays in the whole model, but not here.
             model = WindowModel(frame.window, lifo=False)
             return model.solve(min(self.parameters.work, units - work), seed, solution.is_over)
 
