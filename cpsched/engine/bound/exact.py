@@ -20,6 +20,8 @@ _WITH_LP = ["max_lp", "pseudo_costs", "reduced_costs", "lb_tree_search", "no_lp"
 def solve_exactly(context: Context, tuned: bool, parameters: ProofParameters | None = None) -> None:
     """Give all the effort to CP-SAT: `tuned`, or with its own settings as a yardstick."""
     parameters = parameters or ProofParameters()
+    if tuned and context.has_schedule and context.layout.size > parameters.most_steps:
+        _solve_in_pieces(context, parameters, goal=0)
     while not context.is_done():
         try:
             attempt = _whole(context, _settings(context, tuned))
@@ -31,7 +33,8 @@ def solve_exactly(context: Context, tuned: bool, parameters: ProofParameters | N
         context.infeasible |= attempt.proven and not context.has_schedule
         if attempt.lazy or not attempt.too_large:
             return
-        _solve_in_pieces(context, parameters)
+        halved = (context.objective + context.layout.total(context.floors)) // 2
+        _solve_in_pieces(context, parameters, goal=halved)  # That narrows the jobs' windows.
 
 
 def _settings(context: Context, tuned: bool) -> dict[str, Any]:
@@ -45,10 +48,9 @@ def _settings(context: Context, tuned: bool) -> dict[str, Any]:
     return {**quick_parameters(context), **settings, "subsolvers": subsolvers}
 
 
-def _solve_in_pieces(context: Context, parameters: ProofParameters) -> None:
-    """Solve neighbourhoods and clusters, until a better schedule has halved the jobs' windows."""
-    meter, floor = context.meter, context.layout.total(context.floors)
-    goal = (context.objective + floor) / 2
+def _solve_in_pieces(context: Context, parameters: ProofParameters, goal: int) -> None:
+    """Solve neighbourhoods and clusters, until the objective is down to the goal."""
+    meter = context.meter
     prover, proving, began = Prover(context, parameters), 0.0, meter.now()
     neighbourhoods = [Neighbourhood(context, local) for local in (True, False)]
     while not context.is_done() and context.objective > goal:

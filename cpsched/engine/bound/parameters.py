@@ -30,6 +30,8 @@ class ProofParameters:
     """Whether proofs decide the order on each shared stretch first. CP-SAT's own way is faster."""
     most_pairs: int = 40_000
     """With more pairs of competing holds, a model is too slow to solve."""
+    most_steps: int = 8000
+    """With more, `exact` does not try the whole model once it has a schedule."""
     most_lazy_pairs: int = 150_000
     """With more, a model that must be tried orders only the jobs that are seen to clash."""
 
