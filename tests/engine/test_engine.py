@@ -82,7 +82,7 @@ def corridor():
 
 def test_one_worker_with_a_seed_and_a_work_limit_repeats_itself(corridor):
     one, again, other = (
-        cpsched.solve(corridor, workers=1, seed=seed, work_limit=1.5) for seed in (5, 5, 6)
+        cpsched.solve(corridor, workers=1, seed=seed, work_limit=0.3) for seed in (5, 5, 6)
     )
     assert one.solution == again.solution != other.solution
     assert one.objective < next(p.objective for p in one.history if p.objective is not None)

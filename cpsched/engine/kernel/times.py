@@ -1,5 +1,7 @@
 """Keeps each step's earliest start and its due time right, as jobs come and go."""
 
+import cython
+
 from cpsched.base.kernels.arrays import Bool, Float, Int, Void
 from cpsched.base.kernels.records import native
 from cpsched.engine.kernel.arcs import find_arcs_in, find_arcs_out, review_sources, unsettle_targets
@@ -22,6 +24,9 @@ from cpsched.engine.kernel.state import (
     unsettle_at,
 )
 from cpsched.engine.kernel.tables import Tables
+
+_FARTHEST_DEADLINE = cython.declare(Int, 100)
+"""In paces. One that is further off is not passed back, or each change would reach all the day."""
 
 
 @native
@@ -135,6 +140,8 @@ def update_dues(tables: Tables, state: State) -> Void:
                 deadline = min(deadline, _sooner(state.deadline[target], lag))
                 if _sooner(state.due[target], lag) < due:
                     due, victim = state.due[target] - lag, state.victim[target]
+        if deadline > start_of(state, step) + _FARTHEST_DEADLINE * tables.pace:
+            deadline = tables.latest[step]
         written = state.written
         change(state, DUE, step, due)
         change(state, VICTIM, step, victim)
