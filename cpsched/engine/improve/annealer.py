@@ -30,6 +30,8 @@ class Annealer:
         self._cycle: Cycle | None = None
         self._origin: Found = context.found
         self._spent = 0.0
+        self._finishing = 0.0
+        """How many seconds it took to end the last cycle."""
         self._speed = 0.0
         """Work in a second, as last measured."""
         self._handed_in = math.inf
@@ -45,8 +47,8 @@ class Annealer:
             return
         until = meter.now() + parameters.turn
         while meter.now() < until:
-            progress = self._spent / max(1e-9, min(cycle.effort, self._spent + meter.left()))
-            if progress >= 1 or meter.is_over() or context.is_solved():
+            progress = self._spent / max(1e-9, min(cycle.effort, self._spent + self._left()))
+            if progress >= 1 or not self._left() or context.is_solved():
                 self.finish()
                 return
             heat = cycle.hot * (parameters.cold / cycle.hot) ** progress * (progress < _QUENCH)
@@ -61,13 +63,20 @@ class Annealer:
     def finish(self) -> None:
         """End the cycle. Even if its last schedule is not the best, parts of it may be."""
         if self._cycle is not None:
+            began = time.monotonic()
             self._hand_in_best()
             search, self._cycle = self._search, None
             self._context.incumbent.take(search.snapshot(), search.score()[0], SOURCE, self._origin)
+            self._finishing = time.monotonic() - began
+
+    def _left(self) -> float:
+        """The effort for moves. Threads hand in their last schedules in turn, before the end."""
+        meter = self._meter
+        return max(0.0, meter.left() - (0 if meter.counts_work else 2 * self._finishing))
 
     def _begin(self) -> Cycle | None:
         self._origin, self._spent = self._context.found, 0.0
-        if not self._search.load(self._origin.snapshot):
+        if not self._left() or not self._search.load(self._origin.snapshot):
             return None
         cycle = self._agenda.next_cycle(self._search, self._meter.left())
         self._handed_in = self._search.score()[0]

@@ -144,7 +144,8 @@ def _run_alone(tables: Tables, pieces: Pieces, job: Int, budget: Float) -> Bool:
         pieces.is_exact = False
         return False
     _trace_back(tables, pieces, job)
-    return tables.floor[job] != NONE
+    cost: Int = tables.floor[job]
+    return cost != NONE
 
 
 @native

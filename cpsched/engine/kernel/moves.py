@@ -64,7 +64,8 @@ def most_work(tables: Tables, tuning: Tuning, job: Int) -> Int:
 @native
 def _owed(tables: Tables, state: State, job: Int) -> Int:
     """The least that a job will add to the total when it is whole again."""
-    return max(0, tables.floor[job] - state.job_cost[job])
+    floor: Int = tables.floor[job]
+    return max(0, floor - state.job_cost[job])
 
 
 @native

@@ -29,7 +29,7 @@ def node_by(tables: Tables, state: State, claim: Int, stamp: Int) -> Int:
     period = max(0, time_of(stamp) - tables.dawn) // (8 * tables.pace) % (HINTS - 1)
     hint, latest_hint = resource * HINTS + period, resource * HINTS + HINTS - 1
     node = state.hints[hint]
-    if not _is_queued(tables, state, node, resource):
+    if not _is_queued(tables, state, node, resource) or _is_far(tables, state, node, stamp):
         node = state.hints[latest_hint]
         if not _is_queued(tables, state, node, resource):
             node = beside(state, state.heads + resource, AHEAD)
@@ -38,6 +38,15 @@ def node_by(tables: Tables, state: State, claim: Int, stamp: Int) -> Int:
     node = advanced(state, node, stamp)
     state.hints[hint] = state.hints[latest_hint] = node
     return node
+
+
+@native
+def _is_far(tables: Tables, state: State, node: Int, stamp: Int) -> Bool:
+    """Whether a hint is left over from another day, which shares its period."""
+    if node >= state.heads:
+        return True
+    gap = time_of(stamp) - time_of(state.stamp[state.owner[node]])
+    return max(gap, -gap) > 4 * HINTS * tables.pace
 
 
 @native
