@@ -111,7 +111,13 @@ def _(problem: Railway) -> Any:
 @renamed.register
 def _(problem: Line) -> Any:
     names = _new_names([train.name for train in problem.trains])
-    return evolve(problem, trains=[evolve(t, name=names[t.name]) for t in problem.trains[::-1]])
+    return evolve(
+        problem,
+        trains=[evolve(train, name=names[train.name]) for train in problem.trains[::-1]],
+        pairs=[
+            evolve(pair, trains=[names[name] for name in pair.trains]) for pair in problem.pairs
+        ],
+    )
 
 
 @renamed.register
@@ -159,6 +165,8 @@ def _(problem: Railway) -> Iterator[tuple[str, Any, Any]]:
         yield "sectional release", ruled(release="route"), ruled(release="sectional")
     wider = [
         evolve(works, start=max(0, works.start - 15), latest_start=works.last_start + 40)
+        if works.start >= (problem.now or 0)
+        else works  # These have begun.
         for works in problem.works
     ]
     yield "a wider works window", problem, evolve(problem, works=wider)
