@@ -92,7 +92,7 @@ def _tidied(
     given = None if trusted else _judged(result, check(result.solution))
     try:
         deadline = max(run.deadline, time.monotonic() + _LEAST_TIDYING)
-        solution = tidy(result.solution, Run(deadline=deadline))
+        solution = tidy(result.solution, Run(deadline=deadline, strategy=run.strategy))
     except OutOfTime:
         solution, result = result.solution, evolve(result, notes=(*result.notes, _UNTIDY))
     if solution is result.solution:

@@ -156,7 +156,7 @@ class Keeper:
         try:
             solution = found = self._run.incumbent.build()
             with suppress(OutOfTime):
-                solution = self._tidy(found, Run(stop=self._done))
+                solution = self._tidy(found, Run(stop=self._done, strategy=self._run.strategy))
             if self._done.is_set() and not final:
                 return None
             verdict = self._check(solution)

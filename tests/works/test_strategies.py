@@ -8,6 +8,7 @@ import cpsched
 from cpsched.base.run import Run
 from cpsched.engine.meter import Meter
 from cpsched.railway import Possession, Stop, Train
+from cpsched.solving.gate import solve_checked
 from cpsched.translation.works import compile_works
 from cpsched.translation.works.greedy import Greedy
 from cpsched.translation.works.placement import Placement
@@ -184,6 +185,7 @@ def test_random_starts_follow_the_seed_and_keep_adjacent_works_together():
     first = closure(100, 200, name="first", latest_start=200, max_duration=100, adjacent="second")
     second = closure(0, 50, "c", "second", latest_start=900, max_duration=50)
     railway = site(train(), first, second)
-    plans = [solved(railway, "random", seed=seed).solution for seed in (0, 1, 2, 3, 0)]
+    runs = (Run(strategy="random", seed=seed, work_limit=5) for seed in (0, 1, 2, 3, 0))
+    plans = [solve_checked(railway, run, as_given=True)[0].solution for run in runs]
     assert len({plan.works for plan in plans}) == 4
     assert all(plan.works[1].start <= plan.works[0].end for plan in plans)

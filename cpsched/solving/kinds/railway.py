@@ -48,7 +48,8 @@ class RailwayKind(LineKind[Railway, Plan]):
         return result
 
     def tidy(self, problem: Railway, solution: Plan, run: Run) -> Plan:
-        return tidy(problem, solution, run)
+        """A published works strategy is a yardstick, and keeps the cost that it reaches itself."""
+        return tidy(problem, solution, run, may_save=not problem.works or run.strategy == "auto")
 
     def closing_seconds(self, problem: Railway) -> float:
         passages = 0
