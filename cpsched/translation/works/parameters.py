@@ -20,6 +20,8 @@ class WorksParameters:
         placement_share: The share for trying the works at other times.
         places_in_window: Where in their window the works are tried, in turn, from 0 to 1.
         draft_share: The share of the search in which the first trains run at full speed.
+        short_draft_steps: Up to this many steps a proof is near, so the draft is kept short.
+        short_draft_work: The most work that it then gets.
         work_per_step: The work of inserting every job once, for each step of the problem.
         first_phase: The share of a published strategy's first phase: 15 minutes of an hour.
         new_routes_share: The share of each search for routes in the iterative strategy.
@@ -41,6 +43,8 @@ class WorksParameters:
     placement_share: float = field(default=0.08, validator=_SHARE)
     places_in_window: tuple[float, ...] = (1, 1 / 2, 1 / 4, 3 / 4, 1 / 8, 3 / 8, 5 / 8, 7 / 8)
     draft_share: float = field(default=0.35, validator=_SHARE)
+    short_draft_steps: int = field(default=1000, validator=validators.ge(0))
+    short_draft_work: float = field(default=0.3, validator=_POSITIVE)
     work_per_step: float = field(default=4e-6, validator=_POSITIVE)
     first_phase: float = field(default=0.25, validator=_SHARE)
     new_routes_share: float = field(default=0.4, validator=_SHARE)

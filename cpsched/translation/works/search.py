@@ -1,5 +1,7 @@
 """The default strategy, which moves works and trains together."""
 
+import math
+
 from attrs import evolve
 
 from cpsched.base.results import FIRST_COME
@@ -60,7 +62,9 @@ def _draft(planner: Planner, outline: Outline) -> None:
     drafted = CompiledWorks(WorksTranslation(planner.railway, works=works, ranked=False))
     timing = planner.first_timing(drafted, None)
     start = _placed(planner, drafted, timing, outline).to_schedule() if timing else None
-    part = planner.phase(PARAMETERS.draft_share)
+    short = planner.greedy.layout.size <= PARAMETERS.short_draft_steps
+    most = PARAMETERS.short_draft_work if short else math.inf
+    part = planner.phase(PARAMETERS.draft_share, most=most)
     schedule = solve_core(drafted.problem, part, start, restricted=True).solution
     if schedule and (timing := planner.first_timing(planner.compiled, drafted.decode(schedule))):
         planner.offer_timing(timing, "draft")
