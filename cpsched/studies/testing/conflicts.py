@@ -34,7 +34,9 @@ def _(problem: Railway) -> bool:
 
 @_has_conflict.register
 def _(problem: Line) -> bool:
-    return _costs_more(problem, [evolve(problem, trains=[train]) for train in problem.trains])
+    return _costs_more(
+        problem, [evolve(problem, trains=[train], pairs=()) for train in problem.trains]
+    )
 
 
 @_has_conflict.register
