@@ -29,6 +29,8 @@ class Parameters:
     first_cycle: float = 0.1
     growth: float = 3.0
     """The effort of a cycle in the first sweep over the day, and its growth with each sweep."""
+    first_cycle_per_step: float = 1.5e-4
+    """A tiny problem starts with shorter cycles, since a proof soon ends its search."""
     longest_cycle_per_step: float = 0.01
     """On a small problem, several cycles find more than one long one."""
     jobs_in_period: int = 70

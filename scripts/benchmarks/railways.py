@@ -54,6 +54,16 @@ def railways(runner: Runner) -> Table:
     return Table([*headers, "Bound", "Overrun", "Memory"], rows)
 
 
+def bounds(runner: Runner) -> Table:
+    """The lower bounds of both peaks, after 60 s."""
+    rows = []
+    for name in ("liverpool-peak", "milano-peak-delayed"):
+        if run := runner.solve(path(name), 60):
+            share = f"{run['bound'] / run['objective']:.0%}"
+            rows.append([name, value(run), number(run["bound"]), share, memory([run])])
+    return Table(["Case", "Objective", "Bound", "Share", "Memory"], rows)
+
+
 def rerouting(runner: Runner) -> Table:
     """Works and timetabling, with all routes and with timetable routes."""
     rows = []
@@ -117,4 +127,10 @@ def _race(ours: list[Outcome], theirs: list[Outcome]) -> list[str]:
     return [seconds(best["best_solution_seconds"]), seconds(matched) if matched else "not in time"]
 
 
-TABLES = {"railways": railways, "rerouting": rerouting, "signals": signals, "milp": milp}
+TABLES = {
+    "railways": railways,
+    "bounds": bounds,
+    "rerouting": rerouting,
+    "signals": signals,
+    "milp": milp,
+}

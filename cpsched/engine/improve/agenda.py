@@ -78,7 +78,7 @@ class Agenda:
         self._periods = self._cut(search)
         steps = context.layout.size / len(self._periods)
         longest = parameters.longest_cycle_per_step * steps
-        first = min(parameters.first_cycle, longest / 10)
+        first = min(parameters.first_cycle, parameters.first_cycle_per_step * steps)
         self._effort = min(self._effort * parameters.growth or first, longest)
         following = min(self._effort * parameters.growth, longest)
         rounds = math.ceil(len(self._periods) / self._threads)

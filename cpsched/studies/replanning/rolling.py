@@ -37,7 +37,7 @@ class RollParameters:
         patience: It ends after this part of its share with no improvement.
         gain: The part of its cost that a plan must save, to count as an improvement.
         borrowing: The share of the day's time left that a round may take to find its first plan.
-        closing: Joining and tidying take so many times as long as compiling the day's timetable.
+        closing: Joining the rounds takes so many times as long as compiling the day's timetable.
     """
 
     crowding: float = field(default=1.25, validator=validators.ge(0))
@@ -46,7 +46,7 @@ class RollParameters:
     patience: float = field(default=0.3, validator=validators.gt(0.0))
     gain: float = field(default=0.03, validator=validators.ge(0.0))
     borrowing: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
-    closing: float = field(default=5, validator=validators.ge(0))
+    closing: float = field(default=2, validator=validators.ge(0))
 
 
 _PARAMETERS = RollParameters()
