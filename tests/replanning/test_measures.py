@@ -37,6 +37,13 @@ def test_each_measure_is_used_where_it_pays(rules, objective):
     assert (result.status, result.objective) == ("optimal", objective)
 
 
+def test_the_summary_does_not_deny_the_trains_that_were_cut():
+    """The closure is in the way of E2 and W2, which are cancelled for it."""
+    notes = solve(case("blockade.toml", chain_cut_cost=0)).notes
+    assert "Works blockade: 08:35 to 12:35." in notes
+    assert not [note for note in notes if "0 trains" in note or "no train" in note]
+
+
 def test_a_short_turn_loses_one_call_each_way(turned):
     _, result = turned
     assert (result.status, result.objective, result.solution.measures) == ("optimal", 700, TURNED)

@@ -158,5 +158,9 @@ class _Search:
             return run.result(None, notes=(note,))
         notes = trials.notes
         if trials.choice.measures:  # The works' summary knows only of the trains that still run.
-            notes = tuple(note for note in notes if not note.endswith("no train."))
+            notes = tuple(
+                note
+                for note in notes
+                if not (note.startswith("As timetabled") or note.endswith("no train."))
+            )
         return run.result(trials.best, notes=notes)
