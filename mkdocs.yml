@@ -37,23 +37,23 @@ nav:
       - replanning.md
       - works.md
       - capacity.md
+      - scenarios.md
   - For researchers:
+      - architecture.md
       - benchmarks.md
-      - compare.md
       - displib.md
       - single-track.md
-      - scenarios.md
       - depot.md
       - generators.md
-      - milp.md
       - plugins.md
       - testing.md
-      - architecture.md
+      - compare.md
+      - milp.md
   - Reference:
       - concepts.md
       - running-times.md
       - format.md
+      - limits.md
       - cli.md
       - api.md
       - reference.md
-      - limits.md
