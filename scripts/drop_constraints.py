@@ -18,10 +18,10 @@ from unittest import mock
 
 from attrs import evolve
 from constraint_families import CORE, DEPOT, MODELS, Family, Model
-from measure import markdown_table
 
 import cpsched
 from cpsched import testing
+from cpsched.cli.terminal import print_table
 from cpsched.plugins import Run, load_solver
 
 BATCH = 50
@@ -121,7 +121,7 @@ def main() -> int:
                 print(*rows[-1], sep=", ", file=sys.stderr, flush=True)
     if not rows:
         parser.error("no family has one of these words")
-    markdown_table(["Model", "Family dropped", "Problems", "Caught because"], rows)
+    print_table(["Model", "Family dropped", "Problems", "Caught because"], rows)
     return int(any(row[-1] == "SURVIVED" for row in rows))
 
 

@@ -12,9 +12,9 @@ from itertools import count
 from typing import Any
 
 from attrs import evolve
-from measure import markdown_table
 
 from cpsched import Result, testing
+from cpsched.cli.terminal import print_table
 from cpsched.plugins import Run
 from cpsched.solving.plugins.builtin import cpsat
 
@@ -77,7 +77,7 @@ def main() -> int:
     minutes, problems = (time.monotonic() - started) / 60, sum(map(Counter.total, tallies.values()))
     print(f"{problems:,} problems from seeds {args.seed} to {seed}, in {minutes:.1f} minutes.\n")
     columns = [*STATUSES, "failures"]
-    markdown_table(
+    print_table(
         ["Strategy", *(column.capitalize() for column in columns)],
         [[kind, *(tally[column] for column in columns)] for kind, tally in tallies.items()],
     )

@@ -66,7 +66,7 @@ def _run(arguments: list[str], started: float) -> int:
     except OSError as error:
         if error.errno == errno.EIO and error.filename is None:
             raise  # The terminal has hung up.
-        _report(str(InputError(error.strerror or str(error), error.filename)), [])
+        _report(str(InputError(error.strerror or str(error), error.filename)), arguments)
         return ExitCode.BAD_INPUT
     except MemoryError:
         _report("out of memory", arguments)

@@ -95,8 +95,8 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
         "--strategy",
         default="auto",
         metavar="NAME",
-        help="auto (default): the anytime search; exact: one tuned CP-SAT model; "
-        "plain: that model with CP-SAT's own settings; works and depots have more",
+        help="auto (default): the anytime search; exact: CP-SAT alone, tuned; "
+        "plain: the whole model with CP-SAT's own settings; works and depots have more",
     )
     parser.add_argument(
         "--solver",

@@ -96,7 +96,9 @@ class _Day:
         document = self.document
         parts = [(j.name, part) for j in journeys for stage in j.stages for part in stage]
         if cancelled := [name for name, part in parts if part.is_cancelled]:
-            document.ignore(f"what is cancelled of the trains {listed(cancelled)}")
+            document.ignore(
+                f"the cancelled runs of {counted(len(cancelled), 'train')}: {listed(cancelled)}"
+            )
         if resting:
             document.ignore(f"{counted(resting, 'train')} not running on {self.date}")
         if self.changing:

@@ -9,7 +9,7 @@ from attrs import evolve
 
 from cpsched.base.cores import available_cores
 from cpsched.base.memory import collector_paused
-from cpsched.base.results import Progress, Result
+from cpsched.base.results import Progress, Result, Status
 from cpsched.base.run import Run
 from cpsched.base.settings import start_run
 from cpsched.base.times import TimeLike, seconds
@@ -100,9 +100,8 @@ def keeper(plan: Plan, keep: Keep, notes: Sequence[str] = ()) -> Solver:
         new = (at for at in result.actions if at.kind != "cancel" or at.train not in plan.dropped)
         found = tuple(sorted([*new, *changes], key=lambda action: action.time))
         is_closed = railway.closed or any(works.sections for works in railway.works)
-        hints = (
-            [_NO_MEASURES] if is_closed and not (result.solution or railway.rules.measures) else []
-        )
+        is_stuck = is_closed and result.status is Status.INFEASIBLE
+        hints = [_NO_MEASURES] if is_stuck and not railway.rules.measures else []
         return evolve(result, notes=(*notes, *result.notes, *hints), actions=found)
 
     return OwnSolver(solve, tidy_kept, annotate)

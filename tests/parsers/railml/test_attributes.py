@@ -200,6 +200,6 @@ def test_a_timetable_of_version_3_on_its_macroscopic_line(imported):
     assert first.stops[1] == Stop("B", "08:05", "08:06", min_dwell=30)
     # The range is an hour later, and the variant ten minutes earlier.
     assert (second.name, second.stops[-1]) == ("3", Stop("C", "09:02"))
-    assert "what is cancelled of the trains 5" in findings.ignored
+    assert "the cancelled runs of 1 train: 5" in findings.ignored
     with pytest.raises(InputError, match="no train runs"):
         imported(VERSION_3, date=datetime.date(2025, 3, 4))

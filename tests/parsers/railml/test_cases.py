@@ -91,7 +91,7 @@ def test_a_missing_id_is_named(cli):
 def test_a_cancelled_train_is_left_out(convert):
     railway = convert("line.toml", "--timetable", "cancelled.railml")
     assert [train.name for train in railway.trains] == ["2"]
-    assert "cancelled of the trains 1" in convert.notes
+    assert "cancelled runs of 1 train: 1" in convert.notes
 
 
 def test_monday_s_sleeper_is_on_the_railway_on_tuesday(convert, cli):
