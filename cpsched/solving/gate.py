@@ -59,7 +59,8 @@ def solve_checked(
         run.workers = min(run.workers, available_cores())
     known = check(start_from).objective if start_from and outputs.save else None
     estimate = 0.0 if as_given else kind.closing_seconds(problem)
-    with Keeper(run, check, outputs, known, tidy=tidy, estimate=estimate):
+    keeper = Keeper(run, check, outputs, known, tidy=tidy, estimate=estimate)
+    with keeper:
         result = kind.solve(problem, run, start_from) if solver is None else solver(problem, run)
     if not isinstance(result, Result):
         raise SolverError(f"the solver returned {type(result).__name__}, not a Result")
@@ -67,7 +68,9 @@ def solve_checked(
         verdict = _judged(result, None)
     else:
         trusted = solver is None or solver is steps
-        result, verdict = _tidied(result, run, tidy, check, trusted=trusted)
+        result, verdict = _tidied(
+            result, run, tidy, check, keeper.tidying_deadline, trusted=trusted
+        )
     if solver is None:
         result = explained(problem, run, result)
     result = steps.annotate(problem, result)
@@ -82,6 +85,7 @@ def _tidied(
     run: Run,
     tidy: Callable[[Any, Run], Any],
     check: Callable[[Any], Verdict],
+    deadline: float,
     *,
     trusted: bool,
 ) -> tuple[Result[Any], Verdict | None]:
@@ -91,7 +95,7 @@ def _tidied(
     """
     given = None if trusted else _judged(result, check(result.solution))
     try:
-        deadline = max(run.deadline, time.monotonic() + _LEAST_TIDYING)
+        deadline = max(deadline, time.monotonic() + _LEAST_TIDYING)
         solution = tidy(result.solution, Run(deadline=deadline, strategy=run.strategy))
     except OutOfTime:
         solution, result = result.solution, evolve(result, notes=(*result.notes, _UNTIDY))

@@ -28,7 +28,7 @@ class KeeperParameters:
     """The least seconds between saves."""
     effort_share: float = 0.04
     """Later saves take at most this share of one core."""
-    margin: float = 1.15
+    margin: float = 1.25
     """Closing may take this many times as long as its rehearsal."""
     exit_seconds: float = 0.1
     """For the search to stop and the process to end."""
@@ -44,6 +44,8 @@ class KeeperParameters:
     """An estimate from the problem's size takes at most this share of the time left."""
     estimates_to_rehearse: float = 4.0
     """There is no rehearsal unless the time left is this many times that estimate."""
+    checking_share: float = 0.4
+    """Until it is timed, this part of the closing is taken to come after tidying."""
     short_run: float = 4.0
     """With fewer seconds left at the first solution, a rehearsal may not be worth its time."""
     guesses_to_rehearse: float = 8.0
@@ -83,6 +85,7 @@ class Keeper:
         self._parameters = parameters
         self._limit = run.deadline
         self._entered = self._closing = self._drawing = 0.0
+        self._checking = parameters.checking_share * estimate
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._watch, name="cpsched keeper", daemon=True)
 
@@ -101,6 +104,14 @@ class Keeper:
         if kind is not None and issubclass(kind, Exception) and self._has_news():
             self._secure(final=True)
         self._run.deadline = self._limit
+
+    @property
+    def tidying_deadline(self) -> float:
+        """When the last tidying must end, to leave time for checking, writing and drawing."""
+        parameters = self._parameters
+        guess = parameters.guess_per_drawing * self._estimate * bool(self._outputs.draw)
+        rest = self._checking + (self._drawing or guess)
+        return self._limit - parameters.margin * rest - parameters.exit_seconds
 
     def _guess(self, closing: float) -> float:
         """Leave time for a closing that has not been timed, and say how much it would want."""
@@ -159,6 +170,7 @@ class Keeper:
                 solution = self._tidy(found, Run(stop=self._done, strategy=self._run.strategy))
             if self._done.is_set() and not final:
                 return None
+            tidied = time.thread_time()
             verdict = self._check(solution)
             if not verdict.valid and solution is not found:
                 solution, verdict = found, self._check(found)
@@ -167,6 +179,7 @@ class Keeper:
             if self._outputs.save and verdict.objective < self._saved:
                 self._outputs.save(solution)
                 self._saved = verdict.objective
+            self._checking = time.thread_time() - tidied
         except (InputError, MemoryError):
             return None  # A full disk is reported if the last write fails too.
         finally:

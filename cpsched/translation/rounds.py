@@ -5,10 +5,11 @@ Every plan of a round is a plan of the railway. Only a round with all routes pro
 
 import math
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import cache
-from typing import TypeAlias
+from typing import Generic, TypeAlias, TypeVar
 
 from attrs import field, frozen, validators
 
@@ -80,19 +81,22 @@ class _Drafting:
             return self._compiled.encode(solution())
 
 
-class Rounds:
+C = TypeVar("C", bound=CompiledPlans)
+
+
+class Rounds(Generic[C]):
     """One solve. `guide` is an earlier plan, whose routes and order take the timetable's part.
 
-    `compiler` compiles a round's railway. `solve_whole` solves the railway with all its routes,
-    from the best plan so far, in the rest of the run. Both give up compiling with a given run.
+    `compiler` compiles a round's railway, and gives up with a given run. `solve_whole` solves the
+    railway with all its routes, from the best plan so far, in the rest of the run.
     """
 
     def __init__(
         self,
         railway: Railway,
         run: Run,
-        compiler: Callable[[Railway, Run | None], CompiledPlans],
-        solve_whole: Callable[[Plan | None, Run | None], Result[Plan]],
+        compiler: Callable[[Railway, Run | None], C],
+        solve_whole: Callable[[C, Plan | None], Result[Plan]],
         start_from: Plan | None = None,
         guide: Plan | None = None,
         parameters: RoundParameters | None = None,
@@ -111,7 +115,10 @@ class Rounds:
         """The best plan within the run's limits, or the first that is found."""
         with suppress(OutOfTime):
             if self._run.strategy != "auto" or not self._restricted(first_only=first_only):
-                result = self._solve_whole(self._best() if self._best else None, self._limits())
+                with self._searching_meanwhile():
+                    whole = self._compiler(self._railway, self._limits())
+                self._compiled = None
+                result = self._solve_whole(whole, self._best() if self._best else None)
                 if result.solution is not None or self._best is None:
                     return result
         with collector_paused():
@@ -173,14 +180,40 @@ class Rounds:
     def _widen(self, widening: Widening, plan: Plan, most: float) -> bool:
         """Whether any train has gained something. A run that may be repeated reads no clock."""
         began = time.monotonic()
-        with collector_paused():
+        with self._searching_meanwhile(), collector_paused():
             size = widening.widen(plan, most)
-        if size:
-            self._compiled = None
-            self._compile(widening)
+            if size:
+                self._compiled = None
+                self._compile(widening)
         if size >= most and math.isfinite(self._run.time_left()):
             self._effort_per_size = (time.monotonic() - began) / size
         return bool(size)
+
+    @contextmanager
+    def _searching_meanwhile(self) -> Iterator[None]:
+        """Compiling takes one core, so the others go on with the last round until it is done.
+
+        Routes are only ever added, so what they find is a plan of the next round too.
+        """
+        run, compiled = self._run, self._compiled
+        if compiled is None or self._best is None or run.workers < 2 or run.work_limit < math.inf:
+            yield
+            return
+        phase = Phase.of(run, finish=lambda draft: draft())
+        phase.workers -= 1
+        with ThreadPoolExecutor(1) as thread:
+            search = thread.submit(
+                solve_line, _Drafting(compiled), phase, self._best, restricted=True
+            )
+            try:
+                yield
+            finally:
+                phase.deadline = time.monotonic()
+                self._take(search.result())
+
+    def _take(self, result: Result[_Draft]) -> None:
+        if result.solution and result.objective is not None and result.objective <= self._objective:
+            self._best, self._objective = result.solution, result.objective
 
     def _compile(self, widening: Widening) -> CompiledPlans | None:
         if self._compiled is None:
@@ -207,8 +240,7 @@ class Rounds:
             restricted=True,
             first_only=first_only,
         )
-        if result.solution and result.objective is not None and result.objective <= before:
-            self._best, self._objective = result.solution, result.objective
+        self._take(result)
         return self._objective < before
 
     def _limits(self) -> Run | None:

@@ -4,7 +4,7 @@ from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result
 from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
-from cpsched.translation.compiled import solve_line
+from cpsched.translation.compiled import Compiled, solve_line
 from cpsched.translation.railway import CompiledRailway, NoRouteError
 from cpsched.translation.rounds import CompiledPlans, Rounds
 
@@ -29,8 +29,7 @@ def solve_railway(
 ) -> Result[Plan]:
     """The best plan in the run's limits, or the first. A `guide` need not be a valid plan."""
 
-    def solve_whole(start: Plan | None, limits: Run | None) -> Result[Plan]:
-        compiled = compile_railway(problem, limits)
+    def solve_whole(compiled: Compiled[Plan], start: Plan | None) -> Result[Plan]:
         return solve_line(
             compiled, run, start, guide=None if start else guide, first_only=first_only
         )

@@ -25,6 +25,9 @@ from cpsched.translation.works.staged import WorksTranslation
 
 _PARAMETERS = TidyingParameters()
 
+_GRACE = 0.2
+"""The seconds by which tidying may pass its deadline, rather than be given up half done."""
+
 
 def tidy(
     railway: Railway,
@@ -37,7 +40,8 @@ def tidy(
     """The plan with no needless cancellation, detour, earliness, wait on the line or possession.
 
     Unless it `may_save`, it costs just what it did. It raises `OutOfTime` if the run is stopped, or
-    ends before the routes are compiled. A later end only cuts the search for better routes short.
+    has too little time to compile the routes and retime them. Otherwise its end
+    only cuts the search for better routes short.
     """
     began = run.seconds()
     with collector_paused():
@@ -55,6 +59,8 @@ def tidy(
             return plan
         sheet = Sheet(whole.problem, trains.jobs, paths, may_save=may_save)
         closing = run.seconds() - began  # What follows takes about as long as this has.
+        if closing > run.time_left() + _GRACE:
+            raise OutOfTime
         refitter = Refitter(sheet, evolve(run, deadline=run.deadline - closing), parameters)
         refitter.refit()
         if run.stop.is_set():

@@ -51,8 +51,8 @@ def solve_works(
         searching.spare += first * PARAMETERS.summary_effort * (time.monotonic() - began)
         return compiled
 
-    def solve_whole(start: Plan | None, limits: Run | None) -> Result[Plan]:
-        planner = Planner(compiler(railway, limits), searching)
+    def solve_whole(compiled: CompiledWorks, start: Plan | None) -> Result[Plan]:
+        planner = Planner(compiled, searching)
         if start is not None:
             planner.offer(start, planner.timing(start).objective, "the given plan")
         STRATEGIES[run.strategy](planner)
