@@ -38,6 +38,8 @@ class RoundParameters:
         first_effort: The least effort of the first widening. A search takes as much again.
         effort_per_step: It takes at least this for each step of the first round, since every
             round decodes and compiles all the trains.
+        opening_share: If the first widening takes less than this share of the effort left, half
+            as much goes before it into a search on the first routes.
         growth: Each widening may take so many times the effort of the one before.
         compiling_share: The share of the effort left that one widening may take at most.
         first_plan_share: The share after which the timetable's routes are given up as too tight.
@@ -49,6 +51,7 @@ class RoundParameters:
     effort_per_size: float = field(default=3.5e-5, validator=validators.gt(0.0))
     first_effort: float = field(default=0.7, validator=validators.gt(0.0))
     effort_per_step: float = field(default=1.2e-4, validator=validators.ge(0.0))
+    opening_share: float = field(default=0.07, validator=_SHARE)
     growth: float = field(default=3, validator=validators.gt(1))
     compiling_share: float = field(default=0.3, validator=_SHARE)
     first_plan_share: float = field(default=0.3, validator=_SHARE)
@@ -144,6 +147,8 @@ class Rounds(Generic[C]):
         steps = sum(len(job.steps) for job in jobs)
         overhead = steps * parameters.effort_per_step
         effort = least = max(parameters.first_effort, overhead)
+        if self._effort_left() * parameters.opening_share > least:
+            self._search(widening, least / 2)
         while not self._is_done():
             wanted, affordable = effort / self._effort_per_size, self._affordable()
             whole = widening.whole_size()

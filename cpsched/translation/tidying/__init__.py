@@ -40,8 +40,8 @@ def tidy(
     """The plan with no needless cancellation, detour, earliness, wait on the line or possession.
 
     Unless it `may_save`, it costs just what it did. It raises `OutOfTime` if the run is stopped, or
-    has too little time to compile the routes and retime them. Otherwise its end
-    only cuts the search for better routes short.
+    has too little time to compile the routes and retime them. Otherwise its end only cuts the
+    search for better routes short.
     """
     began = run.seconds()
     with collector_paused():
