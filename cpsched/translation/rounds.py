@@ -38,8 +38,8 @@ class RoundParameters:
         first_effort: The least effort of the first widening. A search takes as much again.
         effort_per_step: It takes at least this for each step of the first round, since every
             round decodes and compiles all the trains.
-        opening_share: If the first widening takes less than this share of the effort left, half
-            as much goes before it into a search on the first routes.
+        opening_share: On a large railway, or if the first widening takes less than this share of
+            the effort left, half as much goes before it into a search on the first routes.
         growth: Each widening may take so many times the effort of the one before.
         compiling_share: The share of the effort left that one widening may take at most.
         first_plan_share: The share after which the timetable's routes are given up as too tight.
@@ -147,7 +147,8 @@ class Rounds(Generic[C]):
         steps = sum(len(job.steps) for job in jobs)
         overhead = steps * parameters.effort_per_step
         effort = least = max(parameters.first_effort, overhead)
-        if self._effort_left() * parameters.opening_share > least:
+        is_large = overhead > parameters.first_effort
+        if is_large or self._effort_left() * parameters.opening_share > least:
             self._search(widening, least / 2)
         while not self._is_done():
             wanted, affordable = effort / self._effort_per_size, self._affordable()

@@ -1,6 +1,7 @@
 """A railway is solved on its timetable's routes first, and on more where trains conflict."""
 
 import threading
+import time
 
 import pytest
 from attrs import evolve
@@ -50,8 +51,8 @@ def in_rounds(railway, run=None, start=None, **parameters):
         counts.append(each.network.route_count(each.trains[-1]))
         return compile_railway(each, limits)
 
-    def solve_whole(plan, limits):
-        return solve_line(compiler(railway, limits), run, plan)
+    def solve_whole(compiled, plan):
+        return solve_line(compiled, run, plan)
 
     parameters = RoundParameters(**{"small": 0, "first_effort": 0.02} | parameters)
     result = Rounds(railway, run, compiler, solve_whole, start, parameters=parameters).solve()
@@ -137,3 +138,30 @@ def test_trains_and_changed_copies_share_their_claims_unless_the_rules_differ():
     assert first is second
     buffered, _ = claims(evolve(railway, rules=Rules(buffer=7)))
     assert [claim.tail for claim in buffered] == [claim.tail + 7 for claim in first]
+
+
+def test_the_search_goes_on_while_the_next_round_is_compiled():
+    """First come keeps a heavy train behind a light one that was ready a second sooner.
+
+    No search comes before the second compile, which waits here until one has done better.
+    """
+    light = evolve(EXPRESS, name="light", stops=[evolve(at, arrival=None) for at in EXPRESS.stops])
+    heavy = evolve(light, name="heavy", weight=100, delay=1)
+    railway, gained, waited = double_track(light, heavy), threading.Event(), []
+
+    def watch(point):
+        if point.objective is not None and point.source != FIRST_COME:
+            gained.set()
+
+    def compiler(each, limits):
+        if run.incumbent and not waited:
+            waited.append(gained.wait(30))
+            run.stop.set()
+        return compile_railway(each, None)
+
+    run = Run(workers=2, deadline=time.monotonic() + 600, on_progress=watch)
+    parameters = RoundParameters(small=0, first_effort=0.02, opening_share=1e-9)
+    rounds = Rounds(railway, run, compiler, lambda *_: run.result(None), parameters=parameters)
+    result = rounds.solve()
+    assert result.objective < next(at.objective for at in result.history if at.source == FIRST_COME)
+    assert waited == [True]

@@ -83,7 +83,8 @@ class RailwayKind(LineKind[Railway, Plan]):
         return PLAN.read(path)
 
     def dump_solution(self, solution: Plan, suffix: str) -> bytes:
-        return dump_timetable(solution) if suffix == ".csv" else PLAN.dump(solution, suffix)
+        with collector_paused():
+            return dump_timetable(solution) if suffix == ".csv" else PLAN.dump(solution, suffix)
 
     def dump_problem(self, problem: Railway, suffix: str) -> bytes:
         return RAILWAY.dump(problem, suffix)

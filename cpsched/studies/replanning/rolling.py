@@ -46,7 +46,7 @@ class RollParameters:
     patience: float = field(default=0.3, validator=validators.gt(0.0))
     gain: float = field(default=0.03, validator=validators.ge(0.0))
     borrowing: float = field(default=0.5, validator=[validators.gt(0), validators.le(1)])
-    closing: float = field(default=2, validator=validators.ge(0))
+    closing: float = field(default=4, validator=validators.ge(0))
 
 
 _PARAMETERS = RollParameters()

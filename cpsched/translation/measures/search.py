@@ -24,6 +24,7 @@ class SearchParameters:
     Attributes:
         exploring_share: Once there is a plan, no likely choice is tried after this share.
         trial_share: The share of the effort left for one choice.
+        first_share: The same while there is no plan yet. A trial that is cut short is wasted.
         knock_ons: The weights on a whole train's delay with which measures are proposed.
         fallbacks: While there is no plan, so many next best proposals are tried.
         overtaken: So many of the latest trains are released from their order, one by one.
@@ -32,6 +33,7 @@ class SearchParameters:
 
     exploring_share: float = field(default=0.45, validator=_SHARE)
     trial_share: float = field(default=0.4, validator=_SHARE)
+    first_share: float = field(default=0.8, validator=_SHARE)
     knock_ons: tuple[float, ...] = (1, 3, 0.5)
     fallbacks: int = field(default=20, validator=validators.ge(0))
     overtaken: int = field(default=8, validator=validators.ge(0))
@@ -83,7 +85,8 @@ class _Search:
             if (choice := next(choices, None)) is None:
                 return
             if choice not in trials.bounds and trials.total(choice, 0) < trials.objective:
-                trials.attempt(choice, parameters.trial_share, first_only=True)
+                share = parameters.trial_share if trials.best else parameters.first_share
+                trials.attempt(choice, share, first_only=True)
 
     def _likely(self) -> Iterator[Choice]:
         run, trials, everyone = self._run, self._trials, frozenset(self._pairs)

@@ -4,6 +4,7 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 from attrs import define, evolve
@@ -57,6 +58,7 @@ class Trials:
     def __init__(self, options: Options, run: Run, guide: Plan | None) -> None:
         self._options, self._railway, self._run = options, options.railway, run
         self._guide = guide
+        self._prices = cache(options.prices)
         self.choice = Choice()
         self.best: Plan | None = None
         self.objective = math.inf
@@ -66,7 +68,7 @@ class Trials:
 
     def total(self, choice: Choice, objective: float) -> float:
         """The objective of a service, with the prices of the choice that leaves it."""
-        prices = self._options.prices(choice.measures)
+        prices = [*self._prices(choice.measures)]
         prices += [self._railway.rules.order_change_cost] * len(choice.released)
         join = max if self._railway.rules.goal == "max_delay" else sum
         return join([objective, *prices])
