@@ -31,6 +31,8 @@ def ras(runner: Runner) -> Table:
         name, sizes = f"ras-{cells}.json", f"--cells={cells} --trains={trains}"
         runner.prepare(f"generate ras --network=data/ras2016/practical {sizes} -o {name}")
         run = runner.solve(name, 20)
+        if not run:
+            continue
         known = run.get("objective") and run.get("bound")
         gap = f"{run['objective'] / run['bound'] - 1:.3%}" if known else "-"
         rows.append([cells, trains, value(run), number(run.get("bound")), gap, memory([run])])
@@ -59,6 +61,8 @@ def depot(runner: Runner) -> Table:
     }
     rows = []
     for reading, runs in readings.items():
+        if not runs:
+            continue
         cost, bound = (middle(run[key] for run in runs) or 0 for key in ("objective", "bound"))
         figures = number(round(cost)), f"{cost / empty:.1%}", number(round(bound))
         rows.append([reading, len(runs), *figures, memory(runs)])

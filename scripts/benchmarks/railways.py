@@ -96,6 +96,8 @@ def milp(runner: Runner) -> Table:
             continue
         command = path(f"{file.stem} --solver=milp")
         theirs = [runner.solve(command + flag, MILP_LIMIT) for flag in ("", " --routes=timetable")]
+        if not any(theirs):
+            continue
         ours = runner.solve_seeds(path(file.stem), LIMITS.get(file.stem, SHORT))
         best = number(middle(run.get("objective") for run in ours))
         rows.append(

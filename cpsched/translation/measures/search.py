@@ -33,7 +33,7 @@ class SearchParameters:
 
     exploring_share: float = field(default=0.45, validator=_SHARE)
     trial_share: float = field(default=0.4, validator=_SHARE)
-    first_share: float = field(default=0.8, validator=_SHARE)
+    first_share: float = field(default=0.5, validator=_SHARE)
     knock_ons: tuple[float, ...] = (1, 3, 0.5)
     fallbacks: int = field(default=20, validator=validators.ge(0))
     overtaken: int = field(default=8, validator=validators.ge(0))
@@ -90,10 +90,11 @@ class _Search:
 
     def _likely(self) -> Iterator[Choice]:
         run, trials, everyone = self._run, self._trials, frozenset(self._pairs)
+        # Taking no measure comes first: a proposal may have no plan, and use up the time.
+        yield Choice(Measures(), everyone)
         proposer = Proposer(self._options) if self._may_cut else None
         if proposer:
             yield Choice(proposer.propose(run), everyone)
-        yield Choice(Measures(), everyone)
         waiting = trials.plans.get(Choice(Measures(), everyone))
         for knock_on in self._parameters.knock_ons if proposer else ():
             assert proposer
