@@ -118,6 +118,11 @@ def test_a_short_last_section_does_not_distort_the_clearing_time(edge):
     assert times(track((1000, 120), (edge, 120), length=240), "clearing")[-1] == 8
 
 
+def test_past_the_end_a_rounding_of_one_second_stays_so_that_stored_plans_do():
+    """319 m at 100 km/h take 11.48 s, or 11. At that pace 600 m take 21 s, and exactly, 21.6 s."""
+    assert times(track((1000, 100), (319, 100), length=600), "clearing")[-1] == 21
+
+
 def test_a_limit_within_a_section_costs_only_its_own_metres():
     """100 m and the 100 m train take 20 s at 10 m/s, and the other 1,800 m take 90 s."""
     section = Section("s0", 2000, 72, speed_changes=[(500, 36), (600, 72)])

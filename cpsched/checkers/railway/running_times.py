@@ -21,8 +21,8 @@ from cpsched.domain.railway.routing.network import Network
 from cpsched.domain.railway.routing.routes import Passage, Route
 
 
-def _agrees(theirs: int, own: int) -> bool:
-    return abs(theirs - own) <= 1 + own // 200
+def _agrees(theirs: int, own: int, spare: int = 0) -> bool:
+    return abs(theirs - own) <= 1 + spare + own // 200
 
 
 class _Leg(NamedTuple):
@@ -192,14 +192,17 @@ class _Clock:
         return max(1, passage.running if _agrees(passage.running, own) else own)
 
     def passages(self, length: float, then: int | None) -> Iterator[Passage]:
-        """The part's passages with their times."""
+        """The part's passages with their times. Past the route's end, rounding may add a second."""
+        ahead = sum(crossing.end - crossing.start for crossing in self._crossings)
         for at, (passage, crossing) in enumerate(zip(self._part, self._crossings, strict=True)):
+            ahead -= crossing.end - crossing.start
             if crossing.track.clearing is not None:
                 own = self._rounded(crossing.track.clearing)
             else:
                 short = crossing.short if at + 1 < len(self._part) else 0
                 own = self._time_to_run(at + 1, short + length, length, then)
-                own = passage.clearing if _agrees(passage.clearing, own) else own
+                past_the_end = then is None and ahead < short + length
+                own = passage.clearing if _agrees(passage.clearing, own, past_the_end) else own
             if (self._running[at], own) == (passage.running, passage.clearing):
                 yield passage
             else:

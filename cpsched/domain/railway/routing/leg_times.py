@@ -80,6 +80,12 @@ class _Crossing:
     times: tuple[float, ...]
     pace: float
 
+    def time_beyond(self, distance: float) -> int:
+        """At the pace of the rounded running time, unless that errs by more than a second."""
+        exact = math.ceil(distance * self.pace - _SLACK)
+        rounded = math.ceil(distance * (self.running / self.length) - _SLACK) if self.length else 0
+        return rounded if self.length and abs(rounded - exact) <= 1 else exact
+
     def time_to(self, distance: float) -> float:
         """The part of the running time that the first `distance` metres take."""
         if not self.run:
@@ -319,7 +325,7 @@ class Timer:
             time += crossing.running
         if crossings[-1].length is None:
             raise self._missing(section, "a clearing_time or a length")
-        return time + max(1, math.ceil(left * crossings[-1].pace - _SLACK))
+        return time + max(1, crossings[-1].time_beyond(left))
 
     def _under_train(self, crossings: tuple[_Crossing, ...]) -> tuple[_Crossing, ...]:
         left, count = self._stock.length + crossings[0].early, 0
