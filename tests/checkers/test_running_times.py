@@ -66,11 +66,29 @@ def times(route):
 
 
 def test_it_finds_the_solvers_times_without_their_help(monkeypatch):
-    monkeypatch.setattr(running_times, "_agrees", lambda theirs, own: False)
+    monkeypatch.setattr(running_times, "_agrees", lambda *_: False)
     for seed in range(150):
         railway = random_line(seed)
         route = railway.network.timetable_route(railway.trains[0])
         assert times(running_times.timed(railway, railway.trains[0], route)) == times(route), seed
+
+
+def test_a_limit_under_the_train_still_holds_after_it_reverses(monkeypatch):
+    """The platform's 20 s mean 5 m/s, which holds for 30 m. The other 70 m take 3.5 s."""
+    monkeypatch.setattr(running_times, "_agrees", lambda *_: False)
+    railway = Railway(
+        sections=[Section("line", 100, 72), Section("platform", 100, running_time=20)],
+        blocks=[
+            Block("in", "buffers", ["line", "platform"]),
+            Block("start", "out", ["platform", "line"], backwards=True),
+        ],
+        stations=[Station("End", {"1": ["platform"]})],
+        rolling_stock=[RollingStock("unit", length=130)],
+        trains=[Train("T", ["in", Stop("End", reverses=True), "out"], stock="unit")],
+    )
+    route = railway.network.timetable_route(railway.trains[0])
+    assert times(running_times.timed(railway, railway.trains[0], route)) == times(route)
+    assert route.passages[-1].running == 10
 
 
 @pytest.mark.parametrize(("claimed", "held_to"), [(49, 49), (51, 51), (47, 50), (53, 50)])

@@ -69,19 +69,32 @@ class Stopwatch:
         if key not in self._routes:
             passages: list[Passage] = []
             drawn_out = None
-            for part in reversed(list(one_way_parts(route.passages))):
-                clock = _Clock(part, self.crossings(route.blocks, part), 1 + recovery / 100)
+            for part, crossings in reversed(list(self.parts(route))):
+                clock = _Clock(part, crossings, 1 + recovery / 100)
                 passages[:0] = clock.passages(self.traction.stock.length, drawn_out)
                 drawn_out = clock.drawn_out(self.traction.stock.length, drawn_out)
             self._routes[key] = route, evolve(route, passages=tuple(passages))
         return self._routes[key][1]
 
-    def crossings(self, blocks: Sequence[str], part: Sequence[Passage]) -> list[Crossing]:
-        """The run over each section of one of a route's `one_way_parts`."""
+    def parts(self, route: Route) -> Iterator[tuple[Sequence[Passage], list[Crossing]]]:
+        """The route, cut where the train reverses, with the run over each section.
+
+        The limits that are under the train as it halts still hold when it sets off again.
+        """
+        behind: Trailing = ()
+        for part in _one_way_parts(route.passages):
+            crossings, behind = self._crossings(route.blocks, part, behind)
+            yield part, crossings
+
+    def _crossings(
+        self, blocks: Sequence[str], part: Sequence[Passage], behind: Trailing
+    ) -> tuple[list[Crossing], Trailing]:
         legs: list[_Leg] = []
         speeds = [math.inf]
         for passages in _legs_of(part):
-            legs.append(self._leg(blocks[passages[0].block], passages, legs[-1] if legs else None))
+            left = legs[-1].beyond if legs else ()
+            legs.append(self._leg(blocks[passages[0].block], passages, behind, left))
+            behind = legs[-1].stretch.trailing
             try:
                 speeds.append(0 if legs[-1].rests else legs[-1].stretch.hands_on(speeds[-1]))
             except Stall:
@@ -104,12 +117,12 @@ class Stopwatch:
                 began = profile.time_at(start) if start else 0
                 crossings.append(Crossing(track, profile, start, end, ended - began, short))
                 short, end, ended = 0, start, began
-        return crossings[::-1]
+        return crossings[::-1], behind
 
-    def _leg(self, block: str, passages: Sequence[Passage], before: _Leg | None) -> _Leg:
+    def _leg(
+        self, block: str, passages: Sequence[Passage], behind: Trailing, left: tuple[Piece, ...]
+    ) -> _Leg:
         last = passages[-1]
-        behind: Trailing = before.stretch.trailing if before else ()
-        left = before.beyond if before else ()
         key = block, passages[0].section, len(passages), last.halts, last.standing, last.stands
         if (known := self._legs.get((key, behind, left))) is None:
             offset = self._blocks[block].sections.index(passages[0].section)
@@ -146,8 +159,7 @@ def timed(railway: Railway, train: Train, route: Route) -> Route:
     return stopwatch(railway, train).timed(route, train.recovery)
 
 
-def one_way_parts(passages: Sequence[Passage]) -> Iterator[Sequence[Passage]]:
-    """The route, cut where the train reverses."""
+def _one_way_parts(passages: Sequence[Passage]) -> Iterator[Sequence[Passage]]:
     start = 0
     for at in range(1, len(passages)):
         if passages[at].standing and not passages[at - 1].standing:
@@ -229,8 +241,15 @@ class _Clock:
             metres -= end - start
         if metres <= 1e-6:
             return seconds
-        beyond = math.ceil(metres * self._last_pace(length) - 1e-6) if then is None else then
-        return seconds + max(1, beyond)
+        return seconds + max(1, self._past_the_end(metres, length) if then is None else then)
+
+    def _past_the_end(self, metres: float, length: float) -> int:
+        """The last section's whole seconds set the pace, where that errs by a second at most."""
+        last, exact = self._crossings[-1], math.ceil(metres * self._last_pace(length) - 1e-6)
+        if last.end == last.start:
+            return exact
+        by_whole_seconds = math.ceil(metres * self._running[-1] / (last.end - last.start) - 1e-6)
+        return by_whole_seconds if abs(by_whole_seconds - exact) <= 1 else exact
 
     def _last_pace(self, length: float) -> float:
         """The seconds for each metre past the route's end."""

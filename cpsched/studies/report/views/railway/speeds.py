@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from cpsched.checkers.railway.motion import Profile
-from cpsched.checkers.railway.running_times import one_way_parts, stopwatch
+from cpsched.checkers.railway.running_times import stopwatch
 from cpsched.checkers.railway.traction import KMH
 from cpsched.studies.report import styles
 from cpsched.studies.report.model import Axis, Chart, Layer, Mark
@@ -69,11 +69,7 @@ class _Curves:
     def __init__(self, scene: Scene, journey: DrawnRun) -> None:
         assert journey.route
         watch = stopwatch(scene.railway, journey.train)
-        crossings = [
-            crossing
-            for part in one_way_parts(journey.route.passages)
-            for crossing in watch.crossings(journey.route.blocks, part)
-        ]
+        crossings = [crossing for _, own in watch.parts(journey.route) for crossing in own]
         self.limits: list[Point] = []
         self.fastest: list[Point] = []
         self.ends: list[float] = []
