@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from functools import lru_cache
 from typing import TypeAlias
 
 from cpsched.base.errors import InputError
@@ -16,15 +17,15 @@ DURATION = {"time": "seconds", "minimum": 0}
 
 CLOCK_PATTERN = r"^\s*(-?)([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9]))?\s*$"
 _CLOCK = re.compile(CLOCK_PATTERN)
+_SECONDS = ["", *(f":{second:02}" for second in range(1, 60))]
 
 
 def seconds(value: TimeLike) -> int:
     """Read `07:15`, `07:15:30`, `25:10` or a number of seconds."""
     if type(value) is int:
         return value
-    if isinstance(value, str) and (found := _CLOCK.match(value)):
-        total = int(found[2]) * 3600 + int(found[3]) * 60 + int(found[4] or 0)
-        return -total if found[1] else total
+    if isinstance(value, str) and (reading := clock_reading(value)) is not None:
+        return reading
     if isinstance(value, datetime.time) and not value.microsecond:
         return value.hour * 3600 + value.minute * 60 + value.second
     number = value.total_seconds() if isinstance(value, datetime.timedelta) else value
@@ -37,6 +38,15 @@ def seconds(value: TimeLike) -> int:
     )
 
 
+def clock_reading(text: str) -> int | None:
+    """The seconds of a time such as `07:15` or `07:15:30`, or None if it is no such time."""
+    if (found := _CLOCK.match(text)) is None:
+        return None
+    minus, hours, minutes, second = found.groups("0")
+    total = int(hours) * 3600 + int(minutes) * 60 + int(second)
+    return -total if minus else total
+
+
 def optional_seconds(value: TimeLike | None) -> int | None:
     """Like `seconds`, for a time that may be left out."""
     return None if value is None else seconds(value)
@@ -44,9 +54,14 @@ def optional_seconds(value: TimeLike | None) -> int | None:
 
 def clock(time: int) -> str:
     """A time as `07:15`, or `07:15:30` where it has seconds. Hours run on past midnight."""
-    minutes, second = divmod(abs(time), 60)
-    text = f"{'-' if time < 0 else ''}{minutes // 60:02}:{minutes % 60:02}"
-    return f"{text}:{second:02}" if second else text
+    if time < 0:
+        return f"-{clock(-time)}"
+    return _hours_and_minutes(time // 60) + _SECONDS[time % 60]
+
+
+@lru_cache(4096)
+def _hours_and_minutes(minutes: int) -> str:
+    return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
 def duration(seconds: float) -> str:

@@ -37,6 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # So far the interpreter has only computed, so its CPU time stands for its age.
         started -= min(time.process_time(), 0.5)
         streams.make_safe()
+        _tune_interpreter(sys.argv[1] if sys.argv[1:] else "")
     try:
         code = _run(list(sys.argv[1:] if argv is None else argv), started)
         sys.stdout.flush()
@@ -46,6 +47,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         gc.freeze()  # Spares the exit a last collection over a large problem.
     return int(code)
+
+
+def _tune_interpreter(command: str) -> None:
+    """A kernel's thread soon gets its turn, and the collector seldom scans a large problem."""
+    sys.setswitchinterval(0.001)
+    gc.set_threshold(50_000, 20, 20)
+    if command in COMMANDS and COMMANDS[command].brief:
+        gc.disable()
 
 
 def _run(arguments: list[str], started: float) -> int:

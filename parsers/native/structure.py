@@ -10,16 +10,18 @@ from typing import Any, Literal, TypeAlias, TypeVar
 import attrs
 
 from cpsched.base.errors import InputError
-from cpsched.base.field_limits import item_place, number_fault, typed_fields
+from cpsched.base.field_limits import LARGEST, item_place, number_fault, typed_fields
 from cpsched.base.names import unknown
-from cpsched.base.times import clock, seconds
+from cpsched.base.times import clock, clock_reading, seconds
 from cpsched.domain.railway.lines.combining import Combined
-from cpsched.parsers.limits import check_time
+from cpsched.parsers.limits import MAX_HORIZON, check_time
 from cpsched.parsers.text import shown
 
 T = TypeVar("T")
 _Reader: TypeAlias = Callable[[Any, str], Any]
 _Metadata: TypeAlias = Mapping[str, Any]
+
+_WRITERS: dict[type, Callable[[Any], dict[str, Any]]] = {}
 
 
 def structure(data: Any, cls: type[T], place: str = "") -> T:
@@ -29,6 +31,8 @@ def structure(data: Any, cls: type[T], place: str = "") -> T:
 
 def unstructure(value: Any, metadata: _Metadata = types.MappingProxyType({})) -> Any:
     """Plain lists and tables, without the fields that have their default."""
+    if type(value) in _WRITERS:
+        return _WRITERS[type(value)](value)
     if isinstance(value, str | bool):
         return value
     if isinstance(value, int):
@@ -41,11 +45,7 @@ def unstructure(value: Any, metadata: _Metadata = types.MappingProxyType({})) ->
         return [unstructure(item, metadata) for item in value]
     if not attrs.has(type(value)):
         return value
-    return {
-        field.name: unstructure(stated, field.metadata)
-        for field, _ in typed_fields(value.__class__)
-        if (stated := _stated(getattr(value, field.name))) != _default(field, value)
-    }
+    return _WRITERS.setdefault(type(value), _object_writer(type(value)))(value)
 
 
 def alternatives(hint: Any) -> tuple[Any, ...]:
@@ -59,16 +59,28 @@ def is_table(hint: Any) -> bool:
     return typing.get_origin(hint) in (Mapping, dict)
 
 
-def _stated(value: object) -> object:
-    """A field's value, without what is derived from other fields."""
-    return value.own if isinstance(value, Combined) else value
+def _object_writer(cls: Any) -> Callable[[Any], dict[str, Any]]:
+    """It leaves out what is derived from other fields."""
+    fields: list[tuple[str, Any, bool, _Metadata]] = [
+        (at.name, at.default, hasattr(at.default, "factory"), at.metadata)
+        for at, _ in typed_fields(cls)
+    ]
 
+    def write(instance: Any) -> dict[str, Any]:
+        table: dict[str, Any] = {}
+        for name, default, is_made, metadata in fields:
+            value = getattr(instance, name)
+            if is_made:
+                default = default.factory(instance) if default.takes_self else default.factory()
+            if value is default:
+                continue
+            if type(value) is int and value != default:
+                table[name] = clock(value) if metadata.get("time") == "clock" else value
+            elif (stated := value.own if isinstance(value, Combined) else value) != default:
+                table[name] = unstructure(stated, metadata)
+        return table
 
-def _default(field: Any, instance: object) -> object:
-    default = field.default
-    if not hasattr(default, "factory"):
-        return default
-    return default.factory(instance) if default.takes_self else default.factory()
+    return write
 
 
 def _expected(what: str, value: object, place: str) -> InputError:
@@ -116,7 +128,7 @@ def _reader(hint: Any, metadata: _Metadata) -> _Reader:
     if typing.get_origin(hint) is Literal:
         return functools.partial(_choice, typing.get_args(hint))
     if hint in (int, float):
-        return functools.partial(_number, hint, metadata)
+        return _number_reader(hint, metadata)
     return {str: _text, bool: _flag}[hint]
 
 
@@ -174,6 +186,21 @@ def _choice(choices: tuple[str, ...], value: Any, place: str) -> str:
     return text
 
 
+def _number_reader(kind: type, metadata: _Metadata) -> _Reader:
+    """Nearly all of a plan is whole numbers and clock readings that are plainly within bounds."""
+    is_time = "time" in metadata
+    low = max(0, metadata.get("minimum", 0), metadata.get("exclusiveMinimum", -1) + 1)
+    high = min(metadata.get("maximum", LARGEST), MAX_HORIZON if is_time else LARGEST)
+
+    def read(value: Any, place: str) -> float:
+        number = clock_reading(value) if is_time and type(value) is str else value
+        if type(number) is int and low <= number <= high:
+            return number
+        return _number(kind, metadata, value, place)
+
+    return read
+
+
 def _number(kind: type, metadata: _Metadata, value: Any, place: str) -> float:
     if "time" in metadata and isinstance(value, str | datetime.time | float):
         try:
@@ -189,7 +216,8 @@ def _number(kind: type, metadata: _Metadata, value: Any, place: str) -> float:
         check_time(value, None, place)
     if fault := number_fault(value, metadata):
         raise InputError(fault, place=place)
-    return typing.cast(float, value)
+    number: float = value
+    return number
 
 
 def _text(value: Any, place: str) -> str:

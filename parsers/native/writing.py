@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
 
 
 def dump_json(data: Any, indent: str = "") -> str:
@@ -37,11 +38,7 @@ def _is_rows(value: Any) -> bool:
 
 
 def _has_rows(table: dict[str, Any]) -> bool:
-    return any(map(_is_rows, table.values()))
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    return list in map(type, table.values()) and any(map(_is_rows, table.values()))
 
 
 def _key(key: str) -> str:

@@ -8,25 +8,33 @@ from typing import NamedTuple
 
 
 class Command(NamedTuple):
-    """Where a command lives, and its line in `cpsched --help`."""
+    """Where a command lives, and its line in `cpsched --help`.
+
+    One that is `brief` keeps nearly all that it builds to its end, so has no garbage to collect.
+    """
 
     module: str
     summary: str
+    brief: bool = False
 
 
 COMMANDS = {
     "solve": Command("cpsched.cli.commands.solve", "find a schedule"),
     "check": Command(
-        "cpsched.cli.commands.check", "check a solution, or a timetable, against every rule"
+        "cpsched.cli.commands.check",
+        "check a solution, or a timetable, against every rule",
+        brief=True,
     ),
-    "report": Command("cpsched.cli.commands.report", "draw a plan as a web page or an SVG diagram"),
+    "report": Command(
+        "cpsched.cli.commands.report", "draw a plan as a web page or an SVG diagram", brief=True
+    ),
     "compare": Command("cpsched.cli.commands.compare", "run several solvers side by side"),
     "replan": Command(
         "cpsched.cli.commands.replan", "plan a railway again after new delays, or under other rules"
     ),
     "roll": Command("cpsched.cli.commands.roll", "plan a railway's day with a rolling horizon"),
     "capacity": Command("cpsched.cli.commands.capacity", "say how full a railway is in a period"),
-    "path": Command("cpsched.cli.commands.path", "find paths for one more train"),
+    "path": Command("cpsched.cli.commands.path", "find paths for one more train", brief=True),
     "scenarios": Command("cpsched.cli.commands.scenarios", "try a plan under random delays"),
     "disrupt": Command("cpsched.cli.commands.disrupt", "replan a single-track line after a delay"),
     "convert": Command(
