@@ -69,6 +69,9 @@ def order_trains(
     """
     for (i, one), (j, other) in combinations(enumerate(holders), 2):
         shared = [(a, b) for a, b in meetings(one, other, gap) if not exempt(i, a, j, b)]
+        if not shared:
+            continue
+        program.check_time()
         for stretch in stretches(one, other, shared):
             program.either(
                 f"order_t{i}_t{j}",

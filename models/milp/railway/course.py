@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from cpsched.domain.railway import Railway, Train
@@ -25,7 +25,10 @@ class Charge(NamedTuple):
 class Course:
     """The rules that bind one train on its own. Events are indexed by stop."""
 
-    def __init__(self, railway: Railway, train: Train, stages: Stages) -> None:
+    def __init__(
+        self, railway: Railway, train: Train, stages: Stages, check_time: Callable[[], None]
+    ) -> None:
+        self.check_time = check_time
         self.railway = railway
         self.train = train
         self.stages = stages
@@ -194,6 +197,7 @@ class Course:
 
     def limit(self, event: Event, earliest: float = -math.inf, latest: float = math.inf) -> None:
         """Narrow the window of an event. `graph.tighten` passes that on to the others."""
+        self.check_time()
         for move, lag in self.live(event).items():
             self.graph.limit(move, earliest - lag, latest - lag)
 

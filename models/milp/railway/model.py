@@ -41,7 +41,7 @@ class RailwayMilp(Formulation[Plan]):
         for train in railway.trains:
             program.check_time()
             stages = Stages(railway, train, graphs[train.name], limits.vary)
-            courses[train.name] = Course(railway, train, stages)
+            courses[train.name] = Course(railway, train, stages, program.check_time)
         horizon = windows.horizon(railway, courses)
         for course in courses.values():
             course.apply_limits(horizon)
@@ -67,6 +67,7 @@ class RailwayMilp(Formulation[Plan]):
         self._set_objective()
 
     def _routes(self, train: Train) -> Graph[Leg]:
+        self.program.check_time()
         graph = self._railway.network.graph(train)
         if self.scope.fixed_routes and graph.path_count() > 1:
             usual = self._railway.network.graph(evolve(train, pin_route=True))

@@ -36,6 +36,7 @@ def _fixed_times(railway: Railway) -> Iterator[int]:
 
 def _longest_run(course: Course) -> int:
     """The longest route, if at each move the train had to follow another and be followed."""
+    course.check_time()
     margins = dict.fromkeys(course.stages.moves, float(course.railway.rules.buffer + 1))
     for events in (course.stages.reserves, course.stages.releases):
         lags: dict[tuple[int, int], int] = {}
@@ -128,6 +129,7 @@ def _least_cost(course: Course) -> float:
 
 def _confine(course: Course, slack: int) -> bool:
     """Keep a train within `slack` of its timetable, or of its departure window."""
+    course.check_time()
     start, freedom = _usual_start(course)
     usual = Graph(
         [(least, math.inf) for least, _ in course.graph.durations],
