@@ -12,7 +12,7 @@ from cpsched.core.layout import Layout
 from cpsched.core.timing import Timing
 from cpsched.engine.incumbent import Found, Incumbent
 from cpsched.engine.interactions import Interactions
-from cpsched.engine.kernel import Search, prepare
+from cpsched.engine.kernel import Search, Tables, prepare
 from cpsched.engine.meter import Meter
 from cpsched.engine.parameters import Parameters
 
@@ -33,9 +33,10 @@ class Context:
         parameters: Parameters | None = None,
         restricted: bool = False,
         on_better: OnBetter | None = None,
+        tables: Tables | None = None,
     ) -> None:
         self.layout = layout
-        self.tables = prepare(layout)
+        self.tables = tables or prepare(layout)
         self.parameters = parameters or Parameters()
         self.restricted = restricted
         self.meter = Meter(run)

@@ -3,6 +3,7 @@
 from attrs import field, frozen
 
 from cpsched.engine.kernel import Tuning
+from cpsched.engine.proof_parameters import ProofParameters
 
 
 @frozen(kw_only=True)
@@ -10,6 +11,7 @@ class Parameters:
     """Effort is in seconds, or under a work limit in its units."""
 
     moves: Tuning = field(factory=Tuning)
+    proofs: ProofParameters = field(factory=ProofParameters)
 
     second_construction: bool = True
     """Whether jobs are also inserted by cost, after the first-come schedule."""
@@ -52,8 +54,6 @@ class Parameters:
     steps_in_memory: int = 16_000_000
     """Each thread has its own schedule. Their number times the problem's steps stays below this."""
 
-    neighbourhood_share: float = 0.12
-    """The part of the first thread's effort in which CP-SAT improves the best schedule."""
     small: int = 2000
     """Up to this many steps, a proof is tried after the first cycle."""
     loading_seconds: float = 1.5

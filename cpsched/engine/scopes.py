@@ -15,6 +15,7 @@ from cpsched.engine.meter import Meter
 from cpsched.models.cpsat.builder import Interrupted
 from cpsched.models.cpsat.model import Model
 from cpsched.models.cpsat.pairs import TooLarge
+from cpsched.models.cpsat.pools import NoTrack
 from cpsched.models.cpsat.solver import GUIDED_SEARCH, run_solver
 
 QUICK = {
@@ -68,6 +69,8 @@ class Attempt:
     parameters: dict[str, Any]
     effort: float = math.inf
     intervals: bool = False
+    pooled: bool = False
+    """Whether equal parallel tracks are one resource, until a solution does not fit on them."""
     pair_limit: float = math.inf
     lazy: bool = False
     """Past `pair_limit`, order only the jobs that are seen to need it, instead of giving up."""
@@ -86,7 +89,7 @@ class Attempt:
     proven: bool = field(default=False, init=False)
     too_large: bool = field(default=False, init=False)
     _ordered: set[tuple[int, int]] | None = field(default=None, init=False)
-    _flaw: Deadlock | set[tuple[int, int]] | None = field(default=None, init=False)
+    _flaw: Deadlock | NoTrack | set[tuple[int, int]] | None = field(default=None, init=False)
 
     def solve(self) -> "Attempt":
         """Search until the scope is solved or the effort is spent."""
@@ -95,6 +98,10 @@ class Attempt:
         while model is not None and not self._should_stop(until):
             self._flaw = None
             self._run(model, until)
+            if isinstance(self._flaw, NoTrack):
+                self.pooled = False
+                model = self._model()
+                continue
             if isinstance(self._flaw, Deadlock):
                 jobs = {self._jobs(giver, taker) for giver, taker, _ in self._flaw.handovers}
                 if self._ordered is None or jobs <= self._ordered:
@@ -113,6 +120,7 @@ class Attempt:
                 self.scope,
                 self.floors,
                 intervals=self.intervals,
+                pooled=self.pooled and self._ordered is None,
                 ordered=self._ordered,
                 pair_limit=self.pair_limit if self._ordered is None else math.inf,
                 interrupted=self.meter.is_over,
@@ -175,8 +183,8 @@ class Attempt:
         """Take a solution if it is a valid schedule. Otherwise note its flaw."""
         try:
             timing = model.decode(values)
-        except Deadlock as deadlock:
-            self._flaw = deadlock
+        except (Deadlock, NoTrack) as flaw:
+            self._flaw = flaw
             return False
         if self._ordered is not None and (clashes := clashing_jobs(timing)):
             self._flaw = clashes

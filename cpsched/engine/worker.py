@@ -1,9 +1,10 @@
-"""The threads of the default search. All anneal, and the first also gives CP-SAT its turns."""
+"""The threads of the default search. All anneal, and give CP-SAT its turns as the search stalls."""
 
 import threading
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from cpsched.base.cores import available_cores
 from cpsched.engine.context import Context
@@ -17,13 +18,6 @@ if TYPE_CHECKING:
 _SWEEPS_BEFORE_CP_SAT = 3
 
 
-class Operator(Protocol):
-    """Something that works on the best schedule or the bound for a short while."""
-
-    def apply(self) -> None:
-        """Take a turn."""
-
-
 def improve(context: Context) -> None:
     """Improve the schedule and the bound until the search is done."""
     most = 2 + context.parameters.steps_in_memory // context.layout.size
@@ -32,14 +26,15 @@ def improve(context: Context) -> None:
     annealer = Annealer(
         context, agenda, context.new_search(context.rng.getrandbits(60)), context.meter
     )
-    with _helpers(context, agenda, threads - 1):
+    prover: Future[Prover] = Future()
+    with _helpers(context, agenda, threads - 1, prover):
         try:
-            _lead(context, agenda, annealer)
+            _lead(context, agenda, annealer, prover)
         finally:
             annealer.finish()
 
 
-def _lead(context: Context, agenda: Agenda, annealer: Annealer) -> None:
+def _lead(context: Context, agenda: Agenda, annealer: Annealer, prover: "Future[Prover]") -> None:
     parameters, meter = context.parameters, context.meter
     sweeps = 1 if context.layout.size <= parameters.small else _SWEEPS_BEFORE_CP_SAT
     while not context.is_done() and (
@@ -51,50 +46,42 @@ def _lead(context: Context, agenda: Agenda, annealer: Annealer) -> None:
             return
         annealer.apply()
     if not context.is_done():
-        _take_turns(context, annealer)
+        from cpsched.engine.bound.prover import Prover  # OR-Tools is slow to load.
+
+        prover.set_result(Prover(context, parameters.proofs))
+        _take_turns(context, annealer, prover.result())
 
 
-def _take_turns(context: Context, annealer: Annealer) -> None:
-    """The operator that is owed the most effort goes next."""
-    from cpsched.engine.bound.prover import Prover  # OR-Tools is slow to load.
-    from cpsched.engine.improve.neighbourhoods import Neighbourhood
-
-    prover, meter = Prover(context), context.meter
-    neighbourhoods = [Neighbourhood(context, local) for local in (True, False)]
-    owed: dict[Operator, float] = dict.fromkeys([prover, annealer, *neighbourhoods], 0.0)
+def _take_turns(context: Context, annealer: Annealer, prover: "Prover") -> None:
+    """The prover goes whenever it is owed effort."""
+    meter, owed = context.meter, 0.0
     while not context.is_done():
-        shares = _shares(context, prover, annealer, [*neighbourhoods])
-        operator = max((each for each in shares if shares[each]), key=owed.__getitem__)
-        started = meter.now()
-        operator.apply()
+        began, share = meter.now(), prover.share()
+        proves = owed >= 0 and share > 0
+        (prover if proves else annealer).apply()
         meter.charge(1e-3)
-        effort = meter.now() - started
-        owed[operator] -= effort
-        for each, share in shares.items():
-            owed[each] += share * effort
-
-
-def _shares(
-    context: Context, prover: "Prover", annealer: Annealer, others: list[Operator]
-) -> dict[Operator, float]:
-    """CP-SAT's neighbourhoods earn their time only where they also choose how long to wait."""
-    proving = prover.share()
-    shared = (1 - proving) * context.parameters.neighbourhood_share * context.layout.rewards_waiting
-    shares: dict[Operator, float] = {prover: proving, annealer: 1 - proving - shared}
-    return shares | dict.fromkeys(others, shared / len(others))
+        owed += (share - proves) * (meter.now() - began)
 
 
 @contextmanager
-def _helpers(context: Context, agenda: Agenda, count: int) -> Iterator[None]:
-    """Other threads anneal meanwhile. One that fails leaves a note, and the others go on."""
+def _helpers(
+    context: Context, agenda: Agenda, count: int, prover: "Future[Prover]"
+) -> Iterator[None]:
+    """Other threads anneal and prove meanwhile. One that fails leaves a note."""
     dismissed = threading.Event()
 
     def work(seed: int) -> None:
         try:
             meter = Meter(context.meter.run, dismissed)
             annealer = Annealer(context, agenda, context.new_search(seed), meter)
+            owed = 0.0  # The effort that proofs are owed.
             while not (meter.is_over() or context.is_solved()):
-                annealer.apply()
+                began, share = meter.now(), prover.result().helpers_share() if prover.done() else 0
+                proved = owed > 0 and share > 0 and prover.result().assist(meter)
+                if not proved:
+                    owed = min(owed, 0)
+                    annealer.apply()
+                owed += (share - proved) * (meter.now() - began)
             annealer.finish()
         except Exception as error:
             context.notes.append(f"One of the workers failed: {type(error).__name__}: {error}")

@@ -1,10 +1,13 @@
 """A line problem in core form, and how it is solved there."""
 
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from cpsched import core
 from cpsched.base.results import Result, Status
 from cpsched.base.run import Run
+
+if TYPE_CHECKING:
+    from cpsched.engine.solve import Engine
 
 S = TypeVar("S")
 
@@ -31,13 +34,13 @@ def solve_line(
     guide: S | None = None,
     restricted: bool = False,
     first_only: bool = False,
+    engine: "Engine | None" = None,
 ) -> Result[S]:
-    """The engine's result in the user's terms. `solve_core` explains the options."""
-    from cpsched.engine.solve import solve_core
+    """The engine's result in the user's terms. `Engine.solve` explains the options."""
+    from cpsched.engine.solve import Engine
 
     start = None if start_from is None else compiled.encode(start_from)
-    result = solve_core(
-        compiled.problem,
+    result = (engine or Engine(compiled.problem)).solve(
         run,
         start,
         guide=None if guide is None else compiled.encode(guide),

@@ -40,12 +40,15 @@ class Hold:
     high: int = 0
 
 
-def find_holds(routes: Routes) -> dict[int, list[Hold]]:
-    """By resource and in order of `low`: the holds in scope, and the fixed ones in their reach."""
+def find_holds(routes: Routes, pooled: set[int]) -> dict[int, list[Hold]]:
+    """By resource and in order of `low`: the holds in scope, and the fixed ones in their reach.
+
+    Those on a resource that only one job claims are left out, unless it is `pooled` with others.
+    """
     holds: dict[int, list[Hold]] = {}
     scope = routes.scope
     any_fixed = any(map(routes.stands_still, scope.base.order))
-    ignored = set() if any_fixed else _uncontested(scope)
+    ignored = set() if any_fixed else _uncontested(scope) - pooled
     for job in scope.windows:
         routes.builder.checkpoint()
         for hold in _JobHolds(routes, job).holds(ignored):

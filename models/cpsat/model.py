@@ -7,7 +7,7 @@ from itertools import product
 from ortools.sat.python import cp_model
 
 from cpsched.core.scope import Scope
-from cpsched.core.sequencing import Handover, sequence
+from cpsched.core.sequencing import Deadlock, Handover, sequence
 from cpsched.core.timing import Timing
 from cpsched.models.cpsat.builder import Builder, holds, negated
 from cpsched.models.cpsat.capacity import add_capacity
@@ -17,6 +17,7 @@ from cpsched.models.cpsat.links import add_links, add_ties
 from cpsched.models.cpsat.objective import Objective, Terms
 from cpsched.models.cpsat.orders import add_orders
 from cpsched.models.cpsat.pairs import find_pairs
+from cpsched.models.cpsat.pools import NoTrack, Pools
 from cpsched.models.cpsat.routes import Routes
 
 
@@ -24,7 +25,8 @@ class Model:
     """Routes, times and orders within a scope.
 
     With `intervals`, resources are no-overlap constraints too. With `ordered`, only those pairs
-    of jobs get order literals, which makes the model a relaxation.
+    of jobs get order literals, which makes the model a relaxation. With `pooled`, equal parallel
+    tracks are one resource, which needs a scope of whole jobs with none that stands still.
     """
 
     def __init__(
@@ -33,16 +35,20 @@ class Model:
         floors: Sequence[int],
         *,
         intervals: bool = False,
+        pooled: bool = False,
         ordered: Container[tuple[int, int]] | None = None,
         pair_limit: float = math.inf,
         interrupted: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.scope = scope
+        self.pools = Pools(scope, wanted=pooled)
+        self.scope = scope = self.pools.scope
         self.builder = Builder(interrupted)
         self.routes = Routes(self.builder, scope)
-        self.holds = find_holds(self.routes)
+        self.holds = find_holds(self.routes, self.pools.tracks)
+        self.pools.take_holds(self.holds)
         self.pairs = find_pairs(self.routes, self.holds, ordered, pair_limit)
         add_orders(self.builder, scope, list(self.pairs.values()))
+        self.pools.add_capacity(self.builder, self.pairs.values())
         if intervals:
             add_capacity(self.builder, self.holds)
         add_links(self.builder, self.routes)
@@ -74,8 +80,11 @@ class Model:
         return self.builder.build(self.objective, hinted)
 
     def decode(self, values: Sequence[int]) -> Timing:
-        """The schedule of a solution. Raises `Deadlock` if its handovers wait in a circle."""
-        base, paths = self.scope.base, self.routes.paths(values)
+        """The schedule of a solution. Raises `Deadlock` if its handovers wait in a circle.
+
+        That is `NoTrack` instead if another choice of pooled tracks might avoid it.
+        """
+        base, paths = self.scope.base, self.pools.on_tracks(self.routes.paths(values), values)
 
         def giver_first(handover: Handover) -> bool:
             literal = self._order_literal(handover)
@@ -85,7 +94,12 @@ class Model:
             return base.rank.get(giver, giver) < base.rank.get(taker, taker)
 
         seconds = {time for path in paths.values() for _, time in path}
-        return sequence(base.with_paths(paths), seconds, giver_first)
+        try:
+            return sequence(base.with_paths(paths), seconds, giver_first)
+        except Deadlock as deadlock:
+            if any(handover.resource in self.pools.tracks for handover in deadlock.handovers):
+                raise NoTrack from None
+            raise
 
     def forbid(self, handovers: list[Handover]) -> None:
         """Rule out a circle of handovers: with these orders, no times can resolve it."""

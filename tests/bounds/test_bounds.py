@@ -1,5 +1,6 @@
 """The model's shortcuts lose no schedule, and the prover's bounds agree with other solvers."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, pairwise
 
 import pytest
@@ -15,14 +16,16 @@ from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import open_windows
 from cpsched.engine import solve_core
+from cpsched.engine.bound.adoption import Adoption
 from cpsched.engine.bound.alone import Sample
 from cpsched.engine.bound.cluster import Cluster
 from cpsched.engine.bound.exact import solve_exactly
-from cpsched.engine.bound.parameters import ProofParameters
 from cpsched.engine.bound.parts import Parts
+from cpsched.engine.bound.prover import Prover
 from cpsched.engine.construct.construction import Construction
 from cpsched.engine.context import Context
 from cpsched.engine.meter import Meter
+from cpsched.engine.proof_parameters import ProofParameters
 from cpsched.engine.scopes import QUICK, Attempt
 from cpsched.models.cpsat.model import Model
 from cpsched.models.cpsat.tenures import StepGraph
@@ -40,6 +43,13 @@ def queue(weights, duration=10):
     job = Job("train", (Step((1,), duration, claims=(Claim(0),)), Step()))
     costs = tuple(Cost(at, 0, late=weight) for at, weight in enumerate(weights))
     return Problem((job,) * len(weights), (Resource("track"),), costs=costs)
+
+
+def lightest_first(weights, run):
+    context = Context(Layout(queue(weights)), run)
+    paths = [[(0, 10 * at), (1, 10 * at + 10)] for at in range(len(weights))]
+    assert Construction(context).resume(Schedule.from_paths(paths))
+    return context
 
 
 @st.composite
@@ -163,9 +173,37 @@ def test_a_bound_too_large_for_a_float_is_exact(strategy):
 
 def test_exact_works_in_pieces_while_the_whole_model_is_too_large():
     """By weight, the trains wait 0, 10, 20 and 30 seconds."""
-    context = Context(Layout(queue([1, 2, 3, 4])), Run(work_limit=0.5))
-    lightest_first = [[(0, 10 * at), (1, 10 * at + 10)] for at in range(4)]
-    Construction(context).resume(Schedule.from_paths(lightest_first))
+    context = lightest_first([1, 2, 3, 4], Run(work_limit=0.5))
     assert context.objective > 100
     solve_exactly(context, tuned=True, parameters=ProofParameters(most_pairs=0))
     assert context.objective == 3 * 10 + 2 * 20 + 30
+
+
+def test_a_job_that_gives_way_to_a_cluster_is_inserted_again():
+    """The heavy train takes the light one's turn, which then waits for 10 s."""
+    context = lightest_first([1, 5], Run())
+    assert context.objective == 5 * 10
+    union = context.best.with_paths({1: [(2, 0), (3, 10)]})
+    Adoption(context).attempt(union, {0}, effort=0)
+    assert context.objective == 10
+
+
+def test_threads_that_prove_side_by_side_reach_the_optimum_and_never_pass_it():
+    """By weight, six trains wait 0 to 50 seconds."""
+    optimum, run = 10 * (5 + 2 * 4 + 3 * 3 + 4 * 2 + 5), Run()
+    context = lightest_first([1, 2, 3, 4, 5, 6], run)
+    prover = Prover(context)
+
+    def assist():
+        while not context.is_done():
+            prover.assist(Meter(run))
+
+    with ThreadPoolExecutor(2) as threads:
+        helpers = [threads.submit(assist) for _ in range(2)]
+        try:
+            while not context.is_done():
+                prover.apply()
+        finally:
+            run.stop.set()
+    assert [helper.exception() for helper in helpers] == [None, None]
+    assert (context.objective, context.bound) == (optimum, optimum)

@@ -11,6 +11,7 @@ from cpsched.base.run import Run
 from cpsched.core import Claim, Cost, Job, Problem, Resource, Schedule, Step
 from cpsched.engine import solve_core
 from cpsched.engine.improve.annealer import Annealer
+from cpsched.engine.solve import Engine
 from cpsched.generators import generate_corridor
 from cpsched.translation.whole_railway import compile_railway
 
@@ -122,8 +123,8 @@ def test_a_thread_that_fails_leaves_a_note_and_the_others_go_on(monkeypatch):
 def test_each_better_schedule_is_handed_over_as_it_is_found():
     kept = []
     start = Schedule.from_paths([[(0, 0), (1, 10), (2, 20)], [(0, 20), (1, 30), (2, 40)]])
-    result = solve_core(
-        crossing(latest=100), Run(work_limit=10), start, on_better=lambda *best: kept.append(best)
+    result = Engine(crossing(latest=100)).solve(
+        Run(work_limit=10), start, on_better=lambda *best: kept.append(best)
     )
     assert (kept[0][0], kept[-1][0]) == (60, 20)
     assert kept[0][1]() != kept[-1][1]() == result.solution

@@ -4,11 +4,14 @@ from attrs import evolve
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from cpsched.base.run import Run
+from cpsched.core import Claim, Job, Problem, Resource, Step
 from cpsched.core.layout import Layout
 from cpsched.core.precedence import is_valid
 from cpsched.core.timing import Timing
+from cpsched.engine.context import Context
 from cpsched.engine.fitting import Fitter
-from cpsched.engine.kernel import prepare
+from cpsched.engine.kernel import prepare, snapshot_of
 from tests.engine import tiny
 
 problems = st.booleans().flatmap(lambda rich: tiny.problems(rich, most_jobs=6))
@@ -72,3 +75,19 @@ def test_a_lone_run_is_the_cheapest_of_all(problem):
     assert tables.floor[0] == min(costs, default=-1)
     if costs:
         assert layout.job_cost(0, dict(tables.lone_path(0))) == min(costs)
+
+
+def test_a_doubtful_schedule_whose_orders_wait_in_a_circle_is_given_up_sooner():
+    """Two trains enter a single line from both ends, and each waits for the other's section."""
+
+    def train(first, second):
+        steps = (Step((at + 1,), 1, claims=(Claim(own),)) for at, own in enumerate([first, second]))
+        return Job("train", (*steps, Step(earliest=10**6)))
+
+    problem = Problem((train(0, 1), train(1, 0)), (Resource("a"), Resource("b")))
+    context = Context(Layout(problem), Run())
+    circle = snapshot_of(context.tables, [0, 3, 1, 4, 2, 5], [0, 0, 1, 1, 10**6, 10**6])
+    patient, hasty = context.new_search(0), context.new_search(0)
+    assert not patient.load(circle)
+    assert not hasty.load(circle, doubtful=True)
+    assert 10 * hasty.work() < patient.work()

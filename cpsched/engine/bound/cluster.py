@@ -21,6 +21,8 @@ class Cluster:
     parts: tuple["Cluster", ...] = ()
     whole: "Cluster | None" = field(default=None, repr=False)
     failures: int = 0
+    provers: int = 0
+    """How many threads are at work on it."""
     stride: float = 1
     """The part of the way from the bound to the sample's cost that the next proof aims for."""
 

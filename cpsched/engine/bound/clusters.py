@@ -7,26 +7,39 @@ The kernel finds those schedules far sooner than CP-SAT proves them. So merging 
 shows where a proof would gain the most.
 """
 
+import threading
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 from cpsched.core.precedence import clashing_jobs, is_valid, unmet_needs
 from cpsched.core.sequencing import Deadlock, sequence
 from cpsched.core.timing import Path, Timing
+from cpsched.engine.bound.adoption import Adoption
 from cpsched.engine.bound.alone import SOURCE, Alone, Sample
 from cpsched.engine.bound.cluster import Cluster
-from cpsched.engine.bound.parameters import ProofParameters
+from cpsched.engine.bound.parts import Parts
 from cpsched.engine.context import Context
+from cpsched.engine.meter import Meter
+from cpsched.engine.proof_parameters import ProofParameters
 
 _Pair = tuple[Cluster, Cluster]
 
 
 class Clusters:
-    """A partition of the jobs that grows coarser as its bound rises."""
+    """A partition of the jobs that grows coarser as its bound rises.
+
+    The first thread merges and proves, and others may prove too. Each has the partition to itself
+    except while it waits for a proof.
+    """
 
     def __init__(self, context: Context, parameters: ProofParameters | None = None) -> None:
         self._context = context
         self._parameters = parameters or ProofParameters()
-        self._alone = Alone(context, self._parameters)
+        self._parts = Parts(context.layout)
+        self._alone = Alone(context, self._parameters, self._parts, context.meter)
+        self._adoption = Adoption(context)
+        self._lock = threading.Lock()
         self._clusters: list[Cluster] = []
         self._samples: dict[frozenset[int], Sample] = {}
         """Of the pairs of clusters that have clashed before."""
@@ -40,8 +53,16 @@ class Clusters:
         meter, until = self._context.meter, self._effort + effort
         while self._effort < until and not self._context.is_done():
             began = meter.now()
-            next(self._work)
+            with self._lock:
+                next(self._work)
             self._effort += meter.now() - began
+
+    def assist(self, meter: Meter) -> bool:
+        """Try one proof on another thread, and say whether there was any to try."""
+        with self._lock:
+            if cluster := self._most_promising():
+                self._prove(cluster, Alone(self._context, self._parameters, self._parts, meter))
+            return cluster is not None
 
     def _rounds(self) -> Iterator[None]:
         """Merging and proving take turns. Each pause is a chance to stop."""
@@ -55,20 +76,22 @@ class Clusters:
             yield from self._merge_round()
             until = self._effort + (self._effort - began) * self._parameters.proving_per_merging
             while self._effort <= until and (cluster := self._most_promising()):
-                self._prove(cluster)
+                self._prove(cluster, self._alone)
                 yield
 
     def _single(self, job: int, linked: bool) -> Cluster:
         """A job's lone run takes no account of links within the job."""
         context, jobs = self._context, frozenset([job])
         path = context.best.path(job) if linked else context.tables.lone_path(job)
-        sample = self._sample(jobs, {job: path})
+        sample = self._share(jobs, Sample(0, {job: path}, path))
         return Cluster(jobs, len(context.layout.steps(job)), context.floors[job], sample)
 
-    def _sample(self, jobs: frozenset[int], paths: dict[int, Path]) -> Sample:
-        layout = self._context.layout
+    def _share(self, jobs: frozenset[int], sample: Sample) -> Sample:
+        """What some jobs do in a sample."""
+        layout, paths = self._context.layout, sample.paths
         cost = layout.total(layout.job_cost(job, dict(paths[job])) for job in jobs)
-        return Sample(cost, {job: paths[job] for job in jobs})
+        events = [event for event in sample.events if layout.job_of[event[0]] in jobs]
+        return Sample(cost, {job: paths[job] for job in jobs}, events)
 
     def _enough(self, cluster: Cluster) -> int:
         """A cost of the cluster that needs no further proof."""
@@ -96,10 +119,26 @@ class Clusters:
         clashes = self._clashes(union, paths)
         yield
         if clashes:
+            self._adopt(union, better, clashes, best)
+            yield
             yield from self._resolve(self._pairs(clashes, best))
         elif not (paths and self._offer(union, paths)) and self._is_stuck(best):
             paths = {job: best.path(job) for job in range(context.layout.job_count)}
-            self._merge(tuple(self._clusters), Sample(best.objective, paths))
+            events = list(zip(best.order, best.times, strict=True))
+            self._merge(tuple(self._clusters), Sample(best.objective, paths, events))
+
+    def _adopt(
+        self, union: Timing, better: list[Cluster], clashes: set[tuple[int, int]], best: Timing
+    ) -> None:
+        """In each clash, the job whose cluster gains less on the best schedule gives way."""
+        if not (better and self._context.layout.by_sum and self._parameters.adopting):
+            return
+        gains: dict[int, int] = defaultdict(int)
+        for each in better:
+            gains.update(dict.fromkeys(each.jobs, self._cost(each, best) - each.sample.cost))
+        in_the_way = {min(jobs, key=gains.__getitem__) for jobs in clashes}
+        steps = sum(len(self._context.layout.steps(job)) for job in in_the_way)
+        self._adoption.attempt(union, in_the_way, self._parameters.adopting * steps)
 
     def _is_stuck(self, best: Timing) -> bool:
         """Whether no cluster has anything left to prove, though the best schedule is not proven."""
@@ -142,27 +181,31 @@ class Clusters:
         )
 
     def _resolve(self, pairs: list[_Pair]) -> Iterator[None]:
-        """Merge the pairs that promise the most for their size, each cluster once."""
+        """Merge the pairs that promise the most for their size, each cluster once.
+
+        Another thread may have split a cluster meanwhile.
+        """
         total = self._context.layout.total
         options = []
         for pair in pairs:
             jobs, apart = pair[0].jobs | pair[1].jobs, total(each.sample.cost for each in pair)
             again = jobs in self._samples
             if not again:
-                self._samples[jobs] = self._alone.sample(jobs, apart)
+                larger = max(pair, key=lambda each: each.steps)
+                self._samples[jobs] = self._alone.sample(jobs, apart, known=larger.sample)
                 yield
             sample = self._samples[jobs]
             options.append(((sample.cost - apart) / len(jobs), again, pair, sample))
         busy: set[Cluster] = set()
         for _, again, pair, sample in sorted(options, key=lambda option: -option[0]):
-            if busy.isdisjoint(pair):
+            if busy.isdisjoint(pair) and all(each in self._clusters for each in pair):
                 busy.update(pair)
                 if again or not self._sidestep(pair, sample):
                     self._merge(pair, sample)
 
     def _sidestep(self, pair: _Pair, sample: Sample) -> bool:
         """Two clusters that can avoid each other at no cost do so, and stay apart."""
-        shares = {each: self._sample(each.jobs, sample.paths) for each in pair}
+        shares = {each: self._share(each.jobs, sample) for each in pair}
         if any(share.cost > each.sample.cost for each, share in shares.items()):
             return False
         for each, share in shares.items():
@@ -205,20 +248,22 @@ class Clusters:
         """The cluster whose proof gains the most for its likely effort."""
         best, growth = self._context.best, self._parameters.growth
 
-        def promise(cluster: Cluster) -> float:
+        def promise(cluster: Cluster) -> tuple[int, float]:
             effort = cluster.steps**2 * growth**cluster.failures
-            return self._gap(cluster, best) * cluster.stride / effort
+            return -cluster.provers, self._gap(cluster, best) * cluster.stride / effort
 
         unsolved = (each for cluster in self._clusters for each in self._unsolved(cluster, best))
         return max(unsolved, key=promise, default=None)
 
-    def _prove(self, cluster: Cluster) -> None:
+    def _prove(self, cluster: Cluster, alone: Alone) -> None:
         """Try to prove that the sample is optimal, or after a failure, a part of that."""
         context, parameters = self._context, self._parameters
         effort = parameters.first_effort * parameters.growth**cluster.failures
         if cluster.failures or self._cost(cluster, context.best) < cluster.sample.cost:
             annealing = effort * parameters.annealing_share * bool(cluster.failures)
-            self._improve(cluster, self._alone.sample(cluster.jobs, cluster.bound, annealing))
+            with self._shared(cluster):
+                better = alone.sample(cluster.jobs, cluster.bound, annealing, cluster.sample)
+            self._improve(cluster, better)
         least = self._enough(cluster)
         gap = cluster.sample.cost - 1 - least
         if gap < 0:
@@ -228,7 +273,8 @@ class Clusters:
             budgets, known = cluster.budgets(aim), cluster.bounds()
         else:
             budgets, known = dict.fromkeys(cluster.jobs, aim), []
-        bound, sample = self._alone.prove(budgets, aim, known, effort)
+        with self._shared(cluster):
+            bound, sample = alone.prove(budgets, aim, known, effort)
         self._raise_bound(cluster, bound)
         if bound > aim or (sample and sample.cost <= bound):
             cluster.stride = min(1, cluster.stride / parameters.retreat)
@@ -237,6 +283,17 @@ class Clusters:
             cluster.failures += 1
             cluster.stride *= parameters.retreat
         self._improve(cluster, sample or cluster.sample)
+
+    @contextmanager
+    def _shared(self, cluster: Cluster) -> Iterator[None]:
+        """Let other threads at the partition, while this one works on a cluster."""
+        cluster.provers += 1
+        self._lock.release()
+        try:
+            yield
+        finally:
+            self._lock.acquire()
+            cluster.provers -= 1
 
     def _raise_bound(self, cluster: Cluster | None, bound: int) -> None:
         total = self._context.layout.total

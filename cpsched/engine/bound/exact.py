@@ -5,10 +5,10 @@ from typing import Any
 from cpsched.core.scope import Scope
 from cpsched.core.timing import Timing
 from cpsched.core.windows import Windows, open_windows
-from cpsched.engine.bound.parameters import ProofParameters
 from cpsched.engine.bound.prover import Prover
 from cpsched.engine.context import Context
 from cpsched.engine.improve.neighbourhoods import Neighbourhood
+from cpsched.engine.proof_parameters import ProofParameters
 from cpsched.engine.scopes import Attempt, quick_parameters
 from cpsched.models.cpsat.builder import Interrupted
 
@@ -19,7 +19,7 @@ _WITH_LP = ["max_lp", "pseudo_costs", "reduced_costs", "lb_tree_search", "no_lp"
 
 def solve_exactly(context: Context, tuned: bool, parameters: ProofParameters | None = None) -> None:
     """Give all the effort to CP-SAT: `tuned`, or with its own settings as a yardstick."""
-    parameters = parameters or ProofParameters()
+    parameters = parameters or context.parameters.proofs
     if tuned and context.has_schedule and context.layout.size > parameters.most_steps:
         _solve_in_pieces(context, parameters, goal=0)
     while not context.is_done():
@@ -27,6 +27,7 @@ def solve_exactly(context: Context, tuned: bool, parameters: ProofParameters | N
             attempt = _whole(context, _settings(context, tuned))
         except Interrupted:
             return
+        attempt.pooled = tuned and parameters.pools
         attempt.lazy = not (tuned and context.has_schedule)
         attempt.pair_limit = parameters.most_lazy_pairs if attempt.lazy else parameters.most_pairs
         attempt.solve()

@@ -1,7 +1,7 @@
 """Some jobs of a problem, as a problem of their own."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from attrs import evolve
 
@@ -16,6 +16,7 @@ class Part:
     def __init__(self, whole: Layout, jobs: list[int], layout: Layout) -> None:
         self.jobs = jobs
         self.layout = layout
+        self._whole = whole
         self._shifts = [whole.first[job] - layout.first[at] for at, job in enumerate(jobs)]
 
     def timing(self, whole: Timing) -> Timing:
@@ -26,6 +27,18 @@ class Part:
             for step in whole.routes[job]
         )
         return Timing(self.layout, [s for _, s in events], [whole.times[at] for at, _ in events])
+
+    def timing_of(self, events: Sequence[tuple[int, int]]) -> Timing:
+        """The starts of some of these jobs' steps in the whole problem, as a schedule."""
+        shifts, job_of = dict(zip(self.jobs, self._shifts, strict=True)), self._whole.job_of
+        order = [step - shifts[job_of[step]] for step, _ in events]
+        return Timing(self.layout, order, [time for _, time in events])
+
+    def events(self, timing: Timing) -> list[tuple[int, int]]:
+        """A schedule of the part, as starts in the whole problem."""
+        shifts, job_of = self._shifts, self.layout.job_of
+        starts = zip(timing.order, timing.times, strict=True)
+        return [(step + shifts[job_of[step]], time) for step, time in starts]
 
     def paths(self, timing: Timing) -> dict[int, Path]:
         """A schedule of the part, as paths in the whole problem."""

@@ -1,8 +1,9 @@
 """Raises the lower bound, and proves the optimum where it can."""
 
 from cpsched.engine.bound.clusters import Clusters
-from cpsched.engine.bound.parameters import ProofParameters
 from cpsched.engine.context import Context
+from cpsched.engine.meter import Meter
+from cpsched.engine.proof_parameters import ProofParameters
 
 
 class Prover:
@@ -21,11 +22,23 @@ class Prover:
             return 0
         floor = context.layout.total(context.floors)
         closed = (context.bound - floor) / max(1, context.objective - floor)
-        stalled = 1 - context.improved_at / max(context.meter.now(), 1e-9)
-        more = (parameters.most_share - parameters.least_share) * max(stalled, closed**4)
+        more = (parameters.most_share - parameters.least_share) * max(self._stalled(), closed**4)
         share = parameters.least_share + more * (1 + closed) / 2
         return share if context.meter.run.workers > 1 else share / 2
 
     def apply(self) -> None:
         """Take a turn."""
         self._clusters.advance(self._parameters.turn)
+
+    def helpers_share(self) -> float:
+        """The part of each other thread's effort, which is none while the search still gains."""
+        since = self._parameters.helpers_from
+        return self.share() * max(0.0, min(1.0, 2 * (self._stalled() - since) / (1 - since)))
+
+    def assist(self, meter: Meter) -> bool:
+        """Try a proof on another thread, and say whether there was any to try."""
+        return self._clusters.assist(meter)
+
+    def _stalled(self) -> float:
+        """The part of the effort so far that has come after the last better schedule."""
+        return 1 - self._context.improved_at / max(self._context.meter.now(), 1e-9)

@@ -30,7 +30,7 @@ class Construction:
         context = self._context
         timing = Timing.from_schedule(context.layout, start)
         given = self._snapshot(timing)
-        loaded = self._search.load(given) and not self._missing()
+        loaded = self._search.load(given, doubtful=True) and not self._missing()
         if loaded and is_no_later(self._search.snapshot(), given):
             context.incumbent.take_as_is(GIVEN)
             context.incumbent.straighten(GIVEN)
@@ -62,7 +62,7 @@ class Construction:
         ways = [(booked, in_turn)] if guide else []
         best, least = None, inf
         for base, insert in [*ways, (self._nothing, in_turn), (self._nothing, in_free_gaps)]:
-            if search.load(base) and self._place(order, insert, least):
+            if search.load(base, doubtful=True) and self._place(order, insert, least):
                 best, least = search.snapshot(), search.score()[0]
             if context.is_done():
                 break

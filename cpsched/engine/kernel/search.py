@@ -43,6 +43,8 @@ from cpsched.engine.kernel.times import settle, update_dues
 from cpsched.engine.kernel.tuning import Tuning
 
 _LOADING_PATIENCE = cython.declare(Int, 2000)
+_DOUBTING_PATIENCE = cython.declare(Int, 50)
+"""Where orders wait in a circle, each lap of it moves all the rest of the day."""
 _FAR = cython.declare(Float, 1000.0)
 """A reach, in paces, for jobs that must go ahead of others that are long under way."""
 
@@ -110,13 +112,17 @@ class Search:
         self.state.cap, self.state.bar = cap, bar
         reprice(self.tables, self.state)
 
-    def load(self, snapshot: Snapshot) -> bool:
-        """Take a snapshot's routes and orders. If no times fit them, the schedule is left empty."""
+    def load(self, snapshot: Snapshot, doubtful: bool = False) -> bool:
+        """Take a snapshot's routes and orders. If no times fit them, the schedule is left empty.
+
+        One that is `doubtful` may not be valid, and is given up sooner.
+        """
+        patience: Int = _DOUBTING_PATIENCE if doubtful else _LOADING_PATIENCE
         if self.state.forced != NONE:
             clear(self.tables, self.state)
         self.group.spared = self.state.forced = NONE
         with cython.nogil:
-            loaded = self._load(snapshot)
+            loaded = self._load(snapshot, patience)
         return bool(loaded)
 
     def remove(self, jobs: Iterable[int]) -> None:
@@ -254,7 +260,7 @@ class Search:
             record_job(self.tables, self.state, snapshot, job)
 
     @native
-    def _load(self, snapshot: Snapshot) -> Bool:
+    def _load(self, snapshot: Snapshot, patience: Int) -> Bool:
         self._record(self.present)
         for job in range(self.tables.jobs):
             if self.state.placed[job] and differ(self.tables, self.present, snapshot, job):
@@ -265,7 +271,7 @@ class Search:
                 restore_job(self.tables, self.state, snapshot, job)
         for job in range(self.tables.jobs):
             fits = fits and keeps_ties(self.tables, self.state, job)
-        if fits and settle(self.tables, self.state, NEVER, _LOADING_PATIENCE):
+        if fits and settle(self.tables, self.state, NEVER, patience):
             return True
         clear(self.tables, self.state)
         return False
@@ -275,7 +281,7 @@ class Search:
         """Undo the move. If it was too large for that, go back to an earlier schedule."""
         if not undo(self.state, 0):
             clear(self.tables, self.state)
-            self._load(fallback)
+            self._load(fallback, _LOADING_PATIENCE)
             update_dues(self.tables, self.state)
 
     @native
