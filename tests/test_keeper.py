@@ -10,7 +10,7 @@ from cpsched.base.results import Verdict, Violation
 from cpsched.base.run import Run
 from cpsched.solving.keeper import Keeper, KeeperParameters, Outputs
 
-EAGER = KeeperParameters(first_after=0, interval=0.01, effort_share=1)
+EAGER = KeeperParameters(saved_within=0, slowdown=0, interval=0.01, effort_share=1)
 
 
 def check(number):
@@ -32,7 +32,7 @@ def test_each_better_solution_is_saved_and_none_that_fails_its_check():
 @pytest.mark.parametrize(("known", "expected"), [(None, [10]), (8, [])])
 def test_a_crash_saves_the_best_solution_unless_the_start_was_better(known, expected):
     run, saved = Run(), []
-    with pytest.raises(MemoryError), Keeper(run, check, Outputs(save=saved.append), known):
+    with pytest.raises(MemoryError), Keeper(run, check, Outputs(save=saved.append, below=known)):
         run.keep(10, lambda: 10)
         raise MemoryError
     assert saved == expected

@@ -4,7 +4,12 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from timeit import repeat
+
+_USUAL_WORK = 0.005
+"""The seconds that `slowness` measures on the machine of docs/benchmarks.md."""
 
 
 def available_cores() -> int:
@@ -38,3 +43,13 @@ def _control_groups(root: Path) -> Iterator[Path]:
             group = Path(path.lstrip("/"))
             for folder in (group, *group.parents):
                 yield root / "sys/fs/cgroup" / (controllers and "cpu") / folder
+
+
+@cache
+def slowness() -> float:
+    """How many times longer Python takes here than where the estimates were made, if it does."""
+
+    def work() -> None:
+        sorted({(at % 97, str(at)): at for at in range(5000)})
+
+    return max(1.0, min(repeat(work, number=1, repeat=3)) / _USUAL_WORK)

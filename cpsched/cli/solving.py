@@ -61,7 +61,7 @@ def solve_and_write(args: argparse.Namespace, prepare: Preparation | None = None
     return _EXIT_CODES.get(result.status, ExitCode.DONE)
 
 
-def _outputs(problem: Any, args: argparse.Namespace) -> Outputs:
+def _outputs(problem: Any, args: argparse.Namespace, below: float | None) -> Outputs:
     """A pipe or a device gets the last solution only."""
 
     def rehearse_report(solution: Any, verdict: Verdict) -> None:
@@ -72,6 +72,7 @@ def _outputs(problem: Any, args: argparse.Namespace) -> Outputs:
 
     saves = args.output and not is_stream(args.output)
     return Outputs(
+        below=below,
         save=partial(write_solution, args.output) if saves else None,
         draw=rehearse_report if args.report else None,
     )
@@ -80,7 +81,7 @@ def _outputs(problem: Any, args: argparse.Namespace) -> Outputs:
 def _solve(
     problem: object, solver: Solver | None, limits: Run, args: argparse.Namespace
 ) -> tuple[Result[Any], Verdict | None]:
-    kind, start = kind_of(problem), None
+    kind, start, known = kind_of(problem), None, None
     if solver is None and args.solver != "cpsat":
         from cpsched.solving.plugins import load_solver
 
@@ -89,10 +90,10 @@ def _solve(
         if solver:
             raise InputError("only the cpsat solver can start from a solution")
         start = kind.read_solution(problem, args.start_from)
-        require_valid_start(problem, start, args.start_from)
+        known = require_valid_start(problem, start, args.start_from).objective
     terminal.note(f"{args.input}: a {kind.name} problem with {kind.describe(problem)}")
     with show_progress(limits):
-        return solve_checked(problem, limits, solver, start, _outputs(problem, args))
+        return solve_checked(problem, limits, solver, start, _outputs(problem, args, known))
 
 
 def _write(

@@ -27,11 +27,15 @@ _UNTIDY = "No time was left to tidy the plan, so trains may run early or wait at
 
 @frozen
 class OwnSolver:
-    """One of cpsched's solvers, with the steps that finish its result, as `Kind` describes them."""
+    """One of cpsched's solvers, with the steps that finish its result, as `Kind` describes them.
+
+    `annotating` is the seconds that `annotate` should take.
+    """
 
     solve: Solver
     tidy: Callable[[Any, Any, Run], Any]
     annotate: Callable[[Any, Result[Any]], Result[Any]]
+    annotating: float = 0.0
 
     def __call__(self, problem: Any, run: Run) -> Result[Any]:
         return self.solve(problem, run)
@@ -57,9 +61,9 @@ def solve_checked(
     tidy = (lambda solution, _: solution) if as_given else partial(steps.tidy, problem)
     if solver is None:
         run.workers = min(run.workers, available_cores())
-    known = check(start_from).objective if start_from and outputs.save else None
     estimate = 0.0 if as_given else kind.closing_seconds(problem)
-    keeper = Keeper(run, check, outputs, known, tidy=tidy, estimate=estimate)
+    besides = solver.annotating if isinstance(solver, OwnSolver) else 0.0
+    keeper = Keeper(run, check, outputs, tidy=tidy, estimate=estimate, besides=besides)
     with keeper:
         result = kind.solve(problem, run, start_from) if solver is None else solver(problem, run)
     if not isinstance(result, Result):
@@ -137,12 +141,13 @@ def explained(problem: object, run: Run, result: Result[Any]) -> Result[Any]:
     return evolve(result, notes=(*result.notes, *kind_of(problem).explain(problem, run)))
 
 
-def require_valid_start(problem: object, solution: object, file: object = None) -> None:
+def require_valid_start(problem: object, solution: object, file: object = None) -> Verdict:
     """Refuse to resume from a schedule that breaks a rule."""
     verdict = kind_of(problem).check(problem, solution)
     if not verdict.valid:
         cause = f"cannot start from an invalid solution: {verdict.violations[0].message}"
         raise InputError(cause, file)
+    return verdict
 
 
 def same_value(first: float, second: float) -> bool:

@@ -20,10 +20,12 @@ from cpsched.translation.deadline import OutOfTime
 class KeeperParameters:
     """When to save, and how much time to leave for closing: all that follows the search."""
 
-    first_after: float = 3.0
-    """Seconds from the first solution to the first save. The search gains most in this time."""
-    first_share: float = 0.25
-    """That wait is at most this share of the time left, since the save also times the closing."""
+    saved_within: float = 9.0
+    """Seconds from the first solution to the end of the first save."""
+    slowdown: float = 2.5
+    """That save takes so many times as long as closing does, since it shares the interpreter."""
+    first_share: float = 0.4
+    """It begins within this share of the time left, since it also times the closing."""
     interval: float = 5.0
     """The least seconds between saves."""
     effort_share: float = 0.04
@@ -33,7 +35,7 @@ class KeeperParameters:
     exit_seconds: float = 0.1
     """For the search to stop and the process to end."""
     guess_per_reading: float = 2.0
-    """Until it is timed, closing is taken to last this many times as long as reading did."""
+    """With no estimate, closing is taken to last this many times as long as reading did."""
     guess_per_first_solution: float = 1.0
     """Or this many times as long as finding the first solution did, if that is longer."""
     guess_per_drawing: float = 2.0
@@ -42,20 +44,23 @@ class KeeperParameters:
     """A guess takes at most this share of the time left."""
     most_estimated: float = 0.5
     """An estimate from the problem's size takes at most this share of the time left."""
-    estimates_to_rehearse: float = 4.0
-    """There is no rehearsal unless the time left is this many times that estimate."""
+    closings_to_rehearse: float = 6.0
+    """A rehearsal is worth its time only if the time left is this many closings."""
+    refitting_share: float = 0.04
+    most_refitting: float = 1.5
+    """The last tidying also seeks better routes, for this share of the limit or so many seconds."""
     checking_share: float = 0.4
     """Until it is timed, this part of the closing is taken to come after tidying."""
-    short_run: float = 4.0
-    """With fewer seconds left at the first solution, a rehearsal may not be worth its time."""
-    guesses_to_rehearse: float = 8.0
-    """It is then made only if the time left is this many times the guess."""
 
 
 @frozen(kw_only=True)
 class Outputs:
-    """What a caller does with a checked solution. `draw` is called once, only to time it."""
+    """What a caller does with a checked solution. `draw` is called once, only to time it.
 
+    Only a solution with an objective `below` this is saved, such as that of the start.
+    """
+
+    below: float | None = None
     save: Callable[[Any], None] | None = None
     draw: Callable[[Any, Verdict], None] | None = None
 
@@ -64,8 +69,8 @@ class Keeper:
     """While its `with` block runs, a thread tidies, checks and saves what `run.keep` is given.
 
     It moves `run.deadline` forward by the time that this takes, since the same must be done once
-    more at the end. No solution is saved that is worse than `objective`. `estimate` is how long
-    closing should take, by the problem's size.
+    more at the end. `estimate` is how long closing should take, by the problem's
+    size. `besides` is the time for what the caller does after that.
     """
 
     def __init__(
@@ -73,17 +78,17 @@ class Keeper:
         run: Run,
         check: Callable[[Any], Verdict],
         outputs: Outputs,
-        objective: float | None = None,
         parameters: KeeperParameters = KeeperParameters(),
         *,
         tidy: Callable[[Any, Run], Any] = lambda solution, _: solution,
         estimate: float = 0.0,
+        besides: float = 0.0,
     ) -> None:
         self._tidy, self._estimate = tidy, estimate
         self._run, self._check, self._outputs = run, check, outputs
-        self._saved = math.inf if objective is None else objective
+        self._saved = math.inf if outputs.below is None else outputs.below
         self._parameters = parameters
-        self._limit = run.deadline
+        self._end, self._limit = run.deadline, run.deadline - min(besides, run.time_left() / 4)
         self._entered = self._closing = self._drawing = 0.0
         self._checking = parameters.checking_share * estimate
         self._done = threading.Event()
@@ -91,7 +96,7 @@ class Keeper:
 
     def __enter__(self) -> None:
         self._entered = self._run.seconds()
-        self._guess(self._parameters.guess_per_reading * self._entered)
+        self._expect(self._parameters.guess_per_reading * self._entered)
         if self._outputs.save or math.isfinite(self._limit):
             self._thread.start()
 
@@ -103,7 +108,7 @@ class Keeper:
             self._thread.join()
         if kind is not None and issubclass(kind, Exception) and self._has_news():
             self._secure(final=True)
-        self._run.deadline = self._limit
+        self._run.deadline = self._end
 
     @property
     def tidying_deadline(self) -> float:
@@ -113,35 +118,48 @@ class Keeper:
         rest = self._checking + (self._drawing or guess)
         return self._limit - parameters.margin * rest - parameters.exit_seconds
 
-    def _guess(self, closing: float) -> float:
-        """Leave time for a closing that has not been timed, and say how much it would want."""
+    def _expect(self, guess: float) -> float:
+        """Leave time for a closing that has not been timed, and say how long it should take.
+
+        The `guess` counts only where the problem's size gives no estimate.
+        """
         run, parameters = self._run, self._parameters
-        closing *= 1 + (parameters.guess_per_drawing if self._outputs.draw else 0)
-        closing += parameters.exit_seconds
+        closing = self._estimate or guess
+        drawing = parameters.guess_per_drawing * closing * bool(self._outputs.draw)
+        needed = closing + drawing + parameters.exit_seconds
+        share = parameters.most_estimated if self._estimate else parameters.most_guessed
         left = max(0.0, self._limit - time.monotonic())
-        guessed = min(closing, parameters.most_guessed * left)
-        estimated = min(self._estimate, parameters.most_estimated * left)
-        run.deadline = min(run.deadline, self._limit - max(guessed, estimated))
+        run.deadline = min(run.deadline, self._limit - min(needed, share * left))
         return closing
 
     def _watch(self) -> None:
+        """Where a rehearsal would come too late or not at all, an untidied plan is saved first."""
         run, parameters = self._run, self._parameters
         while run.incumbent is None:
             if self._done.wait(0.05):
                 return
-        guess = self._guess(parameters.guess_per_first_solution * (run.seconds() - self._entered))
-        needed = min(parameters.guesses_to_rehearse * guess, parameters.short_run)
-        if run.time_left() < max(needed, parameters.estimates_to_rehearse * self._estimate):
-            return
-        if self._done.wait(min(parameters.first_after, parameters.first_share * run.time_left())):
-            return
-        self._rehearse()
-        while not self._done.wait(
+        guess = parameters.guess_per_first_solution * (run.seconds() - self._entered)
+        closing, left = self._expect(guess), run.time_left()
+        rehearses = left >= parameters.closings_to_rehearse * closing
+        latest = parameters.saved_within - parameters.slowdown * closing
+        if self._outputs.save and (not rehearses or latest < parameters.saved_within / 2):
+            saving = parameters.slowdown * parameters.checking_share * closing
+            ends_sooner = self._end - time.monotonic() < parameters.saved_within
+            if ends_sooner or self._done.wait(max(0.0, parameters.saved_within - saving)):
+                return
+            self._secure(tidied=False)
+            latest = min(parameters.saved_within, parameters.first_share * left)
+        if rehearses:
+            if self._done.wait(min(latest, parameters.first_share * run.time_left())):
+                return
+            self._rehearse()
+        while self._outputs.save and not self._done.wait(
             max(parameters.interval, self._closing / parameters.effort_share)
         ):
             if self._has_news() and run.time_left() > 2 * self._closing:
-                self._secure()
-                self._reserve()
+                self._secure(tidied=rehearses)
+                if rehearses:
+                    self._reserve()
 
     def _rehearse(self) -> None:
         """Do once what will be done at the end, as far as there is time for it."""
@@ -160,17 +178,18 @@ class Keeper:
         best = self._run.incumbent
         return bool(self._outputs.save and best and best.objective < self._saved)
 
-    def _secure(self, *, final: bool = False) -> tuple[Any, Verdict] | None:
+    def _secure(self, *, tidied: bool = True, final: bool = False) -> tuple[Any, Verdict] | None:
         """Check the best solution, and save it if it passes. The gate judges the last one anew."""
         assert self._run.incumbent
         started = time.thread_time()
         try:
             solution = found = self._run.incumbent.build()
             with suppress(OutOfTime):
-                solution = self._tidy(found, Run(stop=self._done, strategy=self._run.strategy))
+                brief = Run(stop=self._done, strategy=self._run.strategy, work_limit=0)
+                solution = self._tidy(found, brief) if tidied else found
             if self._done.is_set() and not final:
                 return None
-            tidied = time.thread_time()
+            checking = time.thread_time()
             verdict = self._check(solution)
             if not verdict.valid and solution is not found:
                 solution, verdict = found, self._check(found)
@@ -179,7 +198,8 @@ class Keeper:
             if self._outputs.save and verdict.objective < self._saved:
                 self._outputs.save(solution)
                 self._saved = verdict.objective
-            self._checking = time.thread_time() - tidied
+            if tidied:
+                self._checking = time.thread_time() - checking
         except (InputError, MemoryError):
             return None  # A full disk is reported if the last write fails too.
         finally:
@@ -187,6 +207,9 @@ class Keeper:
         return solution, verdict
 
     def _reserve(self) -> None:
-        needed = self._parameters.margin * (self._closing + self._drawing)
+        parameters = self._parameters
+        refitting = parameters.refitting_share * (self._limit - self._run.started)
+        needed = parameters.margin * (self._closing + self._drawing)
+        needed += min(refitting, parameters.most_refitting, self._estimate)
         if not self._done.is_set() and not self._run.is_over():
-            self._run.deadline = self._limit - needed - self._parameters.exit_seconds
+            self._run.deadline = self._limit - needed - parameters.exit_seconds

@@ -7,6 +7,7 @@ from typing import Any
 
 from attrs import evolve, fields_dict
 
+from cpsched.base.cores import slowness
 from cpsched.base.errors import InputError
 from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result, Status, Verdict
@@ -20,11 +21,11 @@ from cpsched.parsers.native import PLAN, RAILWAY, dump_timetable
 from cpsched.solving.explain.wording import listed
 from cpsched.solving.kinds.base import LineKind
 from cpsched.translation.compiled import Compiled
-from cpsched.translation.tidying import tidy
 from cpsched.translation.whole_railway import compile_railway, solve_railway
 
 _MOST_EXPLAINED = 30
 
+_LEAST_CLOSING = 0.15
 _CLOSING_PER_PASSAGE = 1.2e-4
 """The seconds of closing for each section of each train's route, until a rehearsal times them."""
 
@@ -49,6 +50,8 @@ class RailwayKind(LineKind[Railway, Plan]):
 
     def tidy(self, problem: Railway, solution: Plan, run: Run) -> Plan:
         """A published works strategy is a yardstick, and keeps the cost that it reaches itself."""
+        from cpsched.translation.tidying import tidy
+
         return tidy(problem, solution, run, may_save=not problem.works or run.strategy == "auto")
 
     def closing_seconds(self, problem: Railway) -> float:
@@ -56,7 +59,7 @@ class RailwayKind(LineKind[Railway, Plan]):
         for train in problem.trains:
             with suppress(InputError):
                 passages += len(problem.network.timetable_route(train).passages)
-        return _CLOSING_PER_PASSAGE * passages
+        return slowness() * (_LEAST_CLOSING + _CLOSING_PER_PASSAGE * passages)
 
     def annotate(self, problem: Railway, result: Result[Plan]) -> Result[Plan]:
         works = result.solution.works if result.solution else ()

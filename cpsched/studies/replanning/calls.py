@@ -21,7 +21,6 @@ from cpsched.studies.replanning.actions import actions
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.rolling import roll_day
 from cpsched.studies.replanning.situation import check_shape
-from cpsched.translation.phase import Phase
 from cpsched.translation.tidying import tidy
 
 _SECONDS_PER_USE = 4e-5
@@ -86,9 +85,7 @@ def keeper(plan: Plan, keep: Keep, notes: Sequence[str] = ()) -> Solver:
         run.workers = min(run.workers, available_cores())
         problem = keeping(railway, plan, keep)
         start = plan if _still_holds(problem, plan) else None
-        spare = _SECONDS_PER_USE * sum(len(each.blocking) for each in plan.trains)
-        searching = Phase.of(run, proves=True, spare=spare)
-        return explained(problem, run, plan_railway(problem, searching, start, guide=plan))
+        return explained(problem, run, plan_railway(problem, run, start, guide=plan))
 
     def tidy_kept(railway: Railway, new: Plan, run: Run) -> Plan:
         return tidy(keeping(railway, plan, keep), new, run)
@@ -104,7 +101,8 @@ def keeper(plan: Plan, keep: Keep, notes: Sequence[str] = ()) -> Solver:
         hints = [_NO_MEASURES] if is_stuck and not railway.rules.measures else []
         return evolve(result, notes=(*notes, *result.notes, *hints), actions=found)
 
-    return OwnSolver(solve, tidy_kept, annotate)
+    uses = sum(len(each.blocking) for each in plan.trains)
+    return OwnSolver(solve, tidy_kept, annotate, _SECONDS_PER_USE * uses)
 
 
 def roller(horizon: int, period: int, keep: Keep) -> Solver:

@@ -41,7 +41,7 @@ def tidy(
 
     Unless it `may_save`, it costs just what it did. It raises `OutOfTime` if the run is stopped, or
     has too little time to compile the routes and retime them. Otherwise its end only cuts the
-    search for better routes short.
+    search for better routes short. A run with no work left has no such search.
     """
     began = run.seconds()
     with collector_paused():

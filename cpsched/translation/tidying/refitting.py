@@ -30,6 +30,8 @@ class Refitter:
     def refit(self) -> bool:
         """Try each train alone, and then with those in its way. Say whether any has changed."""
         sheet, changed = self._sheet, False
+        if self._run.work_limit <= 0:
+            return False
         sheet.line_up()
         if self._by_peak:
             self._peak = max(self._prices(range(len(sheet.paths))), default=0)
