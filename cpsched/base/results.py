@@ -35,7 +35,8 @@ class Progress:
 class Action:
     """One thing for a dispatcher to do with a `train`, `at` a place and a `time` in seconds.
 
-    `kind` is hold, order, platform, route, end, start, turn, stable, skip, cancel, run or works.
+    `kind` is hold, order, platform, route, end, start, call, skip, turn, stable, cancel, run or
+    works.
     """
 
     kind: str

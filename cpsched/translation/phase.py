@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 from attrs import define
 
@@ -23,7 +23,7 @@ class Phase(Run):
     finish: Callable[[Any], Any] = lambda solution: solution
 
     @classmethod
-    def of(cls, run: Run, **options: Any) -> "Phase":
+    def of(cls, run: Run, **options: Any) -> Self:
         """A phase with the limits of the whole run."""
         return cls(
             whole=run,

@@ -8,19 +8,17 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import cache
 from typing import Generic, TypeAlias, TypeVar
 
 from attrs import field, frozen, validators
 
-from cpsched import core
 from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result
 from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
-from cpsched.translation.compiled import Compiled, solve_line
+from cpsched.translation.compiled import Compiled
 from cpsched.translation.deadline import OutOfTime
-from cpsched.translation.phase import Phase
+from cpsched.translation.drafts import Draft, Round, drafting
 from cpsched.translation.railway import NoRouteError
 from cpsched.translation.widening import Widening
 
@@ -42,6 +40,8 @@ class RoundParameters:
             the effort left, half as much goes before it into a search on the first routes.
         growth: Each widening may take so many times the effort of the one before.
         compiling_share: The share of the effort left that one widening may take at most.
+        whole_share: The same for compiling all routes, which trains share and partial ones do not.
+        directness: So all are compiled at once if that takes at most so many times the effort.
         first_plan_share: The share after which the timetable's routes are given up as too tight.
         unlimited_effort: The effort of which that is a share, in a run with no limit at all.
     """
@@ -54,35 +54,14 @@ class RoundParameters:
     opening_share: float = field(default=0.07, validator=_SHARE)
     growth: float = field(default=3, validator=validators.gt(1))
     compiling_share: float = field(default=0.3, validator=_SHARE)
+    whole_share: float = field(default=0.55, validator=_SHARE)
+    directness: float = field(default=8, validator=validators.ge(1))
     first_plan_share: float = field(default=0.3, validator=_SHARE)
     unlimited_effort: float = field(default=120, validator=validators.gt(0))
 
 
 CompiledPlans: TypeAlias = Compiled[Plan]
 """A railway in core form, with or without works."""
-
-_Draft: TypeAlias = Callable[[], Plan]
-"""A round's plan, which is decoded only as needed: for the next round, or for the user."""
-
-
-def _given(plan: Plan | None) -> _Draft | None:
-    return None if plan is None else lambda: plan
-
-
-class _Drafting:
-    """A compiled railway whose solutions are drafts."""
-
-    def __init__(self, compiled: CompiledPlans) -> None:
-        self._compiled = compiled
-        self.problem = compiled.problem
-
-    def decode(self, schedule: core.Schedule) -> _Draft:
-        return cache(lambda: self._compiled.decode(schedule))
-
-    def encode(self, solution: _Draft) -> core.Schedule:
-        with collector_paused():
-            return self._compiled.encode(solution())
-
 
 C = TypeVar("C", bound=CompiledPlans)
 
@@ -108,9 +87,9 @@ class Rounds(Generic[C]):
         self._run = run
         self._compiler = compiler
         self._solve_whole = solve_whole
-        self._best, self._guide = _given(start_from), _given(guide)
+        self._best, self._guide = Draft.of(start_from), Draft.of(guide)
         self._objective = math.inf
-        self._compiled: CompiledPlans | None = None
+        self._round: Round | None = None
         self._parameters = parameters or RoundParameters()
         self._effort_per_size = self._parameters.effort_per_size
 
@@ -120,12 +99,11 @@ class Rounds(Generic[C]):
             if self._run.strategy != "auto" or not self._restricted(first_only=first_only):
                 with self._searching_meanwhile():
                     whole = self._compiler(self._railway, self._limits())
-                self._compiled = None
-                result = self._solve_whole(whole, self._best() if self._best else None)
+                self._round = None
+                result = self._solve_whole(whole, self._best.plan if self._best else None)
                 if result.solution is not None or self._best is None:
                     return result
-        with collector_paused():
-            return self._run.result(self._best() if self._best else None)
+        return self._run.result(self._best.plan if self._best else None)
 
     def _restricted(self, *, first_only: bool) -> bool:
         """Run the rounds on some of the routes, and say whether they are the end of it."""
@@ -138,12 +116,12 @@ class Rounds(Generic[C]):
             if small or widening.whole_size() <= min(quick, parameters.largest):
                 widening.open_all()
                 return False
-            widening.keep_to(known() if known else None)
+            widening.keep_to(known.plan if known else None)
         self._run.report(bound=0)  # No cost is negative.
         self._find_a_plan(widening)
         if self._best is None or first_only:
             return self._best is not None
-        jobs = self._compiled.problem.jobs if self._compiled else ()
+        jobs = self._round.problem.jobs if self._round else ()
         steps = sum(len(job.steps) for job in jobs)
         overhead = steps * parameters.effort_per_step
         effort = least = max(parameters.first_effort, overhead)
@@ -153,14 +131,14 @@ class Rounds(Generic[C]):
         while not self._is_done():
             wanted, affordable = effort / self._effort_per_size, self._affordable()
             whole = widening.whole_size()
-            if whole <= min(parameters.growth * wanted, affordable):
+            if whole <= min(parameters.directness * wanted, self._affordable(whole=True)):
                 widening.open_all()
                 return False
             pays = overhead < self._effort_left()
-            grown = pays and self._widen(widening, self._best(), min(wanted, affordable))
+            grown = pays and self._widen(widening, self._best, min(wanted, affordable))
             last = self._effort_left() - effort < parameters.growth * least
             if not self._search(widening, math.inf if last else effort) and not grown:
-                if whole <= self._affordable():
+                if whole <= self._affordable(whole=True):
                     return self._is_done()
                 if not self._is_done() and not last:
                     self._search(widening, math.inf)
@@ -180,16 +158,16 @@ class Rounds(Generic[C]):
         stands = self._railway.rules.running_rule == "signals"
         if self._best is None and stands and widening.whole_size() > self._affordable():
             widening.open_routes()
-            self._compiled = None
+            self._round = None
             self._search(widening, effort(), first_only=True)
 
-    def _widen(self, widening: Widening, plan: Plan, most: float) -> bool:
+    def _widen(self, widening: Widening, best: Draft, most: float) -> bool:
         """Whether any train has gained something. A run that may be repeated reads no clock."""
         began = time.monotonic()
         with self._searching_meanwhile(), collector_paused():
-            size = widening.widen(plan, most)
+            size = widening.widen(best.plan, most)
             if size:
-                self._compiled = None
+                self._round = None
                 self._compile(widening)
         if size >= most and math.isfinite(self._run.time_left()):
             self._effort_per_size = (time.monotonic() - began) / size
@@ -201,52 +179,42 @@ class Rounds(Generic[C]):
 
         Routes are only ever added, so what they find is a plan of the next round too.
         """
-        run, compiled = self._run, self._compiled
-        if compiled is None or self._best is None or run.workers < 2 or run.work_limit < math.inf:
+        run, last = self._run, self._round
+        if last is None or self._best is None or run.workers < 2 or run.work_limit < math.inf:
             yield
             return
-        phase = Phase.of(run, finish=lambda draft: draft())
+        phase = drafting(run)
         phase.workers -= 1
         with ThreadPoolExecutor(1) as thread:
-            search = thread.submit(
-                solve_line, _Drafting(compiled), phase, self._best, restricted=True
-            )
+            search = thread.submit(last.search, phase, self._best)
             try:
                 yield
             finally:
                 phase.deadline = time.monotonic()
                 self._take(search.result())
 
-    def _take(self, result: Result[_Draft]) -> None:
+    def _take(self, result: Result[Draft]) -> None:
         if result.solution and result.objective is not None and result.objective <= self._objective:
             self._best, self._objective = result.solution, result.objective
 
-    def _compile(self, widening: Widening) -> CompiledPlans | None:
-        if self._compiled is None:
+    def _compile(self, widening: Widening) -> Round | None:
+        if self._round is None:
             with suppress(NoRouteError), collector_paused():
-                self._compiled = self._compiler(widening.railway(), self._limits())
-        return self._compiled
+                self._round = Round(self._compiler(widening.railway(), self._limits()))
+        return self._round
 
     def _search(self, widening: Widening, effort: float, *, first_only: bool = False) -> bool:
         """Search with up to this effort, and say whether that gave a better plan."""
-        if (compiled := self._compile(widening)) is None:
+        if (current := self._compile(widening)) is None:
             return False
         run, before = self._run, self._objective
-        phase = Phase.of(run, finish=lambda draft: draft())
+        phase = drafting(run)
         if effort < run.time_left() < math.inf:
             phase.deadline = time.monotonic() + effort
         if math.isfinite(run.work_limit) or math.isinf(run.time_left()):
             phase.work_limit = min(effort, run.work_limit)
             run.work_limit -= 0 if first_only else phase.work_limit
-        result = solve_line(
-            _Drafting(compiled),
-            phase,
-            self._best,
-            guide=None if self._best else self._guide,
-            restricted=True,
-            first_only=first_only,
-        )
-        self._take(result)
+        self._take(current.search(phase, self._best, self._guide, first_only))
         return self._objective < before
 
     def _limits(self) -> Run | None:
@@ -259,7 +227,8 @@ class Rounds(Generic[C]):
     def _effort_left(self) -> float:
         return min(self._run.time_left(), self._run.work_limit)
 
-    def _affordable(self) -> float:
+    def _affordable(self, *, whole: bool = False) -> float:
         """The size that may be compiled now."""
-        size = self._parameters.compiling_share * self._effort_left() / self._effort_per_size
-        return min(size, self._parameters.largest)
+        parameters = self._parameters
+        share = parameters.whole_share if whole else parameters.compiling_share
+        return min(share * self._effort_left() / self._effort_per_size, parameters.largest)

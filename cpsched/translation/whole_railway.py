@@ -26,8 +26,12 @@ def solve_railway(
     *,
     guide: Plan | None = None,
     first_only: bool = False,
+    explains: bool = True,
 ) -> Result[Plan]:
-    """The best plan in the run's limits, or the first. A `guide` need not be a valid plan."""
+    """The best plan in the run's limits, or the first. A `guide` need not be a valid plan.
+
+    If it `explains`, the notes say what the works do to the trains.
+    """
 
     def solve_whole(compiled: Compiled[Plan], start: Plan | None) -> Result[Plan]:
         return solve_line(
@@ -38,7 +42,7 @@ def solve_railway(
         if problem.works and not first_only:
             from cpsched.translation.works import solve_works
 
-            return solve_works(problem, run, start_from, guide)
+            return solve_works(problem, run, start_from, guide, explains=explains)
         rounds = Rounds(problem, run, compile_railway, solve_whole, start_from, guide)
         return rounds.solve(first_only=first_only)
     except NoRouteError:

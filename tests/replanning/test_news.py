@@ -129,7 +129,9 @@ def test_a_speed_limit_spares_only_the_train_that_is_there():
 
 def test_stops_may_be_removed_and_added():
     railway, plan = case("base-short.toml", "base-plan.json")
-    short = after(railway, plan, "8:03").solution.train("E1")
+    result = after(railway, plan, "8:03")
+    assert "End E1 at B: its timetable has changed." in map(str, result.actions)
+    short = result.solution.train("E1")
     assert ([call.at for call in short.calls], short.calls[0].departure) == (["A", "B"], at("8:00"))
     with pytest.raises(cpsched.InputError, match="it has passed B"):
         advance(railway, plan, "8:10")
@@ -138,6 +140,7 @@ def test_stops_may_be_removed_and_added():
     calling = evolve(east, stops=[east.stops[0], Stop("B", min_dwell=30), east.stops[1]])
     result = after(evolve(railway, trains=[calling, west]), plan, "8:03")
     assert result.solution.train("E").calls[2].arrival == at("8:11:30")
+    assert [action.text for action in result.actions if action.kind == "call"] == ["Stop E at B"]
 
 
 def test_a_cancelled_round_trip_leaves_its_stock_for_the_next():

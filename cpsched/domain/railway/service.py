@@ -116,6 +116,34 @@ def trains_alone(railway: Railway, names: Collection[str]) -> Railway:
     )
 
 
+def part_of(railway: Railway, names: Collection[str]) -> Railway:
+    """The railway with only these trains, which must include their turns' and the works' trains."""
+
+    def among(orders: Iterable[Order]) -> list[Order]:
+        return [at for at in orders if at.first in names and at.second in names]
+
+    return evolve(
+        railway,
+        trains=[train for train in railway.trains if train.name in names],
+        turns=[turn for turn in railway.turns if turn.arriving[0] in names],
+        connections=[
+            at for at in railway.connections if at.arriving in names and at.departing in names
+        ],
+        orders=among(railway.orders),
+        announced_orders=among(railway.announced_orders),
+    )
+
+
+def with_part(whole: Plan, new: Plan, part: Railway) -> Plan:
+    """A plan of a part of a railway, with the other trains as they are in a plan of the whole."""
+    planned = part.network.trains
+    return evolve(
+        new,
+        trains=[*(run for run in whole.trains if run.name not in planned), *new.trains],
+        dropped=[*(name for name in whole.dropped if name not in planned), *new.dropped],
+    )
+
+
 def fitting(railway: Railway, plan: Plan) -> Plan:
     """The runs of a plan that still lead through their trains' stops."""
     runs = [run for run in plan.trains if fits(railway, run)]

@@ -15,7 +15,35 @@ def actions(railway: Railway, old: Plan, new: Plan) -> list[Action]:
     running, plan = as_run(railway, new)
     changes = _Changes(running, old, plan)
     found = [action for run in plan.trains for action in changes.of_train(run)]
-    return [*found, *changes.of_order(), *changes.of_works()]
+    return [*_new_stops(railway, old, new), *found, *changes.of_order(), *changes.of_works()]
+
+
+def _new_stops(railway: Railway, old: Plan, new: Plan) -> Iterator[Action]:
+    """Where a train's timetable has other stops than its last run, and no measure is the cause."""
+    cut = {at.train for plan in (old, new) for at in plan.measures.cuts}
+    before = {run.name: run for run in old.trains if run.name not in cut}
+    for run in new.trains:
+        was = [call.at for call in before[run.name].calls] if run.name in before else []
+        if not was or was == [call.at for call in run.calls]:
+            continue
+        name, first, last = run.name, run.calls[0], run.calls[-1]
+        found = []
+        if first.at != was[0]:
+            text = f"Start {name} at {first.at} at {clock(first.departure)}"
+            found.append(("start", first.at, first.departure, text))
+        if last.at != was[-1]:
+            found.append(("end", last.at, last.arrival, f"End {name} at {last.at}"))
+        trains, halts = railway.network.trains, railway.network.halts
+        for stop, call in zip(trains[name].stops[1:-1], run.calls[1:], strict=False):
+            if call.at not in was[1:-1] and halts(stop):
+                found.append(("call", call.at, call.arrival, f"Stop {name} at {call.at}"))
+        kept = [at for at, place in enumerate(was) if any(c.at == place for c in run.calls)]
+        for at in range(kept[0], kept[-1]) if kept else ():
+            if at not in kept:
+                time = before[name].calls[at].arrival
+                found.append(("skip", was[at], time, f"Run {name} through {was[at]}"))
+        for kind, place, time, text in found:
+            yield Action(kind, name, place, time, text, "its timetable has changed")
 
 
 class _Changes:

@@ -4,7 +4,7 @@ import math
 import time
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 
 from attrs import evolve, field, frozen, validators
@@ -18,6 +18,7 @@ from cpsched.core.layout import Layout
 from cpsched.core.timing import Timing
 from cpsched.domain.railway import Plan, Railway, Train
 from cpsched.domain.railway.series import intervals
+from cpsched.domain.railway.service import part_of, with_part
 from cpsched.solving.gate import explained
 from cpsched.studies.replanning.decisions import Keep, keeping
 from cpsched.studies.replanning.situation import advance
@@ -77,12 +78,12 @@ def roll_day(railway: Railway, run: Run, horizon: int, period: int, keep: Keep) 
         limits.work_limit = run.work_limit * weight / total_weight
         weight_left -= weight
         with collector_paused():
-            part = _part(railway, _in_view(railway, plan, starts, now, horizon, lead))
+            part = part_of(railway, _in_view(railway, plan, starts, now, horizon, lead))
             problem = keeping(_at(part, plan, now), plan, keep) if number else part
         result = _solve(problem, plan, limits, run)
         if result.solution is None:
             return _dead_end(part, problem, result, run, now, alone=len(rounds) == 1)
-        plan = _updated(plan, result.solution, problem)
+        plan = with_part(plan, result.solution, problem)
     compiled = compile_railway(on_routes(railway, plan))
     with collector_paused():
         schedule = compiled.encode(plan)
@@ -224,24 +225,3 @@ def _longest_reservation(railway: Railway) -> int:
         for block in network.blocks
     )
     return max(reservations) + railway.rules.buffer
-
-
-def _part(railway: Railway, names: Collection[str]) -> Railway:
-    return evolve(
-        railway,
-        trains=[train for train in railway.trains if train.name in names],
-        turns=[turn for turn in railway.turns if turn.arriving[0] in names],
-        connections=[
-            at for at in railway.connections if at.arriving in names and at.departing in names
-        ],
-        orders=[at for at in railway.orders if at.first in names and at.second in names],
-    )
-
-
-def _updated(old: Plan, new: Plan, problem: Railway) -> Plan:
-    planned = problem.network.trains
-    return evolve(
-        new,
-        trains=[*(run for run in old.trains if run.name not in planned), *new.trains],
-        dropped=[*(name for name in old.dropped if name not in planned), *new.dropped],
-    )

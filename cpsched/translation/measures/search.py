@@ -1,14 +1,18 @@
 """Tries a few likely choices, improves the best, and on a small railway rules out all others."""
 
 import math
+import time
 from collections.abc import Iterator
 
 from attrs import field, frozen, validators
 
+from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result
 from cpsched.base.run import Run
 from cpsched.domain.railway import Plan, Railway
 from cpsched.domain.railway.measures import Measures, Skip
+from cpsched.domain.railway.service import with_part
+from cpsched.translation.measures.hours import touched_hours
 from cpsched.translation.measures.options import Options
 from cpsched.translation.measures.proposals import Proposer
 from cpsched.translation.measures.selection import Choice, Selection
@@ -28,6 +32,13 @@ class SearchParameters:
         knock_ons: The weights on a whole train's delay with which measures are proposed.
         fallbacks: While there is no plan, so many next best proposals are tried.
         overtaken: So many of the latest trains are released from their order, one by one.
+        polishing_share: On a larger railway, a choice's first plan is improved for this share of
+            the time left before it is compared.
+        long_day: With more trains, choices are compared on the hours that a blockade touches.
+        aftermath: Those end so many seconds after the last held train could have arrived.
+        largest_part: They must have at most this share of the trains.
+        joining: It takes so many seconds for each train to join their plan to the rest of the day.
+        hours_share: They get at most this share of the effort.
         most_trains: Up to this many trains, every choice is solved or ruled out by its price.
     """
 
@@ -37,23 +48,40 @@ class SearchParameters:
     knock_ons: tuple[float, ...] = (1, 3, 0.5)
     fallbacks: int = field(default=20, validator=validators.ge(0))
     overtaken: int = field(default=8, validator=validators.ge(0))
+    polishing_share: float = field(default=0.06, validator=_SHARE)
+    long_day: int = field(default=150, validator=validators.ge(0))
+    aftermath: int = field(default=1800, validator=validators.ge(0))
+    largest_part: float = field(default=0.6, validator=_SHARE)
+    joining: float = field(default=0.008, validator=validators.ge(0))
+    hours_share: float = field(default=0.8, validator=_SHARE)
     most_trains: int = field(default=12, validator=validators.ge(0))
 
 
 def solve_with_measures(
-    railway: Railway, run: Run, start_from: Plan | None = None, guide: Plan | None = None
+    railway: Railway,
+    run: Run,
+    start_from: Plan | None = None,
+    guide: Plan | None = None,
+    parameters: SearchParameters = SearchParameters(),
 ) -> Result[Plan]:
     """The best plan within the run's limits. Its status and bound hold over all measures."""
-    return _Search(railway, run, guide, SearchParameters()).solve(start_from)
+    return _Search(railway, run, guide, parameters).solve(start_from)
 
 
 class _Search:
     def __init__(
-        self, railway: Railway, run: Run, guide: Plan | None, parameters: SearchParameters
+        self,
+        railway: Railway,
+        run: Run,
+        guide: Plan | None,
+        parameters: SearchParameters,
+        *,
+        explains: bool = True,
     ) -> None:
         self._railway, self._run, self._parameters = railway, run, parameters
+        self._guide = guide
         self._options = Options(railway)
-        self._trials = Trials(self._options, run, guide)
+        self._trials = Trials(self._options, run, guide, explains=explains)
         orders = railway.announced_orders if railway.rules.order_change_cost else ()
         self._pairs = list(dict.fromkeys(frozenset((at.first, at.second)) for at in orders))
         self._may_cut = bool({*railway.rules.measures} - {"cancel_cost"})
@@ -62,6 +90,9 @@ class _Search:
         run, trials = self._run, self._trials
         if start is not None:
             trials.resume(start)
+        elif self._by_hours():
+            run.report(bound=0)
+            return self._result(0)
         if not self._may_cut and not self._pairs:
             trials.attempt(Choice(), 1)
             return self._result(trials.bounds[Choice()])
@@ -74,11 +105,36 @@ class _Search:
         run.report(bound=0)
         return self._result(min(trials.bounds[Choice()], self._least_price()))
 
+    def _by_hours(self) -> bool:
+        """Choose on the hours of a blockade, and carry that over to the day. Say if that worked."""
+        railway, run, trials, parameters = self._railway, self._run, self._trials, self._parameters
+        if len(railway.trains) <= parameters.long_day or not self._may_cut:
+            return False
+        with collector_paused():
+            hours = touched_hours(railway, parameters.aftermath, parameters.largest_part)
+        if hours is None:
+            return False
+        joining = parameters.joining * len(railway.trains)
+        part = run.part(parameters.hours_share, run.strategy)
+        part.deadline = min(part.deadline, time.monotonic() + run.time_left() - joining)
+        run.work_limit *= 1 - parameters.hours_share
+        rest = self._guide or Plan(())
+        plan = _Search(hours, part, self._guide, parameters, explains=False).solve(None).solution
+        if plan is None:
+            return False
+        choice = Choice(plan.measures, frozenset(self._pairs))
+        trials.attempt(choice, 1, first_only=True, guide=with_part(rest, plan, hours))
+        if trials.best and run.time_left() > 2 * joining and not self._is_over():
+            trials.attempt(trials.choice, 1)
+        return trials.best is not None
+
     def _explore(self) -> None:
-        """Compare the first plans of the likely choices."""
+        """Compare the likely choices, by their first plans or after a short search."""
         run, trials, parameters = self._run, self._trials, self._parameters
         spare = (1 - parameters.exploring_share) * run.time_left()
         choices = self._likely()
+        is_large = len(self._railway.trains) > parameters.most_trains
+        polishing = parameters.polishing_share * run.time_left() if is_large else math.inf
         while not self._is_over() and trials.objective > 0:
             if trials.best and run.time_left() < spare:
                 return
@@ -86,7 +142,7 @@ class _Search:
                 return
             if choice not in trials.bounds and trials.total(choice, 0) < trials.objective:
                 share = parameters.trial_share if trials.best else parameters.first_share
-                trials.attempt(choice, share, first_only=True)
+                trials.attempt(choice, share, first_only=math.isinf(polishing), polishing=polishing)
 
     def _likely(self) -> Iterator[Choice]:
         run, trials, everyone = self._run, self._trials, frozenset(self._pairs)

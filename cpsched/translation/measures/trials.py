@@ -30,11 +30,13 @@ _LEAST_WORK = 0.02
 class _Priced(Phase):
     """The whole run hears of each objective with the choice's prices, which `total` adds.
 
-    The phase ends once its bound shows that it cannot get below `cutoff`.
+    The phase ends once its bound shows that it cannot get below `cutoff`, or `polishing` seconds
+    after its first plan.
     """
 
     total: Callable[[float], float]
     cutoff: float
+    polishing: float
 
     def time_left(self) -> float:
         bound = self.history[-1].bound if self.history else None
@@ -46,6 +48,7 @@ class _Priced(Phase):
     ) -> None:
         Run.report(self, objective, bound, source)
         if objective is not None:
+            self.deadline = min(self.deadline, time.monotonic() + self.polishing)
             self.whole.report(self.total(objective), source="measures")
 
     def keep(self, objective: float, build: Callable[[], Any]) -> None:
@@ -53,9 +56,13 @@ class _Priced(Phase):
 
 
 class Trials:
-    """`bounds` has what is proven of each choice that was tried, with its prices."""
+    """`bounds` has what is proven of each choice that was tried, with its prices.
 
-    def __init__(self, options: Options, run: Run, guide: Plan | None) -> None:
+    Unless it `explains`, no time goes into notes on what the works do.
+    """
+
+    def __init__(self, options: Options, run: Run, guide: Plan | None, *, explains: bool) -> None:
+        self._explains = explains
         self._options, self._railway, self._run = options, options.railway, run
         self._guide = guide
         self._prices = cache(options.prices)
@@ -79,8 +86,19 @@ class Trials:
         self.plans[choice] = plan
         self.attempt(choice, 1, first_only=True)
 
-    def attempt(self, choice: Choice, share: float, *, first_only: bool = False) -> None:
-        """Solve with a share of the effort left, from the choice's best plan if it has one."""
+    def attempt(
+        self,
+        choice: Choice,
+        share: float,
+        *,
+        first_only: bool = False,
+        polishing: float = math.inf,
+        guide: Plan | None = None,
+    ) -> None:
+        """Solve with a share of the effort left, from the choice's best plan if it has one.
+
+        A `guide` must have the choice's measures.
+        """
         run = self._run
         self.bounds[choice] = max(self.bounds[choice], self.total(choice, 0))
         try:
@@ -96,10 +114,11 @@ class Trials:
             deadline=time.monotonic() + share * run.time_left() if share < 1 else math.inf,
             total=lambda objective: self.total(choice, objective),
             cutoff=math.inf if choice in self.plans else self.objective,
+            polishing=polishing,
             finish=lambda plan: self._with_measures(choice, running, plan),
         )
         allowed = phase.work_limit = share * run.work_limit
-        result = self._solve(running, choice, phase, first_only=first_only)
+        result = self._solve(running, choice, phase, guide, first_only=first_only)
         if math.isfinite(allowed):
             early = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
             early |= first_only and result.solution is not None
@@ -113,19 +132,29 @@ class Trials:
             self._offer(used, plan, self.total(used, result.objective), result.notes)
 
     def _solve(
-        self, running: Railway, choice: Choice, phase: Phase, *, first_only: bool
+        self,
+        running: Railway,
+        choice: Choice,
+        phase: _Priced,
+        given: Plan | None,
+        *,
+        first_only: bool,
     ) -> Result[Plan]:
         if running.rules.order_change_cost:
             orders = running.announced_orders
             kept = [at for at in orders if frozenset((at.first, at.second)) not in choice.released]
             running = evolve(running, orders=[*running.orders, *kept])
         known = self.plans.get(choice)
-        guide = known or self._guide
+        guide = known or given or self._guide
         with collector_paused():
             guide = guide and fitting(running, guide)
-            guide = guide if known or not choice.measures else holding_back(running, guide)
+            is_apt = known or given or not choice.measures
+            guide = guide if is_apt else holding_back(running, guide)
         start = guide if known else None
-        return solve_railway(running, phase, start, guide=guide, first_only=first_only)
+        explains = self._explains and math.isinf(phase.polishing)
+        return solve_railway(
+            running, phase, start, guide=guide, first_only=first_only, explains=explains
+        )
 
     def _offer(self, choice: Choice, plan: Plan, objective: float, notes: Sequence[str]) -> None:
         if objective < self.objective or (objective == self.objective and choice == self.choice):

@@ -33,7 +33,11 @@ def search(planner: Planner) -> None:
             planner.offer_timing(inserted, "insertion")
         timing = planner.timing(planner.best) if planner.best else None
         outline = Outline()
-        if size <= PARAMETERS.outline_steps and not planner.is_done():
+        if (
+            size <= PARAMETERS.outline_steps
+            and _has_outline(planner.railway)
+            and not planner.is_done()
+        ):
             part = planner.phase(PARAMETERS.outline_share, most=PARAMETERS.outline_work)
             outline = find_outline(compiled.full, part, timing)
             planner.run.report(bound=outline.bound, source="trains and works alone")
@@ -44,6 +48,12 @@ def search(planner: Planner) -> None:
             if placed is not timing:
                 planner.offer_timing(placed, "moving the works")
     planner.solve_whole("auto")
+
+
+def _has_outline(railway: Railway) -> bool:
+    """Fixed works need no place, and the delay that they cause comes mostly from queues."""
+    movable = any(works.last_start > works.start or works.speeds_after for works in railway.works)
+    return movable or not railway.rules.goal.endswith("delay")
 
 
 def _placed(planner: Planner, compiled: CompiledWorks, timing: Timing, outline: Outline) -> Timing:

@@ -35,17 +35,22 @@ STRATEGIES: dict[str, Callable[[Planner], None]] = {
 
 
 def solve_works(
-    railway: Railway, run: Run, start_from: Plan | None = None, guide: Plan | None = None
+    railway: Railway,
+    run: Run,
+    start_from: Plan | None = None,
+    guide: Plan | None = None,
+    *,
+    explains: bool = True,
 ) -> Result[Plan]:
-    """Plan the trains and the works. The notes say which trains the works affect."""
+    """Plan the trains and the works. If it `explains`, notes say which trains the works affect."""
     if run.strategy not in STRATEGIES:
         raise InputError(unknown("strategy", run.strategy, STRATEGIES))
-    spare = min(PARAMETERS.baseline_share * run.time_left(), PARAMETERS.baseline_effort)
+    spare = min(PARAMETERS.baseline_share * run.time_left(), PARAMETERS.baseline_effort) * explains
     searching = Phase.of(run, proves=True, spare=spare)
 
     def compiler(restricted: Railway, limits: Run | None) -> CompiledWorks:
         """The summary compiles the plan's routes again, so it needs the time of the first round."""
-        began, first = time.monotonic(), searching.spare == spare
+        began, first = time.monotonic(), explains and searching.spare == spare
         with collector_paused():
             compiled = compile_works(restricted, limits)
         searching.spare += first * PARAMETERS.summary_effort * (time.monotonic() - began)
@@ -60,12 +65,13 @@ def solve_works(
         return searching.result(planner.best, infeasible=planner.infeasible, notes=notes)
 
     with collector_paused():
-        summary = Summary(railway)
+        summary = Summary(railway) if explains else None
     drafted = any(works.speeds_after for works in railway.works)
     rounds = RoundParameters(small=PARAMETERS.drafted_legs) if drafted else None
     result = Rounds(railway, searching, compiler, solve_whole, start_from, guide, rounds).solve()
-    if result.solution is None:
-        return run.result(None, infeasible=result.status is Status.INFEASIBLE, notes=result.notes)
+    if result.solution is None or summary is None:
+        infeasible = result.status is Status.INFEASIBLE
+        return run.result(result.solution, infeasible=infeasible, notes=result.notes)
     plan = result.solution
     notes = summary.lines(plan, without_works(railway, plan, run))
     return run.result(plan, notes=(*result.notes, *notes))
