@@ -9,7 +9,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from benchmarks import dispatching, others, railways, reading_tables, studies
+from benchmarks import dispatching, engine, others, railways, reading_tables, studies
 from benchmarks.runner import Runner, Table
 
 from cpsched.cli.terminal import markdown_lines
@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"
 TABLES = {
     name: table
-    for module in (railways, dispatching, others, studies, reading_tables)
+    for module in (railways, dispatching, engine, others, studies, reading_tables)
     for name, table in module.TABLES.items()
 }
 

@@ -7,7 +7,10 @@ from cpsched.cli.terminal import number, seconds
 
 from .runner import Runner, Table, first, memory, middle, value
 
-LONG = ("nor5_large_1", "nor5_large_3", "wab_small_9", "wab_large_1", "wab_large_8")
+LONG = [
+    *(f"nor5_{size}_{number}" for size in ("small", "large") for number in (1, 3)),
+    *("wab_small_9", "wab_large_1", "wab_large_8"),
+]
 
 
 def _sheet(runner: Runner, name: str) -> dict[str, dict[str, str]]:
@@ -42,8 +45,8 @@ def displib(runner: Runner) -> Table:
 
 
 def displib_others(runner: Runner) -> Table:
-    """The other DISPLIB instances, for 10 s."""
-    return _gaps(runner, _instances(runner, quick=False), 10)
+    """The other DISPLIB instances, for 60 s."""
+    return _gaps(runner, _instances(runner, quick=False), 60)
 
 
 def displib_long(runner: Runner) -> Table:

@@ -10,18 +10,21 @@ THESIS_STRATEGIES = ("auto", "full", "batteries", "batteries-full", "greedy-full
 
 
 def generated(runner: Runner) -> Table:
-    """Five generated terminals and five corridors, for 30 s."""
+    """Five generated terminals and five corridors. HiGHS gets twice our time, and 3 s more."""
     rows = []
     for family in ("terminal", "corridor"):
         for seed in range(1, 6):
             name = f"{family}-{seed}"
             runner.prepare(f"generate {family} --seed={seed} -o {name}.json")
-            run = runner.solve(f"{name}.json", 30)
+            run = runner.solve(f"{name}.json", 60)
             if not run:
                 continue
+            highs = runner.solve(f"{name}.json --solver=milp", round(2 * run["wall"]) + 3)
+            theirs = value(highs), f"{highs['wall']:.1f} s" if highs else "-"
             times = first([run]), seconds(run.get("best_solution_seconds")), f"{run['wall']:.1f} s"
-            rows.append([name, value(run), number(run.get("bound")), *times])
-    return Table(["Case", "Objective", "Bound", "First plan", "Best plan", "Time"], rows)
+            rows.append([name, value(run), number(run.get("bound")), *times, *theirs])
+    headers = ["Case", "Objective", "Bound", "First plan", "Best plan", "Time"]
+    return Table([*headers, "HiGHS", "Its time"], rows)
 
 
 def ras(runner: Runner) -> Table:

@@ -4,7 +4,7 @@ import math
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from statistics import median_high
 from typing import Any, NamedTuple
@@ -46,22 +46,25 @@ class Runner:
         if limit:
             limit = min(limit, self._longest)
             command += f" --time-limit={limit:g}"
-        if command not in self._saved:
-            if not self._only.search(command):
+        return self.once(command, lambda: self._measure(command, limit))
+
+    def once(self, key: str, measure: Callable[[], Outcome]) -> Outcome:
+        """What was saved under this key, or else a new measurement, unless that is left out."""
+        if key not in self._saved:
+            if not self._only.search(key):
                 return {}
-            patience = 2 * limit + 10 if limit else 600
-            run = measure_cpsched(*command.split(), timeout=patience, cwd=self.folder)
-            if run.code in (1, 2) and "error" in run.json:
-                sys.exit(f"cpsched {command}: {run.json['error']}")
-            self._saved[command] = outcome = run.json | {
-                "wall": run.seconds,
-                "cpu": run.cpu_seconds,
-                "megabytes": run.peak_megabytes,
-                "limit": limit,
-            }
-            self._journal.save(command, outcome)
-            print(f"{command}: {value(outcome)} in {run.seconds:.1f} s", file=sys.stderr)
-        return dict(self._saved[command])
+            self._saved[key] = outcome = measure()
+            self._journal.save(key, outcome)
+            print(f"{key}: {value(outcome)} in {seconds(outcome.get('wall'))}", file=sys.stderr)
+        return dict(self._saved[key])
+
+    def _measure(self, command: str, limit: float | None) -> Outcome:
+        patience = 2 * limit + 10 if limit else 600
+        run = measure_cpsched(*command.split(), timeout=patience, cwd=self.folder)
+        if run.code in (1, 2) and "error" in run.json:
+            sys.exit(f"cpsched {command}: {run.json['error']}")
+        usage = {"wall": run.seconds, "cpu": run.cpu_seconds, "megabytes": run.peak_megabytes}
+        return run.json | usage | {"limit": limit}
 
     def solve(self, problem: str, limit: float, seed: int = 0, verb: str = "solve") -> Outcome:
         """Solve a problem, with any flags after its name, and write the plan."""

@@ -100,10 +100,14 @@ def replanning(runner: Runner) -> Table:
 
 def blockade(runner: Runner) -> Table:
     """Both tracks between two stations of milano-day close for two hours."""
-    command = f"replan {path('milano-day')} {_plan(runner, 'milano-day', 8)} {BLOCKADE}"
-    runs = {name: runner.run(f"{command} {flags}", 29) for name, flags in MEASURES.items()}
-    rows = [[name, value(run), seconds(run.get("wall"))] for name, run in runs.items()]
-    return Table(["Measures", "Objective", "Time"], rows)
+    command = f"{path('milano-day')} {_plan(runner, 'milano-day', 8)} {BLOCKADE}"
+    rows = []
+    for name, flags in MEASURES.items():
+        runs = runner.solve_seeds(f"{command} {flags}", 29, "replan")
+        values = sorted(run["objective"] for run in runs)
+        longest = seconds(max((run["wall"] for run in runs), default=None))
+        rows.append([name, ", ".join(map(number, values)), longest])
+    return Table(["Measures", "Objective with each seed", "Longest time"], rows)
 
 
 TABLES = {"commands": commands, "replanning": replanning, "blockade": blockade}
