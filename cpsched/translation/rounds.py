@@ -12,6 +12,7 @@ from typing import Generic, TypeAlias, TypeVar
 
 from attrs import field, frozen, validators
 
+from cpsched.base.cores import slowness
 from cpsched.base.memory import collector_paused
 from cpsched.base.results import Result
 from cpsched.base.run import Run
@@ -54,7 +55,7 @@ class RoundParameters:
     opening_share: float = field(default=0.07, validator=_SHARE)
     growth: float = field(default=3, validator=validators.gt(1))
     compiling_share: float = field(default=0.3, validator=_SHARE)
-    whole_share: float = field(default=0.55, validator=_SHARE)
+    whole_share: float = field(default=0.35, validator=_SHARE)
     directness: float = field(default=8, validator=validators.ge(1))
     first_plan_share: float = field(default=0.3, validator=_SHARE)
     unlimited_effort: float = field(default=120, validator=validators.gt(0))
@@ -91,7 +92,10 @@ class Rounds(Generic[C]):
         self._objective = math.inf
         self._round: Round | None = None
         self._parameters = parameters or RoundParameters()
-        self._effort_per_size = self._parameters.effort_per_size
+        self._timed = math.isfinite(run.time_left())
+        self._effort_per_size = self._parameters.effort_per_size * (
+            slowness() if self._timed else 1
+        )
 
     def solve(self, *, first_only: bool = False) -> Result[Plan]:
         """The best plan within the run's limits, or the first that is found."""
@@ -109,8 +113,7 @@ class Rounds(Generic[C]):
         """Run the rounds on some of the routes, and say whether they are the end of it."""
         parameters, known = self._parameters, self._best or self._guide
         with collector_paused():
-            timed = math.isfinite(self._run.time_left())
-            widening = Widening(self._railway, self._limits(), timed=timed)
+            widening = Widening(self._railway, self._limits(), timed=self._timed)
             quick = min(parameters.first_effort, self._effort_left() / 2) / self._effort_per_size
             small = widening.whole_legs <= parameters.small or not widening.has_choices()
             if small or widening.whole_size() <= min(quick, parameters.largest):
@@ -169,7 +172,7 @@ class Rounds(Generic[C]):
             if size:
                 self._round = None
                 self._compile(widening)
-        if size >= most and math.isfinite(self._run.time_left()):
+        if size >= most and self._timed:
             self._effort_per_size = (time.monotonic() - began) / size
         return bool(size)
 

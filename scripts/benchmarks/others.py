@@ -43,12 +43,12 @@ def ras(runner: Runner) -> Table:
 
 
 def works(runner: Runner) -> Table:
-    """The strategies of Arenas on the generated corridor, for 60 s each."""
+    """The strategies of Arenas on the generated corridor, for 20 s each."""
     rows = []
     for hours in (2, 4):
         name = f"works-{hours}h.json"
         runner.prepare(f"generate corridor --works --hours={hours} -o {name}")
-        runs = [runner.solve(f"{name} --strategy={each}", 60) for each in THESIS_STRATEGIES]
+        runs = [runner.solve(f"{name} --strategy={each}", 20) for each in THESIS_STRATEGIES]
         rows.append([f"{hours} h", *map(value, runs)])
     return Table(["Possession", *(f"`{name}`" for name in THESIS_STRATEGIES)], rows)
 
