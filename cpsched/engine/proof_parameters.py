@@ -12,6 +12,9 @@ class ProofParameters:
     """The part of the first thread's effort that goes into proofs, as the search stalls."""
     helpers_from: float = 0.5
     """Once no better schedule has come in this part of the run, other threads prove too."""
+    nearly_closed: float = 0.9
+    fruitless: int = 2
+    """The bound must also have come this far, or so many sweeps in a row have gained nothing."""
     turn: float = 0.5
     """The effort of a turn at the clusters."""
 

@@ -76,7 +76,8 @@ def _helpers(
             annealer = Annealer(context, agenda, context.new_search(seed), meter)
             owed = 0.0  # The effort that proofs are owed.
             while not (meter.is_over() or context.is_solved()):
-                began, share = meter.now(), prover.result().helpers_share() if prover.done() else 0
+                began = meter.now()
+                share = prover.result().helpers_share(agenda.fruitless) if prover.done() else 0
                 proved = owed > 0 and share > 0 and prover.result().assist(meter)
                 if not proved:
                     owed = min(owed, 0)

@@ -6,7 +6,7 @@ from .runner import Runner, Table, first, memory, middle, value
 
 RAS_CASES = ((2, 26), (4, 26), (9, 26), (13, 38))
 """The cells under works, and the trains."""
-THESIS_STRATEGIES = ("auto", "full", "batteries", "batteries-full", "greedy-full")
+THESIS_STRATEGIES = ("auto", "batteries")
 
 
 def generated(runner: Runner) -> Table:
@@ -43,12 +43,12 @@ def ras(runner: Runner) -> Table:
 
 
 def works(runner: Runner) -> Table:
-    """The strategies of Arenas on the generated corridor, for 20 s each."""
+    """Our search and the batteries of Arenas on the generated corridor, for 30 s each."""
     rows = []
     for hours in (2, 4):
         name = f"works-{hours}h.json"
         runner.prepare(f"generate corridor --works --hours={hours} -o {name}")
-        runs = [runner.solve(f"{name} --strategy={each}", 20) for each in THESIS_STRATEGIES]
+        runs = [runner.solve(f"{name} --strategy={each}", 30) for each in THESIS_STRATEGIES]
         rows.append([f"{hours} h", *map(value, runs)])
     return Table(["Possession", *(f"`{name}`" for name in THESIS_STRATEGIES)], rows)
 

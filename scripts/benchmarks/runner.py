@@ -41,12 +41,13 @@ class Runner:
         self.data = folder / "data"
         self.data.symlink_to(Path(os.environ["CPSCHED_DATA"]).resolve())
 
-    def run(self, command: str, limit: float | None = None) -> Outcome:
+    def run(self, command: str, limit: float | None = None, repeat: int = 0) -> Outcome:
         """Measure `cpsched COMMAND`. The outcome is empty if the command is left out."""
         if limit:
             limit = min(limit, self._longest)
             command += f" --time-limit={limit:g}"
-        return self.once(command, lambda: self._measure(command, limit))
+        key = f"{command} (again, {repeat})" if repeat else command
+        return self.once(key, lambda: self._measure(command, limit))
 
     def once(self, key: str, measure: Callable[[], Outcome]) -> Outcome:
         """What was saved under this key, or else a new measurement, unless that is left out."""

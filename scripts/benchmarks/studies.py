@@ -13,7 +13,7 @@ from cpsched.railway import Plan, Railway
 from cpsched.replanning import advance, replan
 
 from .railways import path
-from .runner import Runner, Table, memory, value
+from .runner import Runner, Table, memory, middle, value
 
 PEAK = path("liverpool-peak --platform-change-cost=60")
 PAINTED = """() => new Promise((done) =>
@@ -49,8 +49,10 @@ def commands(runner: Runner) -> Table:
         "`convert`, a weekday of Caltrain's GTFS": f"convert {feed} -o caltrain.toml",
         "`scenarios`, 96 solved on a single track": "scenarios single-track.toml --count=96",
     }
-    runs = {name: runner.run(command) for name, command in cases.items()}
-    rows = [[name, seconds(run.get("wall")), memory([run])] for name, run in runs.items()]
+    rows = []
+    for name, command in cases.items():
+        runs = [runner.run(command, repeat=number) for number in runner.seeds]
+        rows.append([name, seconds(middle(run.get("wall") for run in runs)), memory(runs)])
     if (page := runner.folder / "day.html").exists():
         rows.insert(2, ["Opening that page in Chromium", seconds(_opening(page)), "-"])
     return Table(["Task", "Time", "Memory"], rows)

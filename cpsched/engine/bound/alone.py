@@ -1,6 +1,6 @@
 """What some jobs cost if no other job runs: the kernel finds a schedule, and CP-SAT a bound."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from cpsched.base.kernels import is_compiled
@@ -88,11 +88,17 @@ class Alone:
         return Timing(layout, *search.best().events())
 
     def prove(
-        self, budgets: Mapping[int, int], at_most: int, known: Sequence[Bound], effort: float
+        self,
+        budgets: Mapping[int, int],
+        at_most: int,
+        known: Sequence[Bound],
+        effort: float,
+        is_needless: Callable[[], bool],
     ) -> tuple[int, Sample | None]:
         """A bound, and the best schedule found that costs `at_most` so much.
 
-        `budgets` say what each job can cost in such a schedule.
+        `budgets` say what each job can cost in such a schedule. Another thread may prove as much
+        first, so that this `is_needless`.
         """
         context, parameters = self._context, self._parameters
         part = self._part(frozenset(budgets))
@@ -115,7 +121,7 @@ class Alone:
             hinted=False,
             at_most=at_most,
             known_bounds=[([number[job] for job in jobs], low) for jobs, low in known],
-            interrupted=self._is_done,
+            interrupted=lambda: self._is_done() or is_needless(),
         ).solve()
         best = attempt.best
         return int(attempt.bound), None if best is None else self._as_sample(part, best)

@@ -43,7 +43,8 @@ class Clusters:
         self._clusters: list[Cluster] = []
         self._samples: dict[frozenset[int], Sample] = {}
         """Of the pairs of clusters that have clashed before."""
-        self._largest_proof = 0
+        self._largest_proof = self._resolved = 0
+        """The most jobs in any proof, and the number of clashes that have been dealt with."""
         self._effort = 0.0
         """Of all work so far."""
         self._work = self._rounds()
@@ -71,13 +72,18 @@ class Clusters:
         for job in range(layout.job_count):
             self._clusters.append(self._single(job, job in linked))
             yield
+        owed = 0.0  # To proofs. After a long one, merging catches up for as long as it can.
         while True:
-            began = self._effort
+            began, resolved = self._effort, self._resolved
             yield from self._merge_round()
-            until = self._effort + (self._effort - began) * self._parameters.proving_per_merging
+            owed = min(owed, 0) if self._resolved > resolved else 0
+            until = (
+                self._effort + owed + (self._effort - began) * self._parameters.proving_per_merging
+            )
             while self._effort <= until and (cluster := self._most_promising()):
                 self._prove(cluster, self._alone)
                 yield
+            owed = until - self._effort
 
     def _single(self, job: int, linked: bool) -> Cluster:
         """A job's lone run takes no account of links within the job."""
@@ -200,6 +206,7 @@ class Clusters:
         for _, again, pair, sample in sorted(options, key=lambda option: -option[0]):
             if busy.isdisjoint(pair) and all(each in self._clusters for each in pair):
                 busy.update(pair)
+                self._resolved += 1
                 if again or not self._sidestep(pair, sample):
                     self._merge(pair, sample)
 
@@ -274,9 +281,11 @@ class Clusters:
         else:
             budgets, known = dict.fromkeys(cluster.jobs, aim), []
         with self._shared(cluster):
-            bound, sample = alone.prove(budgets, aim, known, effort)
+            bound, sample = alone.prove(
+                budgets, aim, known, effort, is_needless=lambda: cluster.bound > aim
+            )
         self._raise_bound(cluster, bound)
-        if bound > aim or (sample and sample.cost <= bound):
+        if cluster.bound > aim or (sample and sample.cost <= bound):
             cluster.stride = min(1, cluster.stride / parameters.retreat)
             self._largest_proof = max(self._largest_proof, len(cluster.jobs))
         else:

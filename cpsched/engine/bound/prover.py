@@ -20,8 +20,7 @@ class Prover:
         context, parameters = self._context, self._parameters
         if context.meter.run.time_left() < self._steps * parameters.last_scan:
             return 0
-        floor = context.layout.total(context.floors)
-        closed = (context.bound - floor) / max(1, context.objective - floor)
+        closed = self._closed()
         more = (parameters.most_share - parameters.least_share) * max(self._stalled(), closed**4)
         share = parameters.least_share + more * (1 + closed) / 2
         return share if context.meter.run.workers > 1 else share / 2
@@ -30,9 +29,14 @@ class Prover:
         """Take a turn."""
         self._clusters.advance(self._parameters.turn)
 
-    def helpers_share(self) -> float:
-        """The part of each other thread's effort, which is none while the search still gains."""
-        since = self._parameters.helpers_from
+    def helpers_share(self, fruitless_sweeps: int) -> float:
+        """The part of each other thread's effort, which is none while annealing may gain much.
+
+        A long cycle finds nothing while it is hot, so time alone does not show that.
+        """
+        parameters, since = self._parameters, self._parameters.helpers_from
+        if self._closed() < parameters.nearly_closed and fruitless_sweeps < parameters.fruitless:
+            return 0
         return self.share() * max(0.0, min(1.0, 2 * (self._stalled() - since) / (1 - since)))
 
     def assist(self, meter: Meter) -> bool:
@@ -42,3 +46,9 @@ class Prover:
     def _stalled(self) -> float:
         """The part of the effort so far that has come after the last better schedule."""
         return 1 - self._context.improved_at / max(self._context.meter.now(), 1e-9)
+
+    def _closed(self) -> float:
+        """How far the bound has come, from the cost of the jobs alone to that of the best."""
+        context = self._context
+        floor = context.layout.total(context.floors)
+        return (context.bound - floor) / max(1, context.objective - floor)
