@@ -97,9 +97,9 @@ class Context:
         """Whether there is nothing left to find."""
         return self.infeasible or (self.has_schedule and self.objective <= self.bound)
 
-    def is_done(self) -> bool:
-        """Whether the problem is solved, or the first thread has no effort left."""
-        return self.is_solved() or self.meter.is_over()
+    def is_done(self, meter: Meter | None = None) -> bool:
+        """Whether the problem is solved, or a thread has no effort left: by default the first."""
+        return self.is_solved() or (meter or self.meter).is_over()
 
     def _report(self, found: Found, source: str) -> None:
         with self._lock:

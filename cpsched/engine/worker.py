@@ -48,7 +48,7 @@ def _lead(context: Context, agenda: Agenda, annealer: Annealer, prover: "Future[
     if not context.is_done():
         from cpsched.engine.bound.prover import Prover  # OR-Tools is slow to load.
 
-        prover.set_result(Prover(context, parameters.proofs))
+        prover.set_result(Prover(context))
         _take_turns(context, annealer, prover.result())
 
 
@@ -75,7 +75,7 @@ def _helpers(
             meter = Meter(context.meter.run, dismissed)
             annealer = Annealer(context, agenda, context.new_search(seed), meter)
             owed = 0.0  # The effort that proofs are owed.
-            while not (meter.is_over() or context.is_solved()):
+            while not context.is_done(meter):
                 began = meter.now()
                 share = prover.result().helpers_share(agenda.fruitless) if prover.done() else 0
                 proved = owed > 0 and share > 0 and prover.result().assist(meter)

@@ -184,9 +184,10 @@ class Keeper:
         started = time.thread_time()
         try:
             solution = found = self._run.incumbent.build()
-            with suppress(OutOfTime):
-                brief = Run(stop=self._done, strategy=self._run.strategy, work_limit=0)
-                solution = self._tidy(found, brief) if tidied else found
+            if tidied:
+                with suppress(OutOfTime):
+                    brief = Run(stop=self._done, strategy=self._run.strategy, work_limit=0)
+                    solution = self._tidy(found, brief)
             if self._done.is_set() and not final:
                 return None
             checking = time.thread_time()

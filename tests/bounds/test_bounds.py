@@ -25,6 +25,7 @@ from cpsched.engine.bound.prover import Prover
 from cpsched.engine.construct.construction import Construction
 from cpsched.engine.context import Context
 from cpsched.engine.meter import Meter
+from cpsched.engine.parameters import Parameters
 from cpsched.engine.proof_parameters import ProofParameters
 from cpsched.engine.scopes import QUICK, Attempt
 from cpsched.models.cpsat.model import Model
@@ -45,8 +46,8 @@ def queue(weights, duration=10):
     return Problem((job,) * len(weights), (Resource("track"),), costs=costs)
 
 
-def lightest_first(weights, run):
-    context = Context(Layout(queue(weights)), run)
+def lightest_first(weights, run, parameters=None):
+    context = Context(Layout(queue(weights)), run, parameters)
     paths = [[(0, 10 * at), (1, 10 * at + 10)] for at in range(len(weights))]
     assert Construction(context).resume(Schedule.from_paths(paths))
     return context
@@ -173,9 +174,10 @@ def test_a_bound_too_large_for_a_float_is_exact(strategy):
 
 def test_exact_works_in_pieces_while_the_whole_model_is_too_large():
     """By weight, the trains wait 0, 10, 20 and 30 seconds."""
-    context = lightest_first([1, 2, 3, 4], Run(work_limit=0.5))
+    parameters = Parameters(proofs=ProofParameters(most_pairs=0))
+    context = lightest_first([1, 2, 3, 4], Run(work_limit=0.5), parameters)
     assert context.objective > 100
-    solve_exactly(context, tuned=True, parameters=ProofParameters(most_pairs=0))
+    solve_exactly(context, tuned=True)
     assert context.objective == 3 * 10 + 2 * 20 + 30
 
 

@@ -11,7 +11,6 @@ from cpsched.engine.bound.parts import Part, Parts
 from cpsched.engine.context import Context
 from cpsched.engine.kernel import Search, Tables, prepare, snapshot_of
 from cpsched.engine.meter import Meter
-from cpsched.engine.proof_parameters import ProofParameters
 from cpsched.engine.scopes import Attempt, quick_parameters
 
 SOURCE = "CP-SAT on clusters"
@@ -34,16 +33,11 @@ class Sample(NamedTuple):
 class Alone:
     """Works on parts of the problem, with the effort of one thread."""
 
-    def __init__(
-        self, context: Context, parameters: ProofParameters, parts: Parts, meter: Meter
-    ) -> None:
+    def __init__(self, context: Context, parts: Parts, meter: Meter) -> None:
         self._context = context
-        self._parameters = parameters
+        self._parameters = context.parameters.proofs
         self._parts = parts
         self._meter = meter
-
-    def _is_done(self) -> bool:
-        return self._context.is_solved() or self._meter.is_over()
 
     def sample(
         self, jobs: frozenset[int], bound: int, effort: float = 0, known: Sample | None = None
@@ -121,7 +115,7 @@ class Alone:
             hinted=False,
             at_most=at_most,
             known_bounds=[([number[job] for job in jobs], low) for jobs, low in known],
-            interrupted=lambda: self._is_done() or is_needless(),
+            interrupted=lambda: context.is_done(self._meter) or is_needless(),
         ).solve()
         best = attempt.best
         return int(attempt.bound), None if best is None else self._as_sample(part, best)
@@ -143,7 +137,7 @@ def cool(
     per_unit //= 1 if is_compiled("cpsched.engine.kernel") else _INTERPRETED
     bursts = len(temperatures) * (1 + int(effort / parameters.burst))
     for burst in range(bursts):
-        if search.best_score()[1] <= goal or context.is_solved() or meter.is_over():
+        if search.best_score()[1] <= goal or context.is_done(meter):
             break
         heat = temperatures[burst * len(temperatures) // bursts]
         search.anneal(int(effort / bursts * per_unit), heat * tables.pace * tables.unit)

@@ -21,7 +21,6 @@ from cpsched.engine.bound.cluster import Cluster
 from cpsched.engine.bound.parts import Parts
 from cpsched.engine.context import Context
 from cpsched.engine.meter import Meter
-from cpsched.engine.proof_parameters import ProofParameters
 
 _Pair = tuple[Cluster, Cluster]
 
@@ -33,11 +32,11 @@ class Clusters:
     except while it waits for a proof.
     """
 
-    def __init__(self, context: Context, parameters: ProofParameters | None = None) -> None:
+    def __init__(self, context: Context) -> None:
         self._context = context
-        self._parameters = parameters or ProofParameters()
+        self._parameters = context.parameters.proofs
         self._parts = Parts(context.layout)
-        self._alone = Alone(context, self._parameters, self._parts, context.meter)
+        self._alone = Alone(context, self._parts, context.meter)
         self._adoption = Adoption(context)
         self._lock = threading.Lock()
         self._clusters: list[Cluster] = []
@@ -62,7 +61,7 @@ class Clusters:
         """Try one proof on another thread, and say whether there was any to try."""
         with self._lock:
             if cluster := self._most_promising():
-                self._prove(cluster, Alone(self._context, self._parameters, self._parts, meter))
+                self._prove(cluster, Alone(self._context, self._parts, meter))
             return cluster is not None
 
     def _rounds(self) -> Iterator[None]:

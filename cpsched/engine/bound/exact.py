@@ -8,7 +8,6 @@ from cpsched.core.windows import Windows, open_windows
 from cpsched.engine.bound.prover import Prover
 from cpsched.engine.context import Context
 from cpsched.engine.improve.neighbourhoods import Neighbourhood
-from cpsched.engine.proof_parameters import ProofParameters
 from cpsched.engine.scopes import Attempt, quick_parameters
 from cpsched.models.cpsat.builder import Interrupted
 
@@ -17,11 +16,11 @@ _WITH_LP = ["max_lp", "pseudo_costs", "reduced_costs", "lb_tree_search", "no_lp"
 """CP-SAT's searches of the whole model, in the order in which workers take them up."""
 
 
-def solve_exactly(context: Context, tuned: bool, parameters: ProofParameters | None = None) -> None:
+def solve_exactly(context: Context, tuned: bool) -> None:
     """Give all the effort to CP-SAT: `tuned`, or with its own settings as a yardstick."""
-    parameters = parameters or context.parameters.proofs
+    parameters = context.parameters.proofs
     if tuned and context.has_schedule and context.layout.size > parameters.most_steps:
-        _solve_in_pieces(context, parameters, goal=0)
+        _solve_in_pieces(context, goal=0)
     while not context.is_done():
         try:
             attempt = _whole(context, _settings(context, tuned))
@@ -35,7 +34,7 @@ def solve_exactly(context: Context, tuned: bool, parameters: ProofParameters | N
         if attempt.lazy or not attempt.too_large:
             return
         halved = (context.objective + context.layout.total(context.floors)) // 2
-        _solve_in_pieces(context, parameters, goal=halved)  # That narrows the jobs' windows.
+        _solve_in_pieces(context, goal=halved)  # That narrows the jobs' windows.
 
 
 def _settings(context: Context, tuned: bool) -> dict[str, Any]:
@@ -49,10 +48,10 @@ def _settings(context: Context, tuned: bool) -> dict[str, Any]:
     return {**quick_parameters(context), **settings, "subsolvers": subsolvers}
 
 
-def _solve_in_pieces(context: Context, parameters: ProofParameters, goal: int) -> None:
+def _solve_in_pieces(context: Context, goal: int) -> None:
     """Solve neighbourhoods and clusters, until the objective is down to the goal."""
     meter = context.meter
-    prover, proving, began = Prover(context, parameters), 0.0, meter.now()
+    prover, proving, began = Prover(context), 0.0, meter.now()
     neighbourhoods = [Neighbourhood(context, local) for local in (True, False)]
     while not context.is_done() and context.objective > goal:
         before = meter.now()

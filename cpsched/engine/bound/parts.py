@@ -21,12 +21,8 @@ class Part:
 
     def timing(self, whole: Timing) -> Timing:
         """What these jobs do in a schedule of the whole problem."""
-        events = sorted(
-            (whole.rank[step], step - shift)
-            for job, shift in zip(self.jobs, self._shifts, strict=True)
-            for step in whole.routes[job]
-        )
-        return Timing(self.layout, [s for _, s in events], [whole.times[at] for at, _ in events])
+        ranks = sorted(whole.rank[step] for job in self.jobs for step in whole.routes[job])
+        return self.timing_of([(whole.order[at], whole.times[at]) for at in ranks])
 
     def timing_of(self, events: Sequence[tuple[int, int]]) -> Timing:
         """The starts of some of these jobs' steps in the whole problem, as a schedule."""

@@ -3,16 +3,15 @@
 from cpsched.engine.bound.clusters import Clusters
 from cpsched.engine.context import Context
 from cpsched.engine.meter import Meter
-from cpsched.engine.proof_parameters import ProofParameters
 
 
 class Prover:
     """Works on clusters of jobs in turns, and says how much effort that deserves."""
 
-    def __init__(self, context: Context, parameters: ProofParameters | None = None) -> None:
+    def __init__(self, context: Context) -> None:
         self._context = context
-        self._parameters = parameters or ProofParameters()
-        self._clusters = Clusters(context, self._parameters)
+        self._parameters = context.parameters.proofs
+        self._clusters = Clusters(context)
         self._steps = len(context.best.order)
 
     def share(self) -> float:
